@@ -1,0 +1,1 @@
+"""The store: models, connections and migrations."""

@@ -1,0 +1,1 @@
+"""Arithmetic only: pure functions over frozen values."""

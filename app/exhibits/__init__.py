@@ -1,0 +1,1 @@
+"""Exhibits and charts as data, and one renderer per format."""

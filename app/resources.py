@@ -1,0 +1,31 @@
+"""Finds what ships with the package: its folders, the public data and its plug-in modules."""
+
+import importlib
+import importlib.util
+import pkgutil
+from collections.abc import Iterator
+from pathlib import Path
+from types import ModuleType
+from typing import Literal
+
+_PACKAGE = Path(__file__).parent
+
+
+def folder(name: Literal["examples", "migrations", "static", "templates"]) -> Path:
+    """A wheel carries these inside the package; a checkout keeps them beside it."""
+    inside = _PACKAGE / name
+    return inside if inside.is_dir() else _PACKAGE.parent / name
+
+
+def chainladder_sample(name: str) -> Path:
+    """A data file of the `chainladder` package, found without the seconds that importing it takes."""
+    spec = importlib.util.find_spec("chainladder")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("chainladder")
+    return Path(spec.origin).parent / "utils" / "data" / name
+
+
+def modules_of(package: str) -> Iterator[ModuleType]:
+    """Every module of a package, imported in name order."""
+    for module in pkgutil.iter_modules(importlib.import_module(package).__path__):
+        yield importlib.import_module(f"{package}.{module.name}")

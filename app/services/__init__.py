@@ -1,0 +1,1 @@
+"""Use cases. Transactions, permissions and the audit trail live here."""

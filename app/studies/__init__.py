@@ -1,0 +1,1 @@
+"""One package per study kind: its tables, its assumptions and its run."""
