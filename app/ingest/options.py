@@ -14,3 +14,9 @@ class ReadOptions(BaseModel):
     valuation_year: int | None = Field(
         default=None, ge=1, le=2200, title="Valuation year", description="Later cells stay out of the analysis."
     )
+    decimal_mark: Literal[".", ","] | None = Field(
+        default=None, title="Decimal mark", description="Settles figures such as 1.234 where the file does not."
+    )
+    date_order: Literal["mdy", "dmy"] | None = Field(
+        default=None, title="Order of dates", description="Settles dates such as 03/04/2005 where the file does not."
+    )

@@ -1,0 +1,157 @@
+"""The grid of text cells that every container yields and every shape is read from."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from app.findings import Finding, InputError, Severity
+from app.ingest.limits import MAX_ERRORS
+from app.ingest.options import ReadOptions
+
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_WORD = re.compile(r"[^\W_]+")
+_TOTAL = re.compile(r"\W*(grand |sub ?)?(totals?|totales|sum|all years)\W*", re.IGNORECASE)
+
+
+@dataclass
+class Grid:
+    """One file, sheet or page. Rows may differ in length; indexes count from 0, places in findings from 1."""
+
+    file: str
+    rows: Sequence[Sequence[str]]
+    sheet: str | None = None
+    delimiter: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    findings: list[Finding] = field(default_factory=list)  # what was noticed while reading it
+    first_row: int = 1
+
+    @property
+    def name(self) -> str:
+        """The sheet's name, or the file's without folder or extension."""
+        return self.sheet or re.split(r"[/\\]", self.file)[-1].rsplit(".", 1)[0]
+
+    def cell(self, row: int, column: int) -> str:
+        cells = self.rows[row]
+        return cells[column].strip() if column < len(cells) else ""
+
+    def column(self, column: int, rows: Sequence[int]) -> "Cells":
+        all_rows = self.rows
+        try:
+            texts = [all_rows[row][column].strip() for row in rows]
+        except IndexError:
+            texts = [self.cell(row, column) for row in rows]
+        return Cells(self, texts, rows, column)
+
+    def block(self, places: Sequence[tuple[int, int]]) -> "Cells":
+        texts = [self.cell(row, column) for row, column in places]
+        return Cells(self, texts, [row for row, _ in places], [column for _, column in places])
+
+    def body(self, header: int) -> list[int]:
+        """The rows under a header, without empty ones and repeats of the header."""
+        names = self.rows[header]
+        return [
+            index
+            for index, row in enumerate(self.rows[header + 1 :], header + 1)
+            if row and (row[0].strip() or "".join(row).strip()) and row != names
+        ]
+
+    def finding(
+        self,
+        severity: Severity,
+        code: str,
+        message: str,
+        remedy: str | None = None,
+        row: int | None = None,
+        column: int | None = None,
+        **more: Any,
+    ) -> Finding:
+        return Finding(
+            severity=severity,
+            code=code,
+            message=message,
+            remedy=remedy,
+            file=self.file,
+            sheet=self.sheet,
+            row=None if row is None else row + self.first_row,
+            column=None if column is None else column + 1,
+            **more,
+        )
+
+    def note(self, severity: Severity, code: str, message: str, *place: Any, **more: Any) -> None:
+        self.findings.append(self.finding(severity, code, message, *place, **more))
+
+    def error(
+        self, code: str, message: str, remedy: str, row: int | None = None, column: int | None = None
+    ) -> InputError:
+        return InputError(self.finding("error", code, message, remedy, row, column))
+
+
+class Cells(NamedTuple):
+    """Cells that are read together, because each helps to settle how the others are spelled."""
+
+    grid: Grid
+    texts: Sequence[str]
+    rows: Sequence[int]
+    columns: int | Sequence[int]
+
+    def place(self, index: int) -> tuple[int, int]:
+        return self.rows[index], self.columns if isinstance(self.columns, int) else self.columns[index]
+
+    def refuse(self, indexes: Iterable[int], code: str, cause: str, remedy: str) -> None:
+        """Raises for the cells given, if any. `{}` in the cause stands for the cell's text."""
+        findings = []
+        for index in indexes:
+            text = self.texts[index]
+            message = cause.replace("{}", quoted(text), 1)
+            findings.append(self.grid.finding("error", code, message, remedy, *self.place(index), found=text[:60]))
+            if len(findings) > MAX_ERRORS:
+                break
+        if findings:
+            raise InputError(*findings)
+
+    def refuse_texts(self, texts: Iterable[str], code: str, cause: str, remedy: str) -> None:
+        if bad := set(texts):
+            self.refuse((index for index, text in enumerate(self.texts) if text in bad), code, cause, remedy)
+
+    def labels(self, limit: int) -> list[str]:
+        """The texts with their spacing tidied, none longer than the limit."""
+        tidy = {text: " ".join(text.split()) for text in set(self.texts)}
+        too_long = (text for text, label in tidy.items() if len(label) > limit)
+        self.refuse_texts(too_long, "text-too-long", f"{{}} is longer than {limit} characters.", "Shorten it.")
+        return [tidy[text] for text in self.texts]
+
+
+def quoted(text: str) -> str:
+    text = " ".join(text[:200].split())
+    return f"“{text[:40]}…”" if len(text) > 40 else f"“{text}”"
+
+
+def words(text: str) -> list[str]:
+    """A caption's words, without case, accents or punctuation: `CumPaidLoss_B` is cum, paid, loss, b."""
+    plain = "".join(char for char in unicodedata.normalize("NFKD", text[:300]) if not unicodedata.combining(char))
+    return _WORD.findall(_CAMEL.sub(" ", plain).casefold())
+
+
+def squash(text: str) -> str:
+    """A caption in the form in which captions are compared."""
+    return "".join(words(text))
+
+
+def is_total(text: str) -> bool:
+    return len(text) < 40 and _TOTAL.fullmatch(text) is not None
+
+
+def clean_text(text: str) -> str:
+    """Text that any database or encoder will take: no NUL and no lone surrogate."""
+    return text.encode("utf-8", "replace").decode().replace("\0", "")
+
+
+def capped(findings: Sequence[Finding]) -> InputError:
+    errors = list(dict.fromkeys(findings))
+    if len(errors) > MAX_ERRORS:
+        message = f"There are more errors; only the first {MAX_ERRORS} are shown."
+        more = Finding(severity="error", code="more-errors", message=message, remedy="Mend these and try again.")
+        errors[MAX_ERRORS:] = [more.model_copy(update={"file": errors[MAX_ERRORS].file})]
+    return InputError(*errors)

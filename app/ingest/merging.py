@@ -1,0 +1,70 @@
+"""Joins what several blocks or files say about one company, line and valuation."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from app.data.statements import Statement, StatementValue
+from app.findings import Finding, InputError
+from app.ingest.limits import MAX_ERRORS
+
+
+def merge(statements: Sequence[Statement]) -> list[Statement]:
+    groups: dict[tuple[str, str, int], list[Statement]] = defaultdict(list)
+    for statement in statements:
+        groups[(*statement.book, statement.valuation)].append(statement)
+    return [_merged(group) for group in groups.values()]
+
+
+def _merged(group: list[Statement]) -> Statement:
+    first = group[0]
+    values = [value for statement in group for value in statement.values]
+    if len({value[:4] for value in values}) < len(values):
+        values = _without_repeats(first, values)
+    units = {statement.units: statement for statement in group if statement.units}
+    if len(units) > 1 or len({statement.year_end_month for statement in group}) > 1:
+        files = " and ".join(dict.fromkeys(statement.values[0].file for statement in group))
+        message = f"{files} describe the same book at the same date in different units or with different year ends."
+        remedy = "State the units, or read the files separately."
+        raise InputError.of("conflicting-units", message, remedy, file=first.values[0].file)
+    about = {"company": first.company_code, "line": first.line, "statement_year": first.year}
+    findings = dict.fromkeys(finding.model_copy(update=about) for each in group for finding in each.findings)
+    return replace(first, values=tuple(values), units=next(iter(units), None), findings=tuple(findings))
+
+
+def _without_repeats(statement: Statement, values: list[StatementValue]) -> list[StatementValue]:
+    kept: dict[tuple[str, str, str, int], StatementValue] = {}
+    conflicts = [(old, new) for new in values if (old := kept.setdefault(new.key, new)).value != new.value]
+    if conflicts:
+        raise InputError(*(_conflict(statement, old, new) for old, new in conflicts[: MAX_ERRORS + 1]))
+    return list(kept.values())
+
+
+def _conflict(statement: Statement, old: StatementValue, new: StatementValue) -> Finding:
+    where = ", ".join(filter(None, [old.file, old.sheet, f"row {old.row}", f"column {old.column}"]))
+    message = f"The same figure for origin {new.origin} is {new.value:,.15g} here and {old.value:,.15g} in {where}."
+    if old.file == new.file:
+        remedy = "Remove one of the two. If they belong to different books, add a company or line column."
+    else:
+        remedy = (
+            f"If both files hold the same statement, keep either {old.file} or {new.file} and leave the other out. "
+            "If not, give each its own company, line or measure."
+        )
+    return Finding(
+        severity="error",
+        code="conflicting-values",
+        message=message,
+        remedy=remedy,
+        file=new.file,
+        sheet=new.sheet,
+        row=new.row,
+        column=new.column,
+        company=statement.company_code,
+        line=statement.line,
+        statement_year=statement.year,
+        part=new.part,
+        item=new.item,
+        origin=new.origin,
+        evaluation=new.evaluation,
+        found=new.value,
+    )
