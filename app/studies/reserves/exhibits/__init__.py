@@ -1,0 +1,1 @@
+"""The review's exhibits and charts, one module per subject."""

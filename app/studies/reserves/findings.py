@@ -1,0 +1,179 @@
+"""What the review has to say about the book: what it lacks, what was assumed, and what needs a selection."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import isnan
+from typing import Any
+
+import numpy as np
+
+from app.exhibits.formats import show
+from app.findings import Finding, Severity
+from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.assumptions import ReserveAssumptions
+from app.studies.reserves.book import Book
+from app.studies.reserves.exhibits.comparison import comparison_key
+from app.studies.reserves.exhibits.development import factors_key, ultimate_key
+from app.studies.reserves.projection import Projection
+from app.studies.reserves.verdict import has_plausible_tail, is_part_earned, methods_disagree, stale_origins
+from app.studies.reserves.wording import capital, date_of, listed, span
+
+
+def review_findings(review: Review, assumptions: ReserveAssumptions) -> list[Finding]:
+    book = review.book
+    found = [*_about_the_data(book), *_what_is_missing(review)]
+    for position in review.positions.values():
+        # The answer does not rest on ceded losses developed alone, so their troubles are only noted.
+        severity: Severity = "warning" if position in review.headline_positions else "info"
+        for measure, projection in position.projections.items():
+            name, exhibit = f"{position.basis} {measure}", factors_key(position, measure)
+            found += _undefined_factors(book, name, projection, severity, exhibit)
+            found += _awkward_origins(book, position, measure, severity)
+    for position in review.headline_positions:
+        found += [*_tails(book, position), *_about_the_position(book, position, assumptions)]
+    if review.claims:
+        found += _undefined_factors(book, "reported claims", review.claims, "info", "claims_reported_factors")
+    if method := review.counts_and_averages:
+        found += _undefined_factors(book, "paid per claim", method.average_paid, "info", "paid_per_claim_factors")
+    return found
+
+
+def _finding(
+    book: Book, severity: Severity, code: str, message: str, remedy: str | None = None, **place: Any
+) -> Finding:
+    return Finding(
+        severity=severity, code=code, message=message, remedy=remedy, company=book.company_code, line=book.line, **place
+    )
+
+
+def _about_the_data(book: Book) -> Iterator[Finding]:
+    if book.retired_origins:
+        message = f"The latest statement no longer shows {span(book.retired_origins)}, so the triangles start later."
+        yield _finding(book, "info", "retired-origins", message)
+    if book.empty_origins:
+        message = f"There is no business in {span(book.empty_origins)}, so the triangles start at {book.origins[0]}."
+        yield _finding(book, "info", "empty-origins", message)
+    newest = book.statements[-1]
+    if newest.year > book.valuation // 100 and newest.layout not in ("cas", "triangle"):
+        message = (
+            f"There is no statement for {book.valuation // 100}. Its figures are read from the {newest.year} "
+            "statement, which may have restated them."
+        )
+        yield _finding(book, "info", "later-statement", message, statement_year=newest.year)
+    stages = [f"{stage}_{side}" for stage in ("paid", "case", "bulk") for side in ("gross", "ceded")]
+    lacking = [
+        each for each in stages if book.has_item("detail", f"loss_{each}") > book.has_item("detail", f"dcc_{each}")
+    ]
+    if lacking:
+        columns = listed([" ".join(each.split("_")[::-1]) for each in lacking])
+        message = f"Part 1 gives no defense and cost containment for {columns}, so those amounts are loss alone."
+        yield _finding(book, "warning", "no-defense-expense", message, "Add those columns if the company has any.")
+    if is_part_earned(book):
+        message = (
+            f"{book.origins[-1]} is only {book.current_ages[-1]} months old. The chain ladder projects the whole "
+            "period, including accidents still to happen, which carried reserves do not cover."
+        )
+        yield _finding(book, "warning", "part-earned-origin", message, origin=book.origins[-1])
+
+
+def _what_is_missing(review: Review) -> Iterator[Finding]:
+    book, needs = review.book, []
+    for basis in ("net", "gross"):
+        position = review.positions.get(basis)
+        if position is None or not position.projections:
+            source = "Parts 2 to 4" if basis == "net" else "Part 1 of successive statements"
+            needs.append(f"a {basis} indication needs {source}, or a {basis} triangle")
+            continue
+        for measure, amounts in (("paid", "payments"), ("incurred", "case reserves or reported losses")):
+            if measure not in position.projections:
+                needs.append(f"the {basis} {measure} method needs a triangle of {amounts}")
+        if position.carried is None:
+            needs.append(f"a {basis} redundancy needs the carried ultimates or the bulk and IBNR reserves")
+    if review.counts_and_averages is None:
+        needs.append("counts and averages and the severity trend need triangles of reported claims and payments")
+    if book.triangle("claims_outstanding") is None:
+        needs.append("average case reserves and closing rates need open or closed claim counts")
+    if needs:
+        message = f"The data does not allow every analysis: {'; '.join(needs)}."
+        yield _finding(book, "info", "analyses-left-out", message)
+
+
+def _undefined_factors(
+    book: Book, name: str, projection: Projection, severity: Severity, exhibit: str
+) -> Iterator[Finding]:
+    triangle = projection.triangle
+    steps = zip(pairwise(triangle.ages), projection.pattern.factors.tolist(), triangle.pairs.any(axis=0), strict=True)
+    undefined = {f"{start}–{end}": bool(seen) for (start, end), factor, seen in steps if isnan(factor)}
+    if not undefined:
+        return
+    causes = {
+        "the opening amounts sum to zero" if seen else "no origin is seen at both ages" for seen in undefined.values()
+    }
+    affected = _origins_where(book, np.isnan(projection.ultimate) & ~np.isnan(triangle.latest))
+    message = f"The {name} factor is undefined at {listed(list(undefined))} months: {' or '.join(sorted(causes))}."
+    if affected:
+        message += f" That leaves {listed(affected)}, and so the total, without an ultimate."
+        remedy = "Select a factor for each of those ages."
+        yield _finding(book, severity, "undefined-factor", message, remedy, exhibit=exhibit)
+    else:
+        yield _finding(book, "info", "undefined-factor", f"{message} No ultimate depends on it.", exhibit=exhibit)
+
+
+def _awkward_origins(book: Book, position: Position, measure: str, severity: Severity) -> Iterator[Finding]:
+    projection, exhibit = position.projections[measure], ultimate_key(position, measure)
+    latest, name = projection.triangle.latest, f"{position.basis} {measure}"
+    if absent := _origins_where(book, np.isnan(latest)):
+        message = f"The {name} triangle has no amount for {listed(absent)}, so its total ultimate is undefined."
+        yield _finding(book, severity, "missing-origin", message, "Add the amounts, or zeros if nil.", exhibit=exhibit)
+    if stale := stale_origins(book, projection):
+        at = date_of(book.valuation) if book.is_dated else "the latest diagonal"
+        message = f"The {name} triangle has no amount at {at} for {listed(stale)}; the last one known is developed."
+        yield _finding(book, severity, "stale-origin", message, "Add the latest amounts.", exhibit=exhibit)
+    if nil := _origins_where(book, latest == 0):
+        message = f"Nothing is {measure} {position.basis} for {listed(nil)}, so that method projects nothing there."
+        expected = position.carried is None or bool((position.carried.latest[latest == 0] > 0).any())
+        remedy = (
+            "If claims are still expected, the indication is too low: judge them from premium." if expected else None
+        )
+        yield _finding(book, severity if expected else "info", "nothing-to-develop", message, remedy, exhibit=exhibit)
+
+
+def _tails(book: Book, position: Position) -> Iterator[Finding]:
+    leaning = {measure: each for measure, each in position.projections.items() if each.tail.origin is not None}
+    described = []
+    for measure, projection in leaning.items():
+        origin, tail = book.origins[projection.tail.origin or 0], projection.tail.factor
+        place = {"origin": origin, "exhibit": factors_key(position, measure)}
+        name = f"The {position.basis} {measure} tail"
+        if isnan(tail):
+            message = f"{name} is undefined: {origin} has a carried ultimate but nothing {measure}."
+            yield _finding(book, "warning", "undefined-tail", message, "Select a tail.", **place)
+        elif not has_plausible_tail(projection):
+            message = f"{name} of {show(tail, 'factor')} rests on {origin} alone and is implausible. It is still used."
+            yield _finding(book, "warning", "implausible-tail", message, "Select a tail.", found=tail, **place)
+        described.append(f"{show(tail, 'factor')} on {measure}")
+    if described:
+        message = f"The {position.basis} tail, {listed(described)}, takes {origin} to the company's carried ultimate."
+        yield _finding(book, "info", "starting-tail", message, None, **place)
+
+
+def _about_the_position(book: Book, position: Position, assumptions: ReserveAssumptions) -> Iterator[Finding]:
+    exhibit = comparison_key(position)
+    if position.incurred_includes_bulk:
+        message = (
+            f"The data does not separate case from bulk reserves, so the {position.basis} incurred method develops "
+            "the carried ultimates, IBNR included. It is less independent of the company's own estimate."
+        )
+        yield _finding(book, "info", "incurred-includes-bulk", message, exhibit=exhibit)
+    if position.carried and (absent := _origins_where(book, np.isnan(position.carried.latest))):
+        message = f"No {position.basis} ultimate is carried for {listed(absent)}, so the total redundancy is undefined."
+        yield _finding(book, "warning", "missing-carried", message, "Add the carried amounts.", exhibit=exhibit)
+    if methods_disagree(position, assumptions):
+        paid, incurred = (show(float(each.ultimate.sum())) for each in position.projections.values())
+        message = f"{capital(position.basis)} paid and incurred ultimates disagree widely: {paid} against {incurred}."
+        remedy = "Look for a change in the speed of payment or in case reserving before relying on their mean."
+        yield _finding(book, "warning", "methods-disagree", message, remedy, exhibit=exhibit)
+
+
+def _origins_where(book: Book, holds: Any) -> list[str]:
+    return [origin for origin, wanted in zip(book.origins, holds.tolist(), strict=True) if wanted]

@@ -1,0 +1,54 @@
+"""The `reserves` study."""
+
+from app.data.dataset import Dataset
+from app.exhibits.model import Result
+from app.findings import by_severity
+from app.studies.kind import StudyKind
+from app.studies.reserves import verdict
+from app.studies.reserves.analysis import Review, analyse
+from app.studies.reserves.assumptions import ReserveAssumptions
+from app.studies.reserves.choosing import chosen_book
+from app.studies.reserves.exhibits import comparison, development
+from app.studies.reserves.exhibits.tables import Part
+from app.studies.reserves.findings import review_findings
+from app.studies.reserves.wording import date_of
+
+
+def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
+    book = chosen_book(data, assumptions)
+    review = analyse(book)
+    contents = _contents(review)
+    read = [finding for statement in book.statements for finding in statement.findings]
+    return Result(
+        kind="reserves",
+        title=f"{book.title}, at {date_of(book.valuation)}" if book.is_dated else book.title,
+        verdict=verdict.verdict(review, assumptions),
+        caveats=verdict.caveats(review, assumptions),
+        units=book.units,
+        summary=contents.summary,
+        key_figures=verdict.key_figures(review, contents.exhibits[0]),
+        findings=by_severity([*read, *review_findings(review, assumptions)]),
+        methods=contents.methods,
+        exhibits=contents.exhibits,
+        charts=contents.charts,
+    )
+
+
+def _contents(review: Review) -> Part:
+    """In reading order."""
+    return Part().add(
+        comparison.overview(review),
+        *(development.development(review.book, position) for position in review.positions.values()),
+        comparison.ceded_check(review),
+    )
+
+
+KIND = StudyKind(
+    name="reserves",
+    title="Reserve review",
+    description="Tests carried loss reserves against paid and incurred development, from Schedule P or any triangle.",
+    assumptions=ReserveAssumptions,
+    run=run,
+    example_title="HAM Insurance Company, 1992 to 2001",
+    order=1,
+)

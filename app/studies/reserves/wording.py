@@ -1,0 +1,34 @@
+"""Small pieces of the review's sentences."""
+
+import calendar
+from collections.abc import Sequence
+
+from app.data.statements import origin_period
+from app.studies.reserves.book import Book
+
+_MOST_LISTED = 6
+
+
+def listed(words: Sequence[str], last: str = "and") -> str:
+    """'a, b and c', cut short when long."""
+    if len(words) > _MOST_LISTED:
+        words = [*words[: _MOST_LISTED - 1], f"{len(words) - _MOST_LISTED + 1} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def span(origins: Sequence[str]) -> str:
+    return origins[0] if len(origins) == 1 else f"{origins[0]} to {origins[-1]}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def date_of(evaluation: int) -> str:
+    year, month = divmod(evaluation, 100)
+    return f"{calendar.monthrange(max(year, 1), month)[1]} {calendar.month_name[month]} {year}"
+
+
+def origin_title(book: Book) -> str:
+    annual = origin_period(book.origins[0], book.year_end_month)[1] == 12
+    return "Origin year" if annual and book.is_dated else "Origin"
