@@ -75,3 +75,32 @@ def known_items() -> dict[str, set[str]]:
         for history in edition.histories.values():
             items.setdefault(history.part, set()).update((history.item, *history.trailing))
     return items
+
+
+_TITLES = {
+    "premium_earned": "earned premium",
+    "loss_paid": "paid loss",
+    "loss_case": "loss case reserve",
+    "loss_bulk": "loss bulk reserve",
+    "dcc_paid": "paid allocated expense",
+    "dcc_case": "allocated expense case reserve",
+    "dcc_bulk": "allocated expense bulk reserve",
+    "aoe_paid": "paid unallocated expense",
+    "aoe_unpaid": "unpaid unallocated expense",
+    "loss_dcc_incurred": "incurred loss and allocated expense",
+    "loss_dcc_paid": "paid loss and allocated expense",
+    "loss_dcc_bulk": "bulk reserve",
+    "salvage_subrogation_received": "salvage and subrogation received",
+    "development_one_year": "one-year development",
+    "development_two_year": "two-year development",
+    "discount_loss": "discount on losses",
+    "discount_expense": "discount on expenses",
+}
+
+
+def item_title(item: str) -> str:
+    """An item in words, to stand inside a sentence: `dcc_case_ceded` is "ceded allocated expense case reserve"."""
+    stem, _, basis = item.rpartition("_")
+    if basis in _WITH_NET:
+        return f"{basis} {item_title(stem)}"
+    return _TITLES.get(item, item.replace("_", " "))

@@ -33,11 +33,11 @@ def columns_of(grid: Grid, row: int, names: Sequence[str | None]) -> dict[str, i
     return columns
 
 
-def data_rows(grid: Grid, header: int, label_columns: Collection[int]) -> list[int]:
+def data_rows(grid: Grid, header: int, label_columns: Collection[int], *, notes: bool = True) -> list[int]:
     """The rows of a long table, without its totals and the notes under it."""
     rows = grid.body(header)
     passed = []
-    while rows and len(grid.rows[header]) > 1 and _is_note(grid.rows[rows[-1]]):
+    while notes and rows and len(grid.rows[header]) > 1 and is_note(grid.rows[rows[-1]]):
         passed.append(rows.pop())
     for column in label_columns:
         texts = grid.column(column, rows).texts
@@ -47,18 +47,18 @@ def data_rows(grid: Grid, header: int, label_columns: Collection[int]) -> list[i
     if passed:
         message = f"Rows of totals or notes were passed over: {len(passed)}, starting here."
         grid.note("info", "rows-passed-over", message, None, min(passed))
-    _refuse_overflow(grid, header, rows)
+    refuse_overflow(grid, header, rows)
     return rows
 
 
-def _is_note(row: Sequence[str]) -> bool:
+def is_note(row: Sequence[str]) -> bool:
     filled = [text.strip() for text in row if text.strip()]
     if len(filled) != 1 or filled[0][0].isdigit() or parse_figure(filled[0]):
         return False
     return len(filled[0].split()) > 2 or filled[0][0] in "*#" or ":" in filled[0]
 
 
-def _refuse_overflow(grid: Grid, header: int, rows: list[int]) -> None:
+def refuse_overflow(grid: Grid, header: int, rows: list[int]) -> None:
     """A comma inside an unquoted figure shifts every cell after it."""
     width, cells = len(grid.rows[header]), grid.rows
     if grid.delimiter != ",":
@@ -69,3 +69,9 @@ def _refuse_overflow(grid: Grid, header: int, rows: list[int]) -> None:
         remedy = "Put quotation marks around any figure or name that contains a comma."
         errors = (grid.finding("error", "too-many-cells", message, remedy, row) for row in long[: MAX_ERRORS + 1])
         raise InputError(*errors)
+
+
+def note_unused(grid: Grid, header: int, used: Collection[int]) -> None:
+    unused = [quoted(text) for column, text in enumerate(grid.rows[header]) if column not in used and text.strip()]
+    if unused:
+        grid.note("info", "columns-passed-over", f"Columns not used: {', '.join(unused[:12])}.", None, header)

@@ -7,13 +7,26 @@ from dataclasses import replace
 from app.data.statements import Statement, StatementValue
 from app.findings import Finding, InputError
 from app.ingest.limits import MAX_ERRORS
+from app.ingest.shapes.plain import EXPOSURE_LAYOUT, dated_by_origin
 
 
 def merge(statements: Sequence[Statement]) -> list[Statement]:
     groups: dict[tuple[str, str, int], list[Statement]] = defaultdict(list)
-    for statement in statements:
+    for statement in _with_exposure_attached(statements):
         groups[(*statement.book, statement.valuation)].append(statement)
     return [_merged(group) for group in groups.values()]
+
+
+def _with_exposure_attached(statements: Sequence[Statement]) -> list[Statement]:
+    """A file of premium by origin has no valuation of its own, so it takes that of its book's latest triangle."""
+    attached = [statement for statement in statements if statement.layout != EXPOSURE_LAYOUT]
+    latest = {statement.book: statement for statement in sorted(attached, key=lambda each: each.valuation)}
+    for statement in statements:
+        if statement.layout == EXPOSURE_LAYOUT:
+            valuation = latest.get(statement.book, statement).valuation
+            values = tuple(dated_by_origin(statement.values, valuation, statement.year_end_month))
+            attached.append(replace(statement, layout="triangle", valuation=valuation, values=values))
+    return attached
 
 
 def _merged(group: list[Statement]) -> Statement:

@@ -40,6 +40,11 @@ def is_missing(text: str) -> bool:
     return len(text) < 40 and _MISSING.fullmatch(_CURRENCY.sub("", text).strip()) is not None
 
 
+def is_dash(text: str) -> bool:
+    """Accountants write a dash for zero, and others for a figure they lack."""
+    return _CURRENCY.sub("", text).strip() in ("-", "--", "–", "—", "−")
+
+
 def parse_figure(text: str) -> Figure | None:
     """One cell on its own, or None if it is not a number."""
     if len(text) > 60:
@@ -74,7 +79,7 @@ def spell(value: float) -> str:
     return f"{text}0" if _EITHER.fullmatch(text.lstrip("-")) else text
 
 
-def read_numbers(cells: Cells, *, ratio: bool = False, decimal_mark: str | None = None) -> list[float | None]:
+def read_numbers(cells: Cells, *, ratio: bool = False) -> list[float | None]:
     """Each cell's number, or None where it is marked as missing. A percentage is divided by 100."""
     if (plain := _plain_numbers(cells)) is not None:
         return plain
@@ -83,7 +88,7 @@ def read_numbers(cells: Cells, *, ratio: bool = False, decimal_mark: str | None 
     unread = (text for text in texts - figures.keys() if not is_missing(text))
     remedy = "Write a figure such as 1234.5, or leave the cell empty if it is not known."
     cells.refuse_texts(unread, "not-a-number", "{} is not a number that can be used.", remedy)
-    mark = cells.grid.options.decimal_mark or decimal_mark
+    mark = cells.grid.options.decimal_mark
     if mark is None and any(figure.doubtful_mark for figure in figures.values()):
         return _settle(cells, figures, ratio)
     return _taking(cells, figures, mark or ".")

@@ -20,3 +20,6 @@ class ReadOptions(BaseModel):
     date_order: Literal["mdy", "dmy"] | None = Field(
         default=None, title="Order of dates", description="Settles dates such as 03/04/2005 where the file does not."
     )
+    year_end_month: int | None = Field(
+        default=None, ge=1, le=12, title="Month in which the year ends", description="For a triangle's fiscal years."
+    )

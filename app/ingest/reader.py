@@ -13,10 +13,11 @@ from app.data.tables import Table, TableSpec
 from app.findings import Finding, InputError
 from app.ingest.assumptions import read_assumptions
 from app.ingest.containers import grids_of
-from app.ingest.grid import capped, clean_text
+from app.ingest.grid import Grid, capped, clean_text
 from app.ingest.merging import merge
 from app.ingest.options import ReadOptions
 from app.ingest.statements import statements_of
+from app.ingest.tables import UnmatchedError, table_of
 
 _PROSE = re.compile(r"(.*[/\\])?(readme(\.\w+)?|.*\.md|\.ds_store|thumbs\.db)", re.IGNORECASE)
 _NO_OPTIONS = ReadOptions()
@@ -29,6 +30,7 @@ class _Contents:
     findings: list[Finding] = field(default_factory=list)
     assumptions: dict[str, Any] = field(default_factory=dict)
     assumptions_file: str | None = None
+    unmatched: list[UnmatchedError] = field(default_factory=list)
 
 
 def read(files: Sequence[SourceFile], tables: Sequence[TableSpec] = (), options: ReadOptions = _NO_OPTIONS) -> Dataset:
@@ -41,6 +43,7 @@ def read(files: Sequence[SourceFile], tables: Sequence[TableSpec] = (), options:
                 _read_file(SourceFile(clean_text(file.name)[:255], file.content), tables, options, contents)
             except InputError as error:
                 errors += error.findings
+        errors += _settle_unmatched(contents)
         if not errors:
             try:
                 contents.statements = merge(contents.statements)
@@ -62,8 +65,39 @@ def _read_file(file: SourceFile, specs: Sequence[TableSpec], options: ReadOption
         contents.assumptions, contents.assumptions_file = read_assumptions(file), file.name
         return
     for grid in grids_of(file, options):
-        contents.statements += statements_of(grid)
-        contents.findings += grid.findings
+        if specs:
+            _read_table(grid, specs, contents)
+        else:
+            contents.statements += statements_of(grid)
+            contents.findings += grid.findings
+
+
+def _read_table(grid: Grid, specs: Sequence[TableSpec], contents: _Contents) -> None:
+    try:
+        table = table_of(grid, specs)
+    except UnmatchedError as error:
+        contents.unmatched.append(error)
+        return
+    if earlier := contents.tables.get(table.name):
+        title = next(spec.title for spec in specs if spec.name == table.name)
+        message = f"The table “{title}” is already given in {earlier.file}."
+        raise grid.error("repeated-table", message, "Keep one of the two, or join their rows in one file.")
+    contents.tables[table.name] = table
+    contents.findings += [finding.model_copy(update={"table": table.name}) for finding in grid.findings]
+
+
+def _settle_unmatched(contents: _Contents) -> list[Finding]:
+    """A stray file beside good ones is passed over with a warning, unless it looks like a table that is lacking."""
+    errors: list[Finding] = []
+    for error in contents.unmatched:
+        if not contents.tables or (error.nearest and error.nearest.name not in contents.tables):
+            errors += error.findings
+        else:
+            message = "This file matches none of the study's tables, and was not used."
+            contents.findings += [
+                f.model_copy(update={"severity": "warning", "message": message}) for f in error.findings
+            ]
+    return errors
 
 
 def _apply_valuation_year(contents: _Contents, year: int | None) -> None:

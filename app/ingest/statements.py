@@ -7,10 +7,18 @@ from app.data.statements import Statement
 from app.ingest.grid import Grid, clean_text
 from app.ingest.shapes.cas import read_cas
 from app.ingest.shapes.long import read_long
+from app.ingest.shapes.plain_long import read_plain_long
+from app.ingest.shapes.plain_wide import read_plain_wide
 from app.ingest.shapes.printed import read_printed
 
 # Each returns None for a grid that is not in its layout. The most distinctive come first.
-SHAPES: tuple[Callable[[Grid], list[Statement] | None], ...] = (read_cas, read_long, read_printed)
+SHAPES: tuple[Callable[[Grid], list[Statement] | None], ...] = (
+    read_cas,
+    read_long,
+    read_printed,
+    read_plain_long,
+    read_plain_wide,
+)
 
 
 def statements_of(grid: Grid) -> list[Statement]:

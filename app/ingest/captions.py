@@ -1,0 +1,122 @@
+"""What the captions of a plain triangle mean."""
+
+import re
+from typing import NamedTuple
+
+from app.ingest.grid import squash, words
+
+_PERIOD = "(year|yr|quarter|qtr|halfyear|month|period|date)"
+_ROLES = {
+    "origin": re.compile(f"(origin|accident|acc|loss|policy|underwriting|uw|report|treaty|occurrence){_PERIOD}s?"
+                         "|origin|ay|py|uwy|uy|cohort|accident"),
+    "evaluation": re.compile(f"(calendar|cal|valuation|val|evaluation|eval|statement){_PERIOD}?s?|as(of|at)(date)?|cy"),
+    "age": re.compile(f"(development|devel|dev|age|lag|maturity|delay)(age|lag)?(in)?{_PERIOD}?s?|dy"
+                      "|months(ofdevelopment)?"),
+    "company": re.compile("(company|insurer|entity|carrier|group)(name)?|grname"),
+    "code": re.compile("(company|naic|group|gr)code|naic"),
+    "line": re.compile("line|lob|lineofbusiness|segment|class|reservingclass|scenario|coverage|portfolio"),
+    "basis": re.compile("basis|reinsurance|grossnet|netgross"),
+    "measure": re.compile("measure|metric|variable|type|triangle|item"),
+}  # fmt: skip
+_BASES = {"net": "net", "gross": "gross", "direct": "gross", "ceded": "ceded"}
+_DERIVED = re.compile(
+    "severit(y|ies)|ratios?|rates?|average|avg|factors?|ldfs?|ultimate|ult|frequency|percent|per|salvage|subrogation"
+)
+_COUNT_WORDS = {"count", "counts", "number", "num", "cnt", "closed", "open"}
+_AMOUNTS = (  # the first that matches
+    ("premium", {"premium", "premiums", "prem", "ep", "nep", "gep"}),
+    ("exposure", {"exposure", "exposures", "payroll", "population"}),
+    ("carried", {"carried", "booked"}),
+    ("reported", {"incurred", "reported", "incur", "rptd"}),
+    ("bulk", {"bulk", "ibnr"}),
+    ("paid", {"paid", "payments", "payment"}),
+    ("case", {"case", "outstanding", "os"}),
+)
+_UNNAMED = {"value", "values", "amount", "amounts", "loss", "losses", "claims", "cumulative", "incremental", "cum"}
+
+
+class Measure(NamedTuple):
+    kind: str | None  # None for figures that do not say what they are
+    basis: str | None = None
+    incremental: bool = False
+    second_choice: bool = False  # expense alone, or written premium: used only for want of better
+
+    def within(self, title: "Measure") -> "Measure":
+        """Completed by what a title or file name says."""
+        incremental = self.incremental or title.incremental
+        return Measure(self.kind or title.kind, self.basis or title.basis, incremental, self.second_choice)
+
+    @property
+    def per_origin(self) -> bool:
+        return self.kind in ("premium", "exposure")
+
+    @property
+    def item(self) -> str:
+        kind = self.kind or "paid"
+        return kind if kind == "exposure" or kind.startswith("claims_") else f"{kind}_{self.basis or 'net'}"
+
+
+def role_of(caption: str) -> str | None:
+    name = squash(caption)
+    return next((role for role, pattern in _ROLES.items() if pattern.fullmatch(name)), None)
+
+
+def basis_of(text: str) -> str | None:
+    return next((_BASES[word] for word in words(text) if word in _BASES), None)
+
+
+def is_derived(caption: str) -> bool:
+    """Ratios, averages and estimates, which stand beside triangles and are not part of them."""
+    return any(map(_DERIVED.fullmatch, words(re.sub(r"(?i)net of .*", "", caption))))
+
+
+def measure_of(caption: str) -> Measure | None:
+    said = words(caption)
+    have = set(said)
+    if is_derived(caption):
+        return None
+    incremental = bool(have & {"incremental", "increments", "incr"})
+    if have & _COUNT_WORDS or (said[:1] == ["claims"] and said[1:] in (["reported"], ["outstanding"])):
+        kind = _count(have)
+        return Measure(kind, None, incremental) if kind else None
+    kinds = [kind for kind, names in _AMOUNTS if have & names]
+    basis = basis_of(caption)
+    if not kinds:
+        named = have & _UNNAMED or (basis and len(said) == 1)
+        return Measure(None, basis, incremental) if named else None
+    if kinds[:2] == ["reported", "bulk"]:
+        excluded = have & {"excluding", "excl", "ex", "without"}
+        kinds[0] = "reported" if excluded else "carried"
+    elif kinds[0] == "reported" and "not" in have:
+        kinds[0] = "bulk"
+    elif kinds == ["paid", "case"]:
+        kinds[0] = "reported"
+    expense = have & {"alae", "dcc", "lae", "ulae", "expense", "expenses"} and not have & {"loss", "losses", "claims"}
+    return Measure(kinds[0], basis, incremental, bool(expense or "written" in have))
+
+
+def _count(have: set[str]) -> str | None:
+    if have & {"paid", "unpaid", "with", "without"}:
+        return None
+    if "closed" in have:
+        return "claims_closed"
+    if have & {"open", "outstanding"}:
+        return "claims_outstanding"
+    return "claims_reported" if have & {"reported", "incurred", "claim", "claims"} or len(have) == 1 else None
+
+
+def measure_of_title(*titles: str) -> Measure:
+    """What titles say, the nearest first. One that names two measures, as `paid and incurred` does, names none."""
+    found = Measure(None)
+    for title in titles:
+        measure = measure_of(title) or Measure(None, basis_of(title))
+        if {"paid", "and"} <= set(words(title)) and measure.kind != "paid":
+            measure = measure._replace(kind=None)
+        found = found.within(measure)
+    return found
+
+
+def units_in(text: str) -> str | None:
+    if re.search(r"thousands|[($ ]'?000'?s?\b(?![,.]\d)|^000", text, re.IGNORECASE):
+        return "thousands"
+    return "millions" if re.search(r"millions|\$ ?mm?\b", text, re.IGNORECASE) else None

@@ -1,0 +1,98 @@
+"""A typed table given as a cross-tabulation, with or without its totals."""
+
+from dataclasses import dataclass
+
+from app.data.tables import ColumnSpec, TableSpec
+from app.ingest.columns import names_of
+from app.ingest.dates import readings
+from app.ingest.grid import Cells, Grid, is_total, quoted, squash
+from app.ingest.headers import is_note, refuse_overflow
+from app.ingest.limits import FIRST_YEAR, HEADER_SEARCH_ROWS, LAST_YEAR
+from app.ingest.numbers import is_missing, parse_figure, read_numbers
+
+
+@dataclass(frozen=True)
+class Crosstab:
+    row: int
+    side: int  # the column of keys
+    columns: list[int]
+    total: int | None
+    down: ColumnSpec
+    across: ColumnSpec
+
+
+def find_crosstab(grid: Grid, spec: TableSpec) -> Crosstab | None:
+    if spec.wide is None:
+        return None
+    by_name = {column.name: column for column in spec.columns}
+    keys = by_name[spec.wide.down], by_name[spec.wide.across]
+    for row in range(min(len(grid.rows), HEADER_SEARCH_ROWS)):
+        filled = [column for column, text in enumerate(grid.rows[row]) if text.strip()]
+        below = (
+            next((at for at in range(row + 1, len(grid.rows)) if "".join(grid.rows[at]).strip()), None)
+            if filled
+            else None
+        )
+        if below is None:
+            continue
+        side = next(column for column, text in enumerate(grid.rows[below]) if text.strip())
+        corner = grid.cell(row, side)
+        total = next((column for column in filled if column > side and is_total(grid.cell(row, column))), None)
+        columns = [column for column in filled if column > side and column != total]
+        if len(columns) < 2 or parse_figure(corner) or readings(corner):
+            continue
+        for down, across in (keys[::-1], keys) if squash(corner) in names_of(keys[1]) else (keys, keys[::-1]):
+            if _fits(grid.cell(below, side), down) and all(_fits(grid.cell(row, at), across) for at in columns):
+                return Crosstab(row, side, columns, total, down, across)
+    return None
+
+
+def _fits(text: str, key: ColumnSpec) -> bool:
+    if key.type == "text":
+        return True
+    if key.type in ("date", "month"):
+        return any(period.months == 1 for period in readings(text).values())
+    figure = parse_figure(text)
+    if figure is None or figure.value % 1:
+        return figure is not None and key.type != "integer"
+    low, high = key.minimum, key.maximum
+    if (low is not None and low >= FIRST_YEAR) or key.name in ("year", "calendar_year"):
+        return FIRST_YEAR <= figure.value <= LAST_YEAR
+    return (low is None or figure.value >= low) and (high is None or figure.value <= high)
+
+
+def read_crosstab(grid: Grid, spec: TableSpec, top: Crosstab) -> dict[str, Cells]:
+    """The cells of the same table in long form. An empty cell or a dash makes no row."""
+    assert spec.wide is not None
+    rows = grid.body(top.row)
+    while rows and is_note(grid.rows[rows[-1]]):
+        rows.pop()
+    refuse_overflow(grid, top.row, rows)
+    last = grid.cell(rows[-1], top.side) if rows else "none"
+    total_row = rows.pop() if not last or is_total(last) else None
+    places = [(row, column) for column in top.columns for row in rows if not is_missing(grid.cell(row, column))]
+    cells = {
+        top.down.name: grid.block([(row, top.side) for row, _ in places]),
+        top.across.name: grid.block([(top.row, column) for _, column in places]),
+        spec.wide.value: grid.block(places),
+    }
+    if top.total is not None or total_row is not None:
+        _check_totals(grid, top, total_row, places)
+    return cells
+
+
+def _check_totals(grid: Grid, top: Crosstab, total_row: int | None, places: list[tuple[int, int]]) -> None:
+    totals: dict[tuple[int, int], list[tuple[int, int]]] = {}
+    for row, column in places:
+        if top.total is not None:
+            totals.setdefault((row, top.total), []).append((row, column))
+        if total_row is not None:
+            totals.setdefault((total_row, column), []).append((row, column))
+    everything = [*places, *totals]
+    amounts = dict(zip(everything, read_numbers(grid.block(everything)), strict=True))
+    for place, parts in totals.items():
+        printed, summed = amounts[place], sum(amounts[part] or 0.0 for part in parts)
+        if printed is not None and abs(printed - summed) > (len(parts) + 1) / 2:
+            message = f"The total {quoted(grid.cell(*place))} differs from the sum of its cells, {summed:,.15g}."
+            remedy = "Totals are not used, but one of the cells may be wrong, or this row may have lost its label."
+            grid.note("warning", "total-differs", message, remedy, *place, found=printed)

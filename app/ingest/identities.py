@@ -1,0 +1,188 @@
+"""The identities that the figures of Schedule P must satisfy, within and across statements."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from operator import itemgetter, mul
+from typing import NamedTuple
+
+from app.data.statements import PRIOR, TOTAL, Statement, StatementValue
+from app.ingest.editions import PERCENTAGES
+
+Row = dict[str, StatementValue]  # one origin at one evaluation, by item
+Rows = dict[tuple[str, int], Row]
+
+
+class Rule(NamedTuple):
+    name: str  # completes "does not agree with …"
+    tolerance: float
+    items: tuple[str, ...] = ()
+    signs: tuple[int, ...] = ()
+
+
+class Identity(NamedTuple):
+    """A rule applied to cells: their signed sum is zero or, with no signs, the first is 100 × second / third."""
+
+    name: str
+    tolerance: float
+    cells: Sequence[StatementValue]
+    signs: Sequence[int]
+
+    def gap(self, amounts: Sequence[float] | None = None) -> float:
+        figures = amounts or list(map(_AMOUNT, self.cells))
+        if self.signs:
+            return sum(map(mul, self.signs, figures))
+        return figures[0] - 100 * figures[1] / figures[2] if figures[2] else float("inf")
+
+    def holds(self, amounts: Sequence[float] | None = None) -> bool:
+        return abs(self.gap(amounts)) <= self.tolerance + 1e-6
+
+    def solve(self, position: int) -> float:
+        """The value of one cell at which the identity holds exactly."""
+        if self.signs:
+            return self.cells[position].value - self.signs[position] * self.gap()
+        percent, amount, premium = map(_AMOUNT, self.cells)
+        return (100 * amount / premium, percent * premium / 100, 100 * amount / percent if percent else premium)[
+            position
+        ]
+
+
+_AMOUNT = itemgetter(StatementValue._fields.index("value"))
+
+
+def _rule(name: str, tolerance: float, equation: str) -> Rule:
+    """`net(x)` stands for x_gross - x_ceded."""
+    left, right = equation.split("=")
+    terms = []
+    for side, text in ((1, left), (-1, right)):
+        for minus, net, item in re.findall(r"(-?)\s*(net\()?(\w+)", text):
+            sign = -side if minus else side
+            terms += [(f"{item}_gross", sign), (f"{item}_ceded", -sign)] if net else [(item, sign)]
+    return Rule(name, tolerance, tuple(item for item, _ in terms), tuple(sign for _, sign in terms))
+
+
+def _parts(basis: str) -> str:
+    return " + ".join(f"{kind}_{state}_{basis}" for kind in ("loss", "dcc") for state in ("paid", "case", "bulk"))
+
+
+# Each figure is rounded on its own, so an identity among n figures allows up to n / 2.
+_WITHIN_ROW = (
+    _rule("net premium as gross less ceded", 1, "premium_earned_net = net(premium_earned)"),
+    _rule("net incurred as gross less ceded", 1, "total_incurred_net = net(total_incurred)"),
+    _rule("net incurred as paid plus unpaid", 1, "total_incurred_net = total_paid_net + total_unpaid_net"),
+    _rule("total net paid", 3, "total_paid_net = net(loss_paid) + net(dcc_paid) + aoe_paid"),
+    _rule(
+        "total net unpaid",
+        5,
+        "total_unpaid_net = net(loss_case) + net(loss_bulk) + net(dcc_case) + net(dcc_bulk) + aoe_unpaid",
+    ),
+    _rule("total gross incurred", 4, f"total_incurred_gross = {_parts('gross')} + aoe_paid + aoe_unpaid"),
+    _rule("total ceded incurred", 3, f"total_incurred_ceded = {_parts('ceded')}"),
+    _rule(
+        "closed claims as reported less outstanding",
+        2,
+        "claims_closed_with_payment + claims_closed_without_payment = claims_reported - claims_outstanding",
+    ),
+)
+# These set a statement's triangles against Part 1 of the statement of each evaluation year.
+_AGAINST_DETAIL = (
+    _rule(
+        "the incurred triangle against Part 1", 2, "loss_dcc_incurred_net = total_incurred_net - aoe_paid - aoe_unpaid"
+    ),
+    _rule("the paid triangle against Part 1", 2, "loss_dcc_paid_net = net(loss_paid) + net(dcc_paid)"),
+    _rule("the bulk triangle against Part 1", 2, "loss_dcc_bulk_net = net(loss_bulk) + net(dcc_bulk)"),
+    _rule(
+        "the triangles' case reserves against Part 1",
+        3,
+        "loss_dcc_incurred_net - loss_dcc_paid_net - loss_dcc_bulk_net = net(loss_case) + net(dcc_case)",
+    ),
+)
+_BASES = ("gross", "ceded", "net")
+_PREMIUMS = tuple(f"premium_earned_{basis}" for basis in _BASES)
+_RATIOS = tuple((f"loss_ratio_{b}", f"total_incurred_{b}", f"premium_earned_{b}") for b in _BASES)
+_DEVELOPMENT = (
+    ("development_one_year", 100, "one-year development"),
+    ("development_two_year", 200, "two-year development"),
+)
+_INCURRED = "loss_dcc_incurred_net"
+_HISTORIES = (_INCURRED, "loss_dcc_paid_net", "loss_dcc_bulk_net")
+
+
+def identities_of(book: Sequence[Statement]) -> Iterator[Identity]:
+    """Every identity whose figures are all present, for one book's statements in one unit."""
+    rows_of = {statement.valuation: _rows(statement) for statement in book}
+    for valuation, rows in rows_of.items():
+        yield from _apply(_WITHIN_ROW, list(rows.values()))
+        yield from _apply(_AGAINST_DETAIL, _with_detail(rows, rows_of))
+        yield from _ratios(rows)
+        yield from _development(rows, valuation)
+        yield from _totals(rows, valuation)
+    yield from _premiums(list(rows_of.values()))
+
+
+def _rows(statement: Statement) -> Rows:
+    rows: Rows = defaultdict(dict)
+    valuation = statement.valuation
+    for value in statement.values:
+        if value.evaluation <= valuation:
+            rows[value.origin, value.evaluation][value.item] = value
+    return dict(rows)
+
+
+def _apply(rules: Sequence[Rule], rows: Sequence[Row]) -> Iterator[Identity]:
+    for name, tolerance, items, signs in rules:
+        pick, first = itemgetter(*items), items[0]
+        for row in rows:
+            if first in row:
+                try:
+                    yield Identity(name, tolerance, pick(row), signs)
+                except KeyError:
+                    continue
+
+
+def _with_detail(rows: Rows, rows_of: dict[int, Rows]) -> list[Row]:
+    joined = []
+    for key, row in rows.items():
+        detail = rows_of.get(key[1], {}).get(key)
+        if detail and key[0] not in (PRIOR, TOTAL) and (own := {i: row[i] for i in _HISTORIES if i in row}):
+            joined.append({item: value for item, value in detail.items() if item not in _HISTORIES} | own)
+    return joined
+
+
+def _ratios(rows: Rows) -> Iterator[Identity]:
+    for ratio, amount, premium in _RATIOS:
+        for row in rows.values():
+            if ratio in row and amount in row and premium in row and row[premium].value:
+                # A small book's ratio moves by more than 0.1 point when its amounts are rounded.
+                rounding = 0.05 + (50 + abs(row[ratio].value) / 2) / abs(row[premium].value)
+                yield Identity("the loss ratio", max(0.1, rounding), (row[ratio], row[amount], row[premium]), ())
+
+
+def _development(rows: Rows, valuation: int) -> Iterator[Identity]:
+    for item, back, name in _DEVELOPMENT:
+        for (origin, _), row in rows.items():
+            if item in row and _INCURRED in row and (then := rows.get((origin, valuation - back), {}).get(_INCURRED)):
+                yield Identity(name, 1, (row[item], row[_INCURRED], then), (1, -1, 1))
+
+
+def _totals(rows: Rows, valuation: int) -> Iterator[Identity]:
+    origins = [row for (origin, evaluation), row in rows.items() if evaluation == valuation and origin != TOTAL]
+    for item, total in rows.get((TOTAL, valuation), {}).items():
+        if item not in PERCENTAGES and (cells := [row[item] for row in origins if item in row]):
+            tolerance = max(5, (len(cells) + 1) // 2)
+            yield Identity("the Totals row", tolerance, (total, *cells), (1,) + (-1,) * len(cells))
+
+
+def _premiums(statements: Sequence[Rows]) -> Iterator[Identity]:
+    """An origin's premium never changes. Each statement's figure is set against one that most of them share."""
+    series: dict[tuple[str, str], list[StatementValue]] = defaultdict(list)
+    for rows in statements if len(statements) > 1 else ():
+        for (origin, _), row in rows.items():
+            for item in _PREMIUMS:
+                if item in row and origin not in (PRIOR, TOTAL):
+                    series[origin, item].append(row[item])
+    for cells in series.values():
+        usual = sorted(cells, key=_AMOUNT)[len(cells) // 2]
+        for cell in cells:
+            if cell is not usual:
+                yield Identity("the same year's premium in other statements", 0, (cell, usual), (1, -1))

@@ -1,0 +1,193 @@
+"""Typed tables: matches a grid to a specification, and reads its cells by type."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from app.data.tables import ColumnSpec, Table, TableSpec
+from app.findings import Finding, InputError
+from app.ingest.columns import names_of, read_column
+from app.ingest.crosstab import find_crosstab, read_crosstab
+from app.ingest.grid import Cells, Grid, capped, clean_text, quoted, squash
+from app.ingest.headers import Header, columns_of, data_rows, note_unused
+from app.ingest.limits import HEADER_SEARCH_ROWS, MAX_ERRORS
+from app.ingest.numbers import spell
+
+
+class UnmatchedError(InputError):
+    """A grid that is none of the tables asked for. `nearest` is the one it comes close to, if any."""
+
+    nearest: TableSpec | None = None
+
+
+def table_of(grid: Grid, specs: Sequence[TableSpec]) -> Table:
+    headers = {spec.name: _best_header(grid, spec) for spec in specs}
+    named = _named(grid, specs)
+    fitting = [spec for spec in specs if not _lacking(spec, headers[spec.name][1])]
+    if fitting:
+        spec = _choose(grid, [spec for spec in fitting if spec in named] or fitting, headers)
+        row, names = headers[spec.name]
+        header = Header(row, columns_of(grid, row, names))
+        return _long_table(grid, spec, header, data_rows(grid, row, _label_columns(spec, header)))
+    crossed = [(spec, top) for spec in named or specs if (top := find_crosstab(grid, spec))]
+    if len(crossed) == 1:
+        return _table(grid, crossed[0][0], read_crosstab(grid, *crossed[0]))
+    if crossed:
+        raise _doubt(grid, [spec for spec, _ in crossed])
+    raise _unmatched(grid, specs, named, headers)
+
+
+def table_from_rows(
+    spec: TableSpec, header: Sequence[str], rows: Sequence[Sequence[str | float | None]], file: str
+) -> tuple[Table, list[Finding]]:
+    """A table edited on a page or sent as JSON. Its rows are numbered from 1, without the header."""
+    texts = [[_text(cell) for cell in row] for row in (header, *rows)]
+    grid = Grid(clean_text(file), texts, delimiter=",", first_row=0)
+    names = _names(spec, texts[0])
+    if lacking := _lacking(spec, names):
+        raise InputError(_missing_columns(grid, spec, lacking, None))
+    found = Header(0, columns_of(grid, 0, names))
+    table = _long_table(grid, spec, found, data_rows(grid, 0, (), notes=False))
+    return table, [each.model_copy(update={"table": spec.name, "row": each.row or None}) for each in grid.findings]
+
+
+def _text(cell: str | float | None) -> str:
+    if isinstance(cell, float):
+        return spell(cell) if cell == cell else "not a number"
+    if isinstance(cell, int) and abs(cell) > 10**30:
+        return "too large a number"
+    return "" if cell is None else clean_text(str(cell))
+
+
+def _names(spec: TableSpec, captions: Sequence[str]) -> list[str | None]:
+    """Each caption's column. A column's own name outranks its synonyms, and `Premium ($)` is `Premium`."""
+    names: list[str | None] = [None] * len(captions)
+    whole = [squash(text) for text in captions[:300]]
+    bare = [squash(text.split("(")[0]) for text in captions[:300]]
+    for spellings, own in ((whole, True), (whole, False), (bare, False)):
+        for column in spec.columns:
+            if column.name not in names:
+                known = {squash(column.name)} if own else names_of(column)
+                for index, spelling in enumerate(spellings):
+                    if spelling in known and names[index] is None:
+                        names[index] = column.name
+    return names
+
+
+def _best_header(grid: Grid, spec: TableSpec) -> tuple[int, list[str | None]]:
+    best: tuple[int, list[str | None]] = (0, [])
+    for row, captions in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
+        names = _names(spec, captions)
+        if not _lacking(spec, names):
+            return row, names
+        if _count(names) > _count(best[1]):
+            best = row, names
+    return best
+
+
+def _count(names: Sequence[str | None]) -> int:
+    return len(set(names) - {None})
+
+
+def _lacking(spec: TableSpec, names: Sequence[str | None]) -> list[ColumnSpec]:
+    lacking = [column for column in spec.columns if column.required and column.name not in names]
+    return lacking if any(names) else lacking or list(spec.columns)
+
+
+def _named(grid: Grid, specs: Sequence[TableSpec]) -> list[TableSpec]:
+    """The specifications that the file or sheet is named after: exactly, or else in part."""
+    name = squash(grid.name)
+    titles = [(spec, {squash(text) for text in (spec.name, spec.title, *spec.synonyms)} - {""}) for spec in specs]
+    exact = [spec for spec, known in titles if name in known]
+    return exact or [spec for spec, known in titles if any(title in name for title in known)]
+
+
+def _choose(grid: Grid, specs: list[TableSpec], headers: dict[str, tuple[int, list[str | None]]]) -> TableSpec:
+    most = max(_count(headers[spec.name][1]) for spec in specs)
+    best = [spec for spec in specs if _count(headers[spec.name][1]) == most]
+    if len(best) > 1:
+        raise _doubt(grid, best)
+    return best[0]
+
+
+def _doubt(grid: Grid, specs: list[TableSpec]) -> InputError:
+    message = f"This could be any of the tables {', '.join(quoted(spec.title) for spec in specs)}."
+    return grid.error("ambiguous-table", message, f"Name the file after its table, such as {specs[0].name}.csv.")
+
+
+def _unmatched(
+    grid: Grid, specs: Sequence[TableSpec], named: list[TableSpec], headers: dict[str, tuple[int, list[str | None]]]
+) -> InputError:
+    spec = max(named or specs, key=lambda spec: _count(headers[spec.name][1]))
+    row, names = headers[spec.name]
+    lacking = _lacking(spec, names)
+    missing = _missing_columns(grid, spec, lacking, row if any(names) else None)
+    if squash(grid.name) == squash(spec.name):
+        return InputError(missing)
+    if named or _count(names) >= len(lacking):
+        error = UnmatchedError(missing)
+        error.nearest = spec
+        return error
+    wanted = "; ".join(f"{spec.title} ({', '.join(c.name for c in spec.columns if c.required)})" for spec in specs[:10])
+    message = "Its columns match none of this study's tables."
+    return UnmatchedError(grid.finding("error", "unknown-table", message, f"The tables are: {wanted}."))
+
+
+def _missing_columns(grid: Grid, spec: TableSpec, lacking: list[ColumnSpec], row: int | None) -> Finding:
+    message = f"The table {quoted(spec.title)} has no column for {', '.join(quoted(c.title) for c in lacking)}."
+    remedy = f"Add a header row with {', '.join(column.name for column in spec.columns if column.required)}."
+    return grid.finding("error", "missing-column", message, remedy, row, table=spec.name, field=lacking[0].name)
+
+
+def _label_columns(spec: TableSpec, header: Header) -> set[int]:
+    """Where the word Total would mark a row of totals. In a column of text it may be a name."""
+    first = min(header.columns.values())
+    typed = {header.columns.get(column.name) for column in spec.columns if column.type != "text"}
+    return {first} & typed
+
+
+def _long_table(grid: Grid, spec: TableSpec, header: Header, rows: list[int]) -> Table:
+    note_unused(grid, header.row, header.columns.values())
+    cells = {name: grid.column(column, rows) for name, column in header.columns.items()}
+    return _table(grid, spec, cells, {name: grid.cell(header.row, column) for name, column in header.columns.items()})
+
+
+def _table(grid: Grid, spec: TableSpec, cells: dict[str, Cells], captions: dict[str, str] | None = None) -> Table:
+    columns: dict[str, list[Any]] = {}
+    errors: list[Finding] = []
+    for column in spec.columns:
+        if column.name in cells:
+            try:
+                columns[column.name] = read_column(cells[column.name], column, (captions or {}).get(column.name, ""))
+            except InputError as error:
+                errors += [
+                    each.model_copy(update={"table": spec.name, "field": column.name}) for each in error.findings
+                ]
+    if errors:
+        raise capped(sorted(errors, key=lambda finding: finding.row or 0))
+    rows = (cells[spec.wide.value] if spec.wide and spec.wide.value in cells else next(iter(cells.values()))).rows
+    places: dict[str, int | Sequence[int | None]] = {
+        name: each.columns + 1 if isinstance(each.columns, int) else [column + 1 for column in each.columns]
+        for name, each in cells.items()
+    }
+    table = Table(spec.name, columns, grid.file, grid.sheet, [row + grid.first_row for row in rows], places)
+    _refuse_repeated_keys(table, spec)
+    return table
+
+
+def _refuse_repeated_keys(table: Table, spec: TableSpec) -> None:
+    columns = [column for column in spec.columns if column.name in spec.key and column.name in table.columns]
+    keys = list(zip(*(table.columns[column.name] for column in columns), strict=True))
+    if len(set(keys)) == len(keys):
+        return
+    first: dict[tuple[Any, ...], int] = {}
+    errors = []
+    for index, key in enumerate(keys):
+        if (earlier := first.setdefault(key, index)) != index and len(errors) <= MAX_ERRORS:
+            shown = [
+                f"{cell:%Y-%m}" if cell and c.type == "month" else cell for c, cell in zip(columns, key, strict=True)
+            ]
+            what = " and ".join(f"{c.title.lower()} {cell}" for c, cell in zip(columns, shown, strict=True))
+            message = f"This row repeats the {what} of row {table.source_rows[earlier]}."
+            remedy = "Remove one of the two rows, or combine them."
+            errors.append(table.finding("error", "repeated-key", message, remedy, index, columns[0].name))
+    raise capped(errors)
