@@ -73,6 +73,11 @@ class Review:
         chosen = [position for position in self.positions.values() if position.basis != "ceded"]
         return chosen[::-1] or list(self.positions.values())
 
+    @property
+    def per_claim_position(self) -> Position:
+        """The basis whose amounts are divided by claim counts: net where there is one."""
+        return next(iter(self.positions.values()))
+
 
 def unit_size(book: Book) -> int:
     """What turns the book's amounts into whole currency, in which averages per claim are shown."""

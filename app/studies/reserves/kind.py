@@ -8,9 +8,10 @@ from app.studies.reserves import verdict
 from app.studies.reserves.analysis import Review, analyse
 from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.choosing import chosen_book
-from app.studies.reserves.exhibits import comparison, development
+from app.studies.reserves.exhibits import claims, comparison, counts_and_averages, development, diagnostics, shortcuts
 from app.studies.reserves.exhibits.tables import Part
 from app.studies.reserves.findings import review_findings
+from app.studies.reserves.methods import describe_methods
 from app.studies.reserves.wording import date_of
 
 
@@ -28,7 +29,7 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
         summary=contents.summary,
         key_figures=verdict.key_figures(review, contents.exhibits[0]),
         findings=by_severity([*read, *review_findings(review, assumptions)]),
-        methods=contents.methods,
+        methods=[*describe_methods(review), *contents.methods],
         exhibits=contents.exhibits,
         charts=contents.charts,
     )
@@ -40,6 +41,10 @@ def _contents(review: Review) -> Part:
         comparison.overview(review),
         *(development.development(review.book, position) for position in review.positions.values()),
         comparison.ceded_check(review),
+        claims.claims(review),
+        counts_and_averages.counts_and_averages(review),
+        diagnostics.diagnostics(review),
+        shortcuts.shortcuts(review),
     )
 
 

@@ -58,9 +58,9 @@ def development(book: Book, position: Position) -> Part:
             continue
         title = f"{basis} carried ultimates" if measure == "carried" else f"{basis} {measure} losses"
         part.exhibits.append(data_triangle(triangle.name, title, section, book, notes=[_MEANINGS[measure]]))
-        for developed, projection in position.projections.items():
+        for method, projection in position.projections.items():
             if projection.triangle is triangle:
-                part.add(_chain_ladder(book, position, developed, projection))
+                part.add(_chain_ladder(book, position, method, projection))
     return part
 
 
@@ -75,7 +75,7 @@ def _chain_ladder(book: Book, position: Position, measure: str, projection: Proj
     columns = [
         latest_of("latest", f"{capital(measure)} to date", triangle),
         origin_factors("factor", "Factor to ultimate", key, projection),
-        figures("ultimate", "Ultimate", projection.ultimate, "IF([latest]=0,0,[latest]*[factor])", True, note=_PRODUCT),
+        developed("ultimate", projection, "latest", "factor", True),
         figures("remaining", "Still to develop", projection.ultimate - triangle.latest, "[ultimate]-[latest]", True),
         figures("mack_se", "Mack standard error", errors.by_origin, source="fitted", note=_MACK),
     ]
@@ -90,11 +90,17 @@ def _chain_ladder(book: Book, position: Position, measure: str, projection: Proj
     return Part([factors, ultimates], summary=summary)
 
 
-_PRODUCT = "= (1) × (2). An origin with nothing to date stays at nothing."
 _MACK = (
     "is Mack's 1993 standard error to the triangle's last age, without the tail. "
     "The total allows for the origins sharing their factors, so it is not the column's sum."
 )
+
+
+def developed(key: str, projection: Projection, latest: str, factor: str, summed: bool, **column: str) -> Figures:
+    """The ultimate, from the columns named `latest` and `factor`."""
+    note = "is the product of the two columns before it. An origin with nothing to date stays at nothing."
+    formula = f"IF([{latest}]=0,0,[{latest}]*[{factor}])"
+    return figures(key, "Ultimate", projection.ultimate, formula, summed, note=note, **column)
 
 
 def origin_factors(key: str, title: str, factors_exhibit: str, projection: Projection, **column: str) -> Figures:

@@ -11,6 +11,7 @@ from app.engines.reserving.triangles import Floats, latest_index
 from app.exhibits.build import total_row
 from app.exhibits.formulas import statement_cell
 from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.studies.reserves.analysis import unit_size
 from app.studies.reserves.book import Book, Source
 from app.studies.reserves.projection import Triangle
 from app.studies.reserves.wording import origin_title
@@ -99,13 +100,15 @@ def by_origin(
     columns: Sequence[Figures],
     totals: Mapping[str, tuple[Any, str]] | None = None,
     above: Sequence[Row] = (),
+    below: Sequence[Row] = (),
     **exhibit: Any,
 ) -> Exhibit:
-    """`totals` gives the (value, formula) of total cells that are no sums. `above` comes before the origins."""
+    """`totals` gives the (value, formula) of total cells that are no sums. `above` and `below` are further rows."""
     rows = [*above, *rows_of(book.origins, columns)]
     summed = [each.column.key for each in columns if each.summed]
     if summed or totals:
         rows.append(total_row(rows, summed, totals))
+    rows += below
     exhibit.setdefault("units", book.units)
     listed = [each.column for each in columns]
     return Exhibit(
@@ -190,3 +193,25 @@ def total(exhibit: Exhibit, column: str) -> float | None:
     """None where the total is undefined or absent."""
     value = exhibit.rows[-1].values.get(column)
     return value if isinstance(value, float) else None
+
+
+def from_triangle(key: str, title: str, triangle: Exhibit, ages: Sequence[int | None], **column: Any) -> Figures:
+    """One cell of each row of a triangle exhibit, at that origin's age; none where the triangle has none."""
+    cells = [(row.values, str(age)) for row, age in zip(triangle.rows, ages, strict=True)]
+    values = np.array([held.get(age) for held, age in cells], dtype=float)
+    return figures(
+        key, title, values, [f"[{triangle.key}!{age}]" if age in held else None for held, age in cells], **column
+    )
+
+
+def times_unit(book: Book) -> str:
+    """The part of a formula that turns the book's amounts into whole currency."""
+    return f"*{unit_size(book)}" if unit_size(book) > 1 else ""
+
+
+def per_claim(book: Book) -> str:
+    return "whole currency per claim" if unit_size(book) > 1 else "per claim"
+
+
+def mixed_units(book: Book) -> str | None:
+    return f"{book.units}; averages in whole currency" if unit_size(book) > 1 else book.units

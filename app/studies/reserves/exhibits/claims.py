@@ -1,0 +1,165 @@
+"""Claim counts, closing rates and averages per claim."""
+
+import numpy as np
+
+from app.engines.reserving.triangles import Floats, divide, increments
+from app.exhibits import charts
+from app.exhibits.build import ratio
+from app.exhibits.model import Exhibit
+from app.studies.reserves.analysis import Position, Review, unit_size
+from app.studies.reserves.book import Book
+from app.studies.reserves.exhibits.tables import (
+    Figures,
+    Part,
+    by_origin,
+    data_triangle,
+    derived_triangle,
+    figures,
+    from_triangle,
+    per_claim,
+    times_unit,
+)
+from app.studies.reserves.exhibits.triangle_charts import by_age_chart
+from app.studies.reserves.wording import capital
+
+SECTION = "Claims and averages"
+_COUNTS = {"claims_reported": "Claims reported", "claims_outstanding": "Claims open", "claims_closed": "Claims closed"}
+
+
+def claims(review: Review) -> Part:
+    book = review.book
+    counts = {name: values for name in _COUNTS if (values := book.triangle(name)) is not None and np.nansum(values)}
+    part = Part([data_triangle(name, _COUNTS[name], SECTION, book, "count") for name in counts])
+    reported, still_open, closed = (counts.get(name) for name in _COUNTS)
+    if reported is not None and closed is not None:
+        part.add(_closing_rates(book, reported, closed))
+    position = review.per_claim_position
+    if still_open is not None:
+        part.add(_average_case(book, position, still_open))
+    if closed is not None and "paid" in position.projections:
+        part.add(_average_paid(book, position, closed))
+    made = {exhibit.key: exhibit for exhibit in part.exhibits}
+    if "average_case" in made and "average_paid" in made:
+        part.add(_reserve_against_payment(book, position, made["average_case"], made["average_paid"]))
+    if position.basis == "net":
+        for exhibit in made.keys() & {"average_case", "average_paid"}:
+            made[exhibit].notes.append("Schedule P counts claims before reinsurance; the amounts are net.")
+    return part
+
+
+def _closing_rates(book: Book, reported: Floats, closed: Floats) -> Part:
+    present = ~np.isnan(reported + closed)
+    if not present.any():
+        return Part()
+    exhibit = derived_triangle(
+        "closing_rates",
+        "Closing rates",
+        SECTION,
+        book,
+        divide(closed, reported),
+        present,
+        lambda _, at: f"[claims_closed!{book.ages[at]}]/[claims_reported!{book.ages[at]}]",
+        "percent",
+        "No claims are reported.",
+        notes=["Claims closed over claims reported. A drift down a column distorts paid development."],
+    )
+    return Part([exhibit], by_age_chart(exhibit, "Closing rates at the early ages"))
+
+
+def _average_case(book: Book, position: Position, still_open: Floats) -> Part:
+    name = f"{position.basis}_case"
+    case = book.triangle(name)
+    if case is None or not (present := ~np.isnan(case + still_open)).any():
+        return Part()
+    exhibit = derived_triangle(
+        "average_case",
+        f"Average {position.basis} case reserve per open claim",
+        SECTION,
+        book,
+        divide(case * unit_size(book), still_open),
+        present,
+        lambda _, at: f"[{name}!{book.ages[at]}]{times_unit(book)}/[claims_outstanding!{book.ages[at]}]",
+        undefined="No claims are open.",
+        units=per_claim(book),
+        notes=["A rise down a column beyond inflation points to stronger case reserving, which overstates incurred."],
+    )
+    amounts = data_triangle(name, f"{capital(position.basis)} case reserves", SECTION, book)
+    return Part([amounts, exhibit], by_age_chart(exhibit, "Average case reserve at the early ages"))
+
+
+def _average_paid(book: Book, position: Position, closed: Floats) -> Part:
+    name = f"{position.basis}_paid"
+    paid = book.triangle(name)
+    if paid is None:
+        return Part()
+    payments, closings = increments(paid), increments(closed)
+    present = ~np.isnan(payments + closings)
+    if not present[:, 1:].any():
+        return Part()
+
+    def movement(key: str, title: str, source: str, values: Floats, format: str) -> Exhibit:
+        def formula(_: int, at: int) -> str:
+            return f"[{source}!{book.ages[at]}]" + (f"-[{source}!{book.ages[at - 1]}]" if at else "")
+
+        units = book.units if format == "amount" else None
+        return derived_triangle(key, title, SECTION, book, values, ~np.isnan(values), formula, format, units=units)
+
+    average = derived_triangle(
+        "average_paid",
+        f"Average {position.basis} paid per claim closed",
+        SECTION,
+        book,
+        divide(payments * unit_size(book), closings),
+        present,
+        lambda _, at: f"[paid_in_period!{book.ages[at]}]{times_unit(book)}/[closed_in_period!{book.ages[at]}]",
+        undefined="No claims were closed.",
+        units=per_claim(book),
+        notes=["Each period's payments, on open claims too, over the claims closed in it."],
+    )
+    return Part(
+        [
+            movement("paid_in_period", f"{capital(position.basis)} paid in each period", name, payments, "amount"),
+            movement("closed_in_period", "Claims closed in each period", "claims_closed", closings, "count"),
+            average,
+        ]
+    )
+
+
+def _reserve_against_payment(book: Book, position: Position, average_case: Exhibit, average_paid: Exhibit) -> Part:
+    """Sets the average reserve at the previous evaluation beside what claims then closed for."""
+    now = [age if age in book.ages else None for age in book.current_ages]
+    earlier = dict(zip(book.ages[1:], book.ages, strict=False))
+    before = [earlier.get(age or 0) for age in now]
+    columns = [
+        from_triangle("opening_case", "Average case reserve before", average_case, before, note=_OPENING),
+        from_triangle("average_paid", "Average paid since", average_paid, now, note=_SINCE),
+    ]
+    if not any(all(cells) for cells in zip(*(each.formulas or () for each in columns), strict=True)):
+        return Part()
+    exhibit = by_origin(
+        "reserve_against_payment",
+        "Average case reserve against the next period's average payment",
+        SECTION,
+        book,
+        columns,
+        units=per_claim(book),
+        notes=["Claims of the same origin and age are compared, which an average over all origins cannot do."],
+    )
+    title = f"Average {position.basis} case reserve and what claims then closed for"
+    chart = charts.of_columns(exhibit.key, title, exhibit, ["opening_case", "average_paid"], "bar")
+    return Part([exhibit], [chart])
+
+
+_OPENING = "is per open claim, at the evaluation before the latest."
+_SINCE = "is per claim closed in the latest period."
+
+
+def overall_average(book: Book, amounts: Figures, counts: Figures) -> tuple[float | None, str]:
+    """The total row's average per claim, with its formula."""
+    formula = f"[{amounts.column.key}]{times_unit(book)}/[{counts.column.key}]"
+    return ratio(float(amounts.values.sum()) * unit_size(book), float(counts.values.sum())), formula
+
+
+def average_of(key: str, title: str, book: Book, amounts: Figures, counts: Figures, group: str) -> Figures:
+    values = divide(amounts.values * unit_size(book), counts.values)
+    return figures(key, title, values, overall_average(book, amounts, counts)[1], group=group)

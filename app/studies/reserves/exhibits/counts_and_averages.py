@@ -1,0 +1,174 @@
+"""The counts and averages method, and the severity trend that its projected claims allow."""
+
+import numpy as np
+
+from app.data.statements import origin_period
+from app.engines.reserving.trends import exponential_trend
+from app.engines.reserving.triangles import Floats, divide
+from app.exhibits import charts
+from app.exhibits.build import ratio
+from app.exhibits.model import Exhibit, Row
+from app.studies.reserves.analysis import CountsAndAverages, Review, unit_size
+from app.studies.reserves.book import Book
+from app.studies.reserves.exhibits import development
+from app.studies.reserves.exhibits.comparison import comparison_key
+from app.studies.reserves.exhibits.tables import (
+    Figures,
+    Part,
+    by_origin,
+    derived_triangle,
+    figures,
+    latest_of,
+    mixed_units,
+    per_claim,
+    stated,
+    sum_of,
+    times_unit,
+    total,
+)
+from app.studies.reserves.projection import Projection
+from app.studies.reserves.wording import capital
+
+SECTION = "Counts and averages"
+_METHOD = (
+    "Counts and averages. Reported claims and the paid amount per reported claim are each developed with simple "
+    "averages of their link ratios, and the ultimate is their product. Claims are taken as all reported by the last "
+    "age; the average takes the paid tail. It is a check on the chain ladder and has no weight in the indication."
+)
+_TREND = (
+    "Severity trend. Ultimate losses are divided by ultimate claims, and an exponential curve is fitted by least "
+    "squares. A carried trend below the indicated one suggests that the recent origins are carried too low."
+)
+
+
+def counts_and_averages(review: Review) -> Part:
+    book, claims, method = review.book, review.claims, review.counts_and_averages
+    if claims is None:
+        return Part()
+    title, tail = "Claims reported: link ratios and factors", "No claims are taken to be reported after the last age."
+    factors = development.factors_exhibit("claims_reported_factors", title, SECTION, book, claims, "", tail)
+    ultimates = _ultimate_claims(book, claims, method)
+    part = Part([factors, ultimates], summary={"ultimate_claims": total(ultimates, "ultimate_claims")})
+    if method:
+        reserve = _reserve(book, method)
+        part.exhibits = [reserve, ultimates, factors, *_average_development(book, method)]
+        part.methods.append(_METHOD)
+        for key in ("ultimate", "reserve", "redundancy"):
+            if key in reserve.rows[-1].values:
+                part.summary[f"counts_averages_{key}"] = total(reserve, key)
+    return part.add(_severity_trend(review, claims))
+
+
+def _average_development(book: Book, method: CountsAndAverages) -> list[Exhibit]:
+    position, average = method.position, method.average_paid
+    values = np.full((len(book.origins), len(book.ages)), np.nan)
+    values[:, np.isin(book.ages, average.triangle.ages)] = average.triangle.values
+    triangle = derived_triangle(
+        average.triangle.name,
+        f"{capital(position.basis)} paid per reported claim",
+        SECTION,
+        book,
+        values,
+        ~np.isnan(values),
+        lambda _, at: f"[{position.basis}_paid!{book.ages[at]}]{times_unit(book)}/[claims_reported!{book.ages[at]}]",
+        units=per_claim(book),
+    )
+    paid_tail = f"[{development.factors_key(position, 'paid')}!{average.triangle.ages[-1]}@selected]"
+    title, note = "Paid per reported claim: link ratios and factors", "The tail is that of paid losses."
+    return [
+        triangle,
+        development.factors_exhibit("paid_per_claim_factors", title, SECTION, book, average, paid_tail, note),
+    ]
+
+
+def _ultimate_claims(book: Book, claims: Projection, method: CountsAndAverages | None) -> Exhibit:
+    group = "Claims"
+    columns = [
+        latest_of("claims", "Reported", claims.triangle, format="count", group=group),
+        development.origin_factors("claims_factor", "Factor", "claims_reported_factors", claims, group=group),
+        development.developed("ultimate_claims", claims, "claims", "claims_factor", True, format="count", group=group),
+    ]
+    if method:
+        average, group = method.average_paid, "Paid per reported claim"
+        columns += [
+            latest_of("average", "To date", average.triangle, False, group=group),
+            development.origin_factors("average_factor", "Factor", "paid_per_claim_factors", average, group=group),
+            development.developed("ultimate_average", average, "average", "average_factor", False, group=group),
+        ]
+    title = "Ultimate claims and average cost" if method else "Ultimate claims"
+    return by_origin("ultimate_claims", title, SECTION, book, columns, units=per_claim(book) if method else None)
+
+
+def _reserve(book: Book, method: CountsAndAverages) -> Exhibit:
+    basis, paid = method.position.basis, method.position.projections["paid"].triangle
+    count, scale = "[ultimate_claims!ultimate_claims]", times_unit(book).replace("*", "/")
+    product = f"IF({count}=0,0,{count}*[ultimate_claims!ultimate_average]{scale})"
+    reserve = method.ultimate - paid.latest
+    columns = [
+        figures("ultimate", "Ultimate", method.ultimate, product, True, note="= ultimate claims × ultimate average."),
+        latest_of("paid", "Paid to date", paid),
+        figures("reserve", "Indicated", reserve, "[ultimate]-[paid]", True, group="Reserve"),
+    ]
+    if carried := _carried_reserve(book, method):
+        columns += [carried, figures("redundancy", "Redundancy", carried.values - reserve, "[carried]-[reserve]", True)]
+    totals = {}
+    if (premium := book.per_origin(f"{basis}_premium")) is not None:
+        sources = [sum_of(each) for each in book.per_origin_sources(f"{basis}_premium")]
+        quotient = "[ultimate]/[premium]"
+        columns += [
+            figures("premium", "Earned premium", premium, sources, True),
+            figures("loss_ratio", "Loss ratio", divide(method.ultimate, premium), quotient, format="percent"),
+        ]
+        totals["loss_ratio"] = ratio(float(method.ultimate.sum()), float(premium.sum())), quotient
+    title = f"{capital(basis)} reserve by counts and averages"
+    return by_origin("counts_averages", title, SECTION, book, columns, totals)
+
+
+def _carried_reserve(book: Book, method: CountsAndAverages) -> Figures | None:
+    position = method.position
+    note = "is the statement's unpaid loss and defense expense; rounding can set it apart from carried less paid."
+    if position.basis == "net" and (
+        unpaid := stated("carried", "Carried", book, "net_unpaid", group="Reserve", note=note)
+    ):
+        return unpaid
+    if position.carried is None or position.paid is None:
+        return None
+    ages = zip(position.carried.latest_ages, position.paid.latest_ages, strict=True)
+    formulas = [f"[{position.carried.name}!{carried}]-[{position.paid.name}!{paid}]" for carried, paid in ages]
+    values = position.carried.latest - position.paid.latest
+    return figures("carried", "Carried", values, formulas, True, group="Reserve", note="is carried less paid.")
+
+
+def _severity_trend(review: Review, claims: Projection) -> Part:
+    book = review.book
+    position = next((each for each in review.headline_positions if each.selected is not None), None)
+    if position is None or position.selected is None:
+        return Part()
+    views: dict[str, Floats] = {"carried": position.carried.latest} if position.carried else {}
+    views["selected"] = position.selected
+    starts = np.array([origin_period(origin, book.year_end_month)[0] for origin in book.origins])
+    counted = "[ultimate_claims!ultimate_claims]"
+    columns = [figures("claims", "Ultimate claims", claims.ultimate, counted, format="count")]
+    rates = {}
+    for view, ultimate in views.items():
+        group, severity = (
+            "Carried" if view == "carried" else "Indicated",
+            divide(ultimate * unit_size(book), claims.ultimate),
+        )
+        trend = exponential_trend((starts - starts[0]) / 12, severity)
+        rates[view] = float(trend.annual_rate)
+        fit = "is the exponential curve through the severities above zero."
+        columns += [
+            figures(view, "Ultimate", ultimate, f"[{comparison_key(position)}!{view}]", group=group),
+            figures(f"{view}_severity", "Severity", severity, f"[{view}]{times_unit(book)}/[claims]", group=group),
+            figures(f"{view}_fitted", "Fitted", trend.fitted, group=group, source="fitted", note=fit),
+        ]
+    annual = {f"{view}_fitted": rate for view, rate in rates.items()}
+    below = [Row(key="trend", label="Annual trend", kind="summary", format="percent:2", values=dict(annual))]
+    title = f"{capital(position.basis)} severity trend"
+    exhibit = by_origin("severity_trend", title, SECTION, book, columns, below=below, units=mixed_units(book))
+    drawn = [f"{view}_severity" for view in views]
+    chart = charts.of_columns(
+        exhibit.key, f"{capital(position.basis)} ultimate severity", exhibit, drawn, y_title=per_claim(book)
+    )
+    return Part([exhibit], [chart], {f"severity_trend_{view}": rate for view, rate in rates.items()}, [_TREND])

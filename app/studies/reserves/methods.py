@@ -1,0 +1,29 @@
+"""The paragraphs that say how the indication was reached."""
+
+from app.studies.reserves.analysis import Review
+
+_SCHEDULE_P = (
+    "Data. Amounts are loss with defense and cost containment, without adjusting expense, in the units filed "
+    "(thousands unless the file says otherwise). Net triangles come from the latest Parts 2 to 4 or, where those are "
+    "absent, from Part 1 of successive statements; gross and ceded ones take one diagonal from each Part 1."
+)
+_TERMS = "Terms. Incurred is paid plus case reserves. The carried ultimate adds the company's bulk and IBNR reserves."
+_CHAIN_LADDER = (
+    "Chain ladder. Each age-to-age factor is the volume-weighted average of all origins seen at both ages; a zero "
+    "counts and a missing cell does not. An origin's ultimate is its latest amount times the remaining factors and the "
+    "tail. The indication is the mean of the paid and incurred ultimates, or the one that the data allows."
+)
+_TAIL = (
+    "Tail. The oldest origin is taken to its carried ultimate, and the same factor is applied to every later one. "
+    "Whatever the company has misjudged beyond the last age therefore goes unseen. With nothing carried it is 1."
+)
+_MACK = (
+    "Standard errors. Mack's (1993) distribution-free errors cover the development to the triangle's last age, with "
+    "his rule for the last variance. They leave out the tail and any change of practice, so read them as a floor."
+)
+
+
+def describe_methods(review: Review) -> list[str]:
+    filed = any(statement.values and statement.values[0].part != "triangle" for statement in review.book.statements)
+    projected = any(position.projections for position in review.positions.values())
+    return [*([_SCHEDULE_P] if filed else []), _TERMS, *([_CHAIN_LADDER, _TAIL, _MACK] if projected else [])]
