@@ -41,4 +41,4 @@ def to_ultimate(factors: Floats, tail: ArrayLike = 1.0) -> Floats:
     """The factor to ultimate at every age, the last being the tail. An undefined factor undoes all earlier ages."""
     steps = np.empty((*factors.shape[:-1], factors.shape[-1] + 1))
     steps[..., :-1], steps[..., -1] = factors, tail
-    return np.cumprod(steps[..., ::-1], axis=-1)[..., ::-1]
+    return np.multiply.accumulate(steps[..., ::-1], axis=-1)[..., ::-1]

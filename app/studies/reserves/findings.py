@@ -102,7 +102,7 @@ def _undefined_factors(
     book: Book, name: str, projection: Projection, severity: Severity, exhibit: str
 ) -> Iterator[Finding]:
     triangle = projection.triangle
-    steps = zip(pairwise(triangle.ages), projection.pattern.factors.tolist(), triangle.pairs.any(axis=0), strict=True)
+    steps = zip(pairwise(triangle.ages), projection.pattern.factors.tolist(), triangle.pairs.sum(axis=0), strict=True)
     undefined = {f"{start}–{end}": bool(seen) for (start, end), factor, seen in steps if isnan(factor)}
     if not undefined:
         return

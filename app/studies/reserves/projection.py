@@ -23,8 +23,8 @@ class Triangle:
 
     @classmethod
     def of(cls, name: str, ages: tuple[int, ...], values: Floats) -> "Triangle":
-        observed = ~np.isnan(values).all(axis=0)
-        kept = tuple(age for age, seen in zip(ages, observed.tolist(), strict=True) if seen)
+        observed = ~np.all(np.isnan(values), axis=0)
+        kept = tuple(ages[at] for at in np.flatnonzero(observed).tolist())
         return cls(name, kept, values[:, observed])
 
     @cached_property

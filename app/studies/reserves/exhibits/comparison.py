@@ -1,6 +1,6 @@
 """Carried against indicated: by origin on each basis, and summed up."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from app.data.statements import PRIOR
 from app.exhibits import charts
@@ -10,6 +10,7 @@ from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.book import Book
 from app.studies.reserves.exhibits.development import section_of, ultimate_key
 from app.studies.reserves.exhibits.tables import Figures, Part, by_origin, figures, latest_of, sum_of, total
+from app.studies.reserves.recipes import Basis
 from app.studies.reserves.wording import capital
 
 SECTION = "Carried and indicated"
@@ -66,7 +67,7 @@ def comparison(book: Book, position: Position, section: str, *notes: str) -> Par
         summary[f"{basis}_mean_ultimate"] = total(exhibit, "selected")
     if prior:
         summary[f"{basis}_prior_reserve"] = position.prior_reserve
-    drawn = [key for key in ("carried_reserve", "indicated_reserve") if key in keys]
+    drawn: list[str] = [key for key in ("carried_reserve", "indicated_reserve") if key in keys]
     subject = "reserves" if drawn else "ultimates"
     drawn = drawn or [key for key in ("carried", "incurred", "selected") if key in keys]
     if not any(row.values.get(key) for row in exhibit.rows for key in drawn):
@@ -112,7 +113,7 @@ def _prior_row(book: Book, position: Position, keys: list[str]) -> list[Row]:
     return [Row(key=PRIOR, label="Prior", values=dict.fromkeys(shown, position.prior_reserve), formulas=formulas)]
 
 
-def _summing_up(book: Book, comparisons: dict[Any, Exhibit]) -> Exhibit:
+def _summing_up(book: Book, comparisons: Mapping[Basis, Exhibit]) -> Exhibit:
     rows = []
     for basis, exhibit in comparisons.items():
         values = {each.key: total(exhibit, each.key) for each in _OVERVIEW if each.key in exhibit.rows[-1].values}

@@ -120,57 +120,21 @@ def _origins_by_age(first: Projection, second: Projection) -> dict[int, int]:
 
 def _past_development(book: Book, position: Position) -> Part:
     """How the company's own ultimates have moved, as Part 2's last two columns show it."""
-    name = f"{position.basis}_carried"
-    carried = book.triangle(name)
-    if carried is None:
+    looks = {key: columns for key in _LOOKS_BACK if (columns := _movement(book, position, key))}
+    if not looks:
         return Part()
-    column_of = {age: at for at, age in enumerate(book.ages)}
-
-    def at_age(origin: int, age: int) -> float:
-        return float(carried[origin, column_of[age]]) if age in column_of else np.nan
-
-    columns, totals = [], {}
-    for key, (years, group) in _LOOKS_BACK.items():
-        ages = [(age - 12 * years, age) for age in book.current_ages]
-        before, now = np.array([[at_age(origin, age) for age in pair] for origin, pair in enumerate(ages)]).T
-        known = ~np.isnan(now - before) & (np.array(ages)[:, 0] >= _origin_length(book))
-        if not known.any():
-            continue
-        cells = [[f"[{name}!{age}]" for age in pair] if held else None for pair, held in zip(ages, known, strict=True)]
-        share = f"[{key}]/[{key}_before]"
-        columns += [
-            figures(
-                f"{key}_before", "Carried then", before, [(each and each[0]) or None for each in cells], True, group=group
-            ),
-            figures(
-                key,
-                "Development",
-                now - before,
-                [f"{each[1]}-{each[0]}" if each else None for each in cells],
-                True,
-                group=group,
-            ),
-            figures(
-                f"{key}_share",
-                "Percent",
-                divide(now - before, before),
-                [share if each else None for each in cells],
-                format="percent",
-                group=group,
-            ),
-        ]
-        totals[f"{key}_share"] = ratio(float((now - before)[known].sum()), float(before[known].sum())), share
-    if not columns:
-        return Part()
-    looks = [key for key in _LOOKS_BACK if f"{key}_share" in totals]
-    prior = _prior_development(book, position, looks)
+    totals = {}
+    for key, (before, change, _) in looks.items():
+        share = ratio(float(np.nansum(change.values)), float(np.nansum(before.values)))
+        totals[f"{key}_share"] = share, f"[{key}]/[{key}_before]"
+    prior = _prior_development(book, position, list(looks))
     exhibit = by_origin(
         f"{position.basis}_past_development",
         f"{capital(position.basis)} one- and two-year development",
         SECTION,
         book,
-        columns,
-        None if prior else totals,  # the Prior row's Part 2 figure is no ultimate, so its share has no meaning
+        [column for columns in looks.values() for column in columns],
+        None if prior else totals,  # the Prior row has no ultimate to take a percentage of
         above=prior,
         notes=[
             "The change in the company's carried ultimate. A positive figure is adverse: it had carried too little."
@@ -179,8 +143,35 @@ def _past_development(book: Book, position: Position) -> Part:
     return Part([exhibit], summary={f"{position.basis}_{key}_development": total(exhibit, key) for key in looks})
 
 
-def _origin_length(book: Book) -> int:
-    return origin_period(book.origins[0], book.year_end_month)[1]
+def _movement(book: Book, position: Position, key: str) -> list[Figures]:
+    """For the origins that had ended by the earlier date: what was carried then, the change since, and its share."""
+    (years, group), name = _LOOKS_BACK[key], f"{position.basis}_carried"
+    carried = book.triangle(name)
+    if carried is None:
+        return []
+    by_age = [dict(zip(book.ages, row, strict=True)) for row in carried.tolist()]
+    ages = np.array(book.current_ages)
+    now, before = (
+        np.array([row.get(age - months, np.nan) for row, age in zip(by_age, book.current_ages, strict=True)])
+        for months in (0, 12 * years)
+    )
+    known = ~np.isnan(now - before) & (ages - 12 * years >= origin_period(book.origins[0], book.year_end_month)[1])
+    if not known.any():
+        return []
+    before = np.where(known, before, np.nan)
+
+    def where_known(formula: str) -> list[str | None]:
+        rows = zip(book.current_ages, known.tolist(), strict=True)
+        return [formula.format(now=age, then=age - 12 * years) if held else None for age, held in rows]
+
+    then, change, share = f"[{name}!{{then}}]", f"[{name}!{{now}}]-[{key}_before]", f"[{key}]/[{key}_before]"
+    return [
+        figures(f"{key}_before", "Carried then", before, where_known(then), True, group=group),
+        figures(key, "Change since", now - before, where_known(change), True, group=group),
+        figures(
+            f"{key}_share", "Percent", divide(now - before, before), where_known(share), format="percent", group=group
+        ),
+    ]
 
 
 def _prior_development(book: Book, position: Position, looks: list[str]) -> list[Row]:
