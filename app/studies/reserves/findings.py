@@ -9,6 +9,7 @@ import numpy as np
 
 from app.exhibits.formats import show
 from app.findings import Finding, Severity
+from app.ingest.checks import check_statements
 from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.book import Book
@@ -17,6 +18,13 @@ from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.verdict import has_plausible_tail, is_part_earned, methods_disagree, stale_origins
 from app.studies.reserves.wording import capital, date_of, listed, span
+
+
+def statement_findings(book: Book) -> list[Finding]:
+    """What the readers and the identities found in the book's statements, up to its valuation."""
+    read = [finding for statement in book.statements for finding in statement.findings]
+    found = [*read, *check_statements(book.statements)]
+    return [finding for finding in found if (finding.evaluation or 0) <= book.valuation]
 
 
 def review_findings(review: Review, assumptions: ReserveAssumptions) -> list[Finding]:

@@ -10,7 +10,7 @@ from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.choosing import chosen_book
 from app.studies.reserves.exhibits import claims, comparison, counts_and_averages, development, diagnostics, shortcuts
 from app.studies.reserves.exhibits.tables import Part
-from app.studies.reserves.findings import review_findings
+from app.studies.reserves.findings import review_findings, statement_findings
 from app.studies.reserves.methods import describe_methods
 from app.studies.reserves.wording import date_of
 
@@ -19,7 +19,6 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
     book = chosen_book(data, assumptions)
     review = analyse(book)
     contents = _contents(review)
-    read = [finding for statement in book.statements for finding in statement.findings]
     return Result(
         kind="reserves",
         title=f"{book.title}, at {date_of(book.valuation)}" if book.is_dated else book.title,
@@ -28,7 +27,7 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
         units=book.units,
         summary=contents.summary,
         key_figures=verdict.key_figures(review, contents.exhibits[0]),
-        findings=by_severity([*read, *review_findings(review, assumptions)]),
+        findings=by_severity([*statement_findings(book), *review_findings(review, assumptions)]),
         methods=[*describe_methods(review), *contents.methods],
         exhibits=contents.exhibits,
         charts=contents.charts,

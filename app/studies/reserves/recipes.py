@@ -110,7 +110,6 @@ TRIANGLES: dict[str, tuple[Recipe, ...]] = _BY_BASIS | {
     + _plain("claims_closed", "claims_reported -claims_outstanding"),
     # Reserves as Part 1 states them, which rounding can set a little apart from those of Parts 2 to 4.
     "net_case_stated": _filed(_part_1("net", "case")) + _BY_BASIS["net_case"],
-    "net_bulk_stated": _filed(_part_1("net", "bulk")) + _BY_BASIS["net_bulk"],
     "net_unpaid": _filed("total_unpaid_net -aoe_unpaid") + _UNPAID,
     "net_unpaid_with_adjusting": _filed("total_unpaid_net") + _UNPAID,
 }

@@ -5,6 +5,7 @@ from functools import cache
 
 import pytest
 
+from app.data.dataset import Dataset
 from app.exhibits.formulas import cells, references
 from tests.support.books import finding, ham, reviewed
 from tests.support.files import EXPECTED
@@ -214,11 +215,17 @@ def test_the_printed_statements_give_the_same_exhibits_but_for_their_one_slip(ye
     assert differing <= (slip if year >= 1998 else set())
 
 
+def test_the_printed_slips_are_reported_with_the_review():
+    findings = review("reserves-as-printed").findings
+    assert any((each.file, each.found, each.suggested) == ("ham-1998.txt", 26, 226) for each in findings)
+    assert any(each.file == "ham-1992.txt" for each in findings)
+
+
 def test_one_and_two_year_development_match_part_2():
-    """The Totals row of the 2001 statement prints (95) and 133; its cells are rounded separately."""
+    """The Totals row of the 2001 statement prints (96) and 133; eleven rounded figures may miss by 5."""
     summary = review().summary
     assert (summary["net_one_year_development"], summary["net_two_year_development"]) == pytest.approx(
-        (-95, 133), abs=5
+        (-96, 133), abs=5
     )
 
 
@@ -263,7 +270,7 @@ def test_every_payment_flows_through_formulas_to_the_reserve():
 
 
 def test_an_earlier_year_is_reviewed_on_the_statements_it_had():
-    then = ham().__class__(tuple(each for each in ham().statements if each.year <= 2000))
+    then = Dataset(tuple(each for each in ham().statements if each.year <= 2000))
     result = reviewed(ham(), valuation_year=2000)
     assert result == reviewed(then)
     assert result.title.endswith("at 31 December 2000")

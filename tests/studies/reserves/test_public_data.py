@@ -41,7 +41,7 @@ def test_carried_reserves_are_incurred_less_paid_at_the_valuation():
     with chainladder_sample("clrd2025.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if (row["GRCODE"], row["LOB"]) == ("1767", "wkcomp")]
     latest = [row for row in rows if row["DevelopmentYear"] == "2007"]
-    summary = reviewed(sample("clrd2025.csv"), company="1767", line="wkcomp", valuation_year=2007).summary
+    summary = reviewed(books()["1767", "wkcomp"], valuation_year=2007).summary
     assert summary["net_carried_reserve"] == sum(
         float(row["IncurredLosses"]) - float(row["CumPaidLoss"]) for row in latest
     )

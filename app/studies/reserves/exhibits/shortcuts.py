@@ -38,7 +38,7 @@ def _average_claim(book: Book, net: Position) -> Part:
     if not (case and still_open and closed and unpaid and net.paid) or not np.nansum(still_open.values):
         return Part()
     paid = latest_of("paid", "Paid to date", net.paid, group="Closed claims")
-    bulk = stated("bulk", "Of which bulk", book, "net_bulk_stated", group="Unpaid")
+    bulk = stated("bulk", "Of which bulk", book, "net_bulk", group="Unpaid")
     columns = [
         case,
         still_open,
