@@ -14,7 +14,8 @@ from app.ingest.limits import MAX_AGE_MONTHS, MAX_AGES, MAX_ORIGINS
 
 _NUMBERED = re.compile(r"(?:ay|origin|year|period)?[ _]*(\d{1,3})(?:\.0)?", re.IGNORECASE | re.ASCII)
 _AGE = re.compile(
-    r"(?:dev\w*?|lag|age|year|yr|dy|month|[xdm])?[ _.]*(\d{1,4})(?:[.,]0+)?[ _]*(?:m|mos?|mths?|months?|y|yrs?|years?)?\.?",
+    r"(?:dev\w*?|lag|age|year|yr|dy|month|[xdm])?[ _.]*(\d{1,4})(?:[.,]0+)?"
+    r"[ _]*(?:m|mos?|mths?|months?|y|yrs?|years?)?\.?",
     re.IGNORECASE | re.ASCII,
 )
 _UNITS = {"month": 1, "mo": 1, "mth": 1, "quarter": 3, "qtr": 3, "year": 12, "yr": 12}
@@ -63,7 +64,7 @@ def _periods(cells: Cells, what: str, example: str) -> dict[str, Period]:
 
 
 def _dated(cells: Cells, periods: dict[str, Period], year_end: int) -> tuple[dict[str, str], int, int]:
-    grain = Counter(period.months for period in periods.values()).most_common(1)[0][0]
+    grain = Counter(periods[text].months for text in cells.texts).most_common(1)[0][0]
     odd = (text for text, period in periods.items() if period.months != grain)
     cause = f"{{}} is not a {_GRAIN_NAMES[grain]}, as the other origins are."
     cells.refuse_texts(odd, "not-an-origin", cause, "Give every origin the same length.")

@@ -1,7 +1,8 @@
 """Runs the identities of Schedule P, and finds the cell in which failed ones meet."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -65,10 +66,10 @@ def _check_figures(book: list[Statement]) -> Iterator[Finding]:
     for identity in identities:
         for key in cells.keys() & map(id, identity.cells):
             involved[key].append(identity)
-    suspects = [_suspect(cell, involved[key]) for key, cell in cells.items()]
+    suspect = cache(lambda key: _suspect(cells[key], involved[key]))
     open_failures = set(map(id, failed))
     for _ in range(_MOST_PER_BOOK):
-        live = [s for s in suspects if s.mended and open_failures.issuperset(map(id, s.mended))]
+        live = _likeliest([identity for identity in failed if id(identity) in open_failures], suspect)
         if not live:
             break
         best = max(live, key=lambda suspect: (suspect.rank, suspect.slip))
@@ -82,6 +83,20 @@ def _check_figures(book: list[Statement]) -> Iterator[Finding]:
         remedy = "Correct the figures already named, and look for a shifted column or a change of units."
         about = _about(book[-1]) | {"statement_year": None}
         yield Finding(severity="warning", code="identities-fail", message=message, remedy=remedy, **about)
+
+
+def _likeliest(failed: list[Identity], suspect: Callable[[int], Suspect]) -> list[Suspect]:
+    """Tries the cells in most failures first, and stops when no other could mend as many as one already does."""
+    still_failing = set(map(id, failed))
+    found, most = [], 0
+    for key, failures in Counter(id(cell) for identity in failed for cell in identity.cells).most_common():
+        if failures < most:
+            break
+        each = suspect(key)
+        if each.mended and still_failing.issuperset(map(id, each.mended)):
+            found.append(each)
+            most = max(most, 0 if each.broken else len(each.mended))
+    return found
 
 
 def _suspect(cell: StatementValue, identities: list[Identity]) -> Suspect:

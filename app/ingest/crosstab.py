@@ -1,6 +1,6 @@
 """A typed table given as a cross-tabulation, with or without its totals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from app.data.tables import ColumnSpec, TableSpec
 from app.ingest.columns import names_of
@@ -89,7 +89,7 @@ def _check_totals(grid: Grid, top: Crosstab, total_row: int | None, places: list
         if total_row is not None:
             totals.setdefault((total_row, column), []).append((row, column))
     everything = [*places, *totals]
-    amounts = dict(zip(everything, read_numbers(grid.block(everything)), strict=True))
+    amounts = dict(zip(everything, read_numbers(replace(grid, findings=[]).block(everything)), strict=True))
     for place, parts in totals.items():
         printed, summed = amounts[place], sum(amounts[part] or 0.0 for part in parts)
         if printed is not None and abs(printed - summed) > (len(parts) + 1) / 2:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from app.data.statements import Statement, StatementValue
 from app.findings import Finding, InputError
+from app.ingest.identities import identities_of
 from app.ingest.limits import MAX_ERRORS
 from app.ingest.shapes.plain import EXPOSURE_LAYOUT, dated_by_origin
 
@@ -33,7 +34,7 @@ def _merged(group: list[Statement]) -> Statement:
     first = group[0]
     values = [value for statement in group for value in statement.values]
     if len({value[:4] for value in values}) < len(values):
-        values = _without_repeats(first, values)
+        values = _without_repeats(group, values)
     units = {statement.units: statement for statement in group if statement.units}
     if len(units) > 1 or len({statement.year_end_month for statement in group}) > 1:
         files = " and ".join(dict.fromkeys(statement.values[0].file for statement in group))
@@ -45,19 +46,33 @@ def _merged(group: list[Statement]) -> Statement:
     return replace(first, values=tuple(values), units=next(iter(units), None), findings=tuple(findings))
 
 
-def _without_repeats(statement: Statement, values: list[StatementValue]) -> list[StatementValue]:
+def _without_repeats(group: list[Statement], values: list[StatementValue]) -> list[StatementValue]:
     kept: dict[tuple[str, str, str, int], StatementValue] = {}
     conflicts = [(old, new) for new in values if (old := kept.setdefault(new.key, new)).value != new.value]
     if conflicts:
-        raise InputError(*(_conflict(statement, old, new) for old, new in conflicts[: MAX_ERRORS + 1]))
+        sound = _sounder_file(group)
+        raise InputError(*(_conflict(group[0], old, new, sound) for old, new in conflicts[: MAX_ERRORS + 1]))
     return list(kept.values())
 
 
-def _conflict(statement: Statement, old: StatementValue, new: StatementValue) -> Finding:
+def _sounder_file(group: list[Statement]) -> str | None:
+    """Of files that disagree, the only one whose own figures satisfy the identities of Schedule P."""
+    by_file: dict[str, list[StatementValue]] = defaultdict(list)
+    for statement in group:
+        by_file[statement.values[0].file] += statement.values
+    checked = {file: list(identities_of([replace(group[0], values=tuple(own))])) for file, own in by_file.items()}
+    sound = [file for file, identities in checked.items() if all(identity.holds() for identity in identities)]
+    return sound[0] if len(sound) == 1 and checked[sound[0]] else None
+
+
+def _conflict(statement: Statement, old: StatementValue, new: StatementValue, sound: str | None) -> Finding:
     where = ", ".join(filter(None, [old.file, old.sheet, f"row {old.row}", f"column {old.column}"]))
     message = f"The same figure for origin {new.origin} is {new.value:,.15g} here and {old.value:,.15g} in {where}."
     if old.file == new.file:
         remedy = "Remove one of the two. If they belong to different books, add a company or line column."
+    elif sound in (old.file, new.file):
+        other = new.file if sound == old.file else old.file
+        remedy = f"Keep {sound} and leave out {other}, whose own figures do not add up."
     else:
         remedy = (
             f"If both files hold the same statement, keep either {old.file} or {new.file} and leave the other out. "

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from statistics import median
 from typing import NamedTuple
 
+from app.findings import Severity
 from app.ingest.grid import Cells, Grid, quoted
 from app.ingest.limits import MAX_AMOUNT
 
@@ -152,7 +153,10 @@ def _by_custom(cells: Cells, figures: dict[str, Figure], mark: str, whole_number
     obvious = decimal_mark == "." and ((mark == "," and whole_numbers) or (delimiter == "," and not whole_numbers))
     if not obvious:
         index = next(i for i, text in enumerate(cells.texts) if text in figures and figures[text].doubtful_mark)
-        _note(cells, index, values[index], "Nothing in the table proves its decimal mark", "and the rest alike")
+        severity: Severity = "info" if mark == "," and decimal_mark == "." else "warning"
+        _note(
+            cells, index, values[index], "Nothing in the table proves its decimal mark", "and the rest alike", severity
+        )
     return values
 
 
@@ -180,11 +184,13 @@ def _by_neighbours(cells: Cells, figures: dict[str, Figure]) -> list[float | Non
     return values
 
 
-def _note(cells: Cells, index: int, value: float | None, reason: str, others: str) -> None:
+def _note(
+    cells: Cells, index: int, value: float | None, reason: str, others: str, severity: Severity = "warning"
+) -> None:
     text = cells.texts[index]
     message = f"{reason}: {quoted(text)} was read as {value:.15g}{', ' if others else ''}{others}."
     remedy = "If that is wrong, state the decimal mark, or write the figures without thousands marks."
-    cells.grid.note("warning", "ambiguous-number", message, remedy, *cells.place(index), found=text)
+    cells.grid.note(severity, "ambiguous-number", message, remedy, *cells.place(index), found=text)
 
 
 def read_integers(cells: Cells) -> list[int | None]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
-from app.data.statements import Statement, StatementValue, from_month_index, month_index, origin_period
+from app.data.statements import Statement, StatementValue, age_at, from_month_index, month_index, origin_period
 from app.ingest.axes import Origins
 from app.ingest.captions import Measure, basis_of, measure_of
 from app.ingest.grid import Cells, Grid, quoted
@@ -121,7 +121,7 @@ def _statement(
         value
         for measure, values in found.items()
         if not measure.per_origin
-        for value in _cumulative(grid, measure, _without_future_zeros(grid, values))
+        for value in _cumulative(grid, measure, _without_future_zeros(grid, values), year_end)
     ]
     exposures = [value for measure, values in found.items() if measure.per_origin for value in values]
     valuation = _valuation(grid, losses or exposures, origins)
@@ -173,13 +173,13 @@ def _without_future_zeros(grid: Grid, values: list[StatementValue]) -> list[Stat
     return [value for value in values if value.evaluation <= diagonal]
 
 
-def _cumulative(grid: Grid, measure: Measure, values: list[StatementValue]) -> list[StatementValue]:
+def _cumulative(grid: Grid, measure: Measure, values: list[StatementValue], year_end: int) -> list[StatementValue]:
     ordered = sorted(values, key=lambda value: (value.origin, value.evaluation))
     steps = [(old, new) for old, new in pairwise(ordered) if old.origin == new.origin]
     if not measure.incremental:
-        falls = sum(new.value < old.value for old, new in steps)
-        if measure.kind in (None, "paid") and len(steps) > 5 and falls > len(steps) / 2:
-            message = "Most paid figures fall with age, so they may be increments. They were taken as cumulative."
+        falls = sum(new.value < 0.95 * old.value for old, new in steps)
+        if measure.kind in (None, "paid") and len(steps) > 5 and falls > len(steps) / 4:
+            message = "Many paid figures fall with age, so they may be increments. They were taken as cumulative."
             grid.note("warning", "looks-incremental", message, "If they are increments, caption them “incremental”.")
         return values
     dates = sorted({value.evaluation for value in values})
@@ -191,6 +191,8 @@ def _cumulative(grid: Grid, measure: Measure, values: list[StatementValue]) -> l
             )
             remedy = "Give one increment for each period, with 0 where nothing moved."
             raise grid.error("missing-increment", message, remedy, (new.row or 0) - grid.first_row)
+    firsts = {value.origin: value for value in reversed(ordered)}
+    _refuse_late_starts(grid, list(firsts.values()), year_end)
     totals: dict[str, float] = defaultdict(float)
     summed = []
     for value in ordered:
@@ -200,6 +202,15 @@ def _cumulative(grid: Grid, measure: Measure, values: list[StatementValue]) -> l
         "info", "increments-summed", "The figures are captioned as increments, and were summed along each origin."
     )
     return summed
+
+
+def _refuse_late_starts(grid: Grid, firsts: list[StatementValue], year_end: int) -> None:
+    ages = {value: age_at(value.origin, value.evaluation, year_end) for value in firsts}
+    usual = max(origin_period(firsts[0].origin)[1], min(ages.values()))
+    for value in (value for value, age in ages.items() if age > usual):
+        message = f"Origin {value.origin} lacks its first increments, so it cannot be summed."
+        remedy = "Give one increment for each period, with 0 where nothing moved."
+        raise grid.error("missing-increment", message, remedy, (value.row or 0) - grid.first_row)
 
 
 def choose_measures(grid: Grid, header: int, columns: Sequence[int]) -> dict[int, Measure]:

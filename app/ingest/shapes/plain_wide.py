@@ -93,16 +93,23 @@ def _rows(grid: Grid, top: Top) -> tuple[list[int], int]:
         figures = any(parse_figure(grid.cell(row, column + top.shift)) for column in top.ages)
         if is_origin(label):
             rows.append(row)
+        elif is_total(label):
+            continue
         elif figures and not rows:
             grid.note(
                 "warning", "rows-passed-over", f"The row {quoted(label)} is not an origin, and was not used.", None, row
             )
-        elif figures and not is_total(label) and not _age_columns(grid, row) and _among_origins(grid, top, row):
+        elif figures and not _is_header(grid, row) and _among_origins(grid, top, row):
             message = f"{quoted(label)} is not an origin period."
             raise grid.error("not-an-origin", message, "Write it like 2005, 2005Q3 or 2005-07.", row, top.origin)
         elif rows and "".join(grid.rows[row]).strip():
             break
     return rows, rows[-1] + 1 if rows else top.row + 1
+
+
+def _is_header(grid: Grid, row: int) -> bool:
+    ages = _age_columns(grid, row)
+    return bool(ages) and (_is_even(grid, row, ages) or not parse_figure(grid.cell(row, ages[0])))
 
 
 def _among_origins(grid: Grid, top: Top, row: int) -> bool:
