@@ -15,6 +15,7 @@ from app.studies.reserves.wording import capital, listed
 
 FEWEST_ORIGINS = 5
 ERRATIC_ABOVE = 0.3  # Mack's standard error, over the reserve
+UNSEEN_ABOVE = 0.1  # what is carried on origins that a method projects to nothing, over the reserve
 PLAUSIBLE_TAILS = (0.95, 1.5)
 
 
@@ -84,6 +85,7 @@ def doubts(book: Book, position: Position, assumptions: ReserveAssumptions) -> l
     reasons = {
         "the data is thin": any(map(_is_thin, projections)),
         "the paid and incurred methods disagree widely": methods_disagree(position, assumptions),
+        "some origins have nothing yet to develop": _unseen_reserve(position) > UNSEEN_ABOVE * size + 1e-9,
         "the latest origin is only part earned": is_part_earned(book),
         "the indicated reserve is negative": (position.indicated_reserve or 0) < -1e-9,
         "the tail is implausible": not all(map(has_plausible_tail, projections)),
@@ -108,6 +110,13 @@ def methods_disagree(position: Position, assumptions: ReserveAssumptions) -> boo
         return False
     paid, incurred = (float(position.projections[measure].ultimate.sum()) for measure in ("paid", "incurred"))
     return abs(paid - incurred) > assumptions.disagreement_above * reserve_size(position) + 1e-9
+
+
+def _unseen_reserve(position: Position) -> float:
+    if position.carried is None:
+        return 0.0
+    at_zero = np.any([each.triangle.latest == 0 for each in position.projections.values()], axis=0)
+    return float(np.nansum(position.carried.latest[at_zero]))
 
 
 def _is_thin(projection: Projection) -> bool:
@@ -150,6 +159,9 @@ def caveats(review: Review, assumptions: ReserveAssumptions) -> list[str]:
         said.append(f"“Adequate” means that the indication is within {within} of the carried reserve.")
     elif positions:
         said.append("The data has no carried reserves to compare the indication with.")
+    untested = [position.basis for position in review.headline_positions if not position.projections]
+    if positions and untested:
+        said.append(f"{capital(untested[0])} reserves are not tested: that needs them at two or more evaluations.")
     if any(position.prior_reserve for position in positions):
         said.append("Reserves on the Prior row count in the totals as carried; they are not tested.")
     return said

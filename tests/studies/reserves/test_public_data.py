@@ -1,4 +1,4 @@
-"""The CAS Loss Reserve Database, as the chainladder package ships it."""
+"""The CAS Loss Reserve Database and published triangles, as the chainladder package ships them."""
 
 import csv
 import json
@@ -61,3 +61,13 @@ def test_cells_after_the_valuation_change_nothing(year):
     ]
     before, after = (reviewed(each, valuation_year=year) for each in (data, Dataset(tuple(changed))))
     assert (after.summary, after.exhibits) == (before.summary, before.exhibits)
+
+
+@pytest.mark.parametrize(
+    ("name", "reserve", "error"),
+    [("raa", 52_135, 26_909), ("genins", 18_680_856, 2_447_095), ("mw2008", 2_237_826, 108_401)],
+)
+def test_published_triangles_give_the_published_reserve_and_error(name, reserve, error):
+    """Mack (1994), Mack (1993), and Merz and Wüthrich (2008)."""
+    summary = reviewed(sample(f"{name}.csv")).summary
+    assert (round(summary["net_indicated_reserve"]), round(summary["net_paid_mack_se"])) == (reserve, error)

@@ -27,7 +27,7 @@ _OVERVIEW = [
     Column(key="redundancy", title="Redundancy"),
 ]
 _SHARE = Column(key="share", title="Of carried reserve", format="percent", formula="[redundancy]/[carried_reserve]")
-_SUMMARY_NAMES = {"paid": "paid_to_date", "selected": "selected_ultimate"}
+_SUMMARY_NAMES = {"paid": "paid_to_date", "incurred": "incurred_to_date", "selected": "selected_ultimate"}
 
 
 def comparison_key(position: Position) -> str:

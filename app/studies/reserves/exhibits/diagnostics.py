@@ -164,10 +164,12 @@ def _movement(book: Book, position: Position, key: str) -> list[Figures]:
         rows = zip(book.current_ages, known.tolist(), strict=True)
         return [formula.format(now=age, then=age - 12 * years) if held else None for age, held in rows]
 
+    earlier = f"is the carried ultimate {group.lower()} before the valuation."
+    since = "is the carried ultimate now, less the column before."
     then, change, share = f"[{name}!{{then}}]", f"[{name}!{{now}}]-[{key}_before]", f"[{key}]/[{key}_before]"
     return [
-        figures(f"{key}_before", "Carried then", before, where_known(then), True, group=group),
-        figures(key, "Change since", now - before, where_known(change), True, group=group),
+        figures(f"{key}_before", "Carried then", before, where_known(then), True, group=group, note=earlier),
+        figures(key, "Change since", now - before, where_known(change), True, group=group, note=since),
         figures(
             f"{key}_share", "Percent", divide(now - before, before), where_known(share), format="percent", group=group
         ),

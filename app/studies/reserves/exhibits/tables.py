@@ -62,7 +62,7 @@ def figures(
 def latest_of(key: str, title: str, triangle: Triangle, summed: bool = True, **column: Any) -> Figures:
     """Each origin's last cell in the triangle's own exhibit."""
     formulas = [f"[{triangle.name}!{age}]" for age in triangle.latest_ages]
-    column.setdefault("note", "is the latest diagonal of its triangle.")
+    column.setdefault("note", f"is the latest diagonal of the {triangle.name.replace('_', ' ')} triangle.")
     return figures(key, title, triangle.latest, formulas, summed, **column)
 
 
@@ -88,7 +88,7 @@ def rows_of(keys: Sequence[str], columns: Sequence[Figures]) -> list[Row]:
     for at, row_key in enumerate(keys):
         values = {key: column[at] for key, column, own in cells if own is None or own[at] is not None}
         formulas = {key: formula for key, _, own in cells if own is not None and (formula := own[at])}
-        rows.append(Row(key=row_key, label=row_key, values=values, formulas=formulas))
+        rows.append(Row(key=row_key, label=row_key, values=values, formulas=formulas, marks={}, notes={}))
     return rows
 
 
