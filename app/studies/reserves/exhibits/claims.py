@@ -17,6 +17,7 @@ from app.studies.reserves.exhibits.tables import (
     figures,
     from_triangle,
     per_claim,
+    quotient_triangle,
     times_unit,
 )
 from app.studies.reserves.exhibits.triangle_charts import by_age_chart
@@ -48,20 +49,12 @@ def claims(review: Review) -> Part:
 
 
 def _closing_rates(book: Book, reported: Floats, closed: Floats) -> Part:
-    present = ~np.isnan(reported + closed)
-    if not present.any():
+    if np.isnan(reported + closed).all():
         return Part()
-    exhibit = derived_triangle(
-        "closing_rates",
-        "Closing rates",
-        SECTION,
-        book,
-        divide(closed, reported),
-        present,
-        lambda _, at: f"[claims_closed!{book.ages[at]}]/[claims_reported!{book.ages[at]}]",
-        "percent",
-        "No claims are reported.",
-        notes=["Claims closed over claims reported. A drift down a column distorts paid development."],
+    parts = {"claims_closed": closed, "claims_reported": reported}
+    note = "Claims closed over claims reported. A drift down a column distorts paid development."
+    exhibit = quotient_triangle(
+        "closing_rates", "Closing rates", SECTION, book, parts, False, "No claims are reported.", note
     )
     return Part([exhibit], by_age_chart(exhibit, "Closing rates at the early ages"))
 
@@ -69,20 +62,14 @@ def _closing_rates(book: Book, reported: Floats, closed: Floats) -> Part:
 def _average_case(book: Book, position: Position, still_open: Floats) -> Part:
     name = f"{position.basis}_case"
     case = book.triangle(name)
-    if case is None or not (present := ~np.isnan(case + still_open)).any():
+    if case is None or np.isnan(case + still_open).all():
         return Part()
-    exhibit = derived_triangle(
-        "average_case",
+    title, parts = (
         f"Average {position.basis} case reserve per open claim",
-        SECTION,
-        book,
-        divide(case * unit_size(book), still_open),
-        present,
-        lambda _, at: f"[{name}!{book.ages[at]}]{times_unit(book)}/[claims_outstanding!{book.ages[at]}]",
-        undefined="No claims are open.",
-        units=per_claim(book),
-        notes=["A rise down a column beyond inflation points to stronger case reserving, which overstates incurred."],
+        {name: case, "claims_outstanding": still_open},
     )
+    note = "A rise down a column beyond inflation points to stronger case reserving, which overstates incurred."
+    exhibit = quotient_triangle("average_case", title, SECTION, book, parts, True, "No claims are open.", note)
     amounts = data_triangle(name, f"{capital(position.basis)} case reserves", SECTION, book)
     return Part([amounts, exhibit], by_age_chart(exhibit, "Average case reserve at the early ages"))
 
@@ -93,8 +80,7 @@ def _average_paid(book: Book, position: Position, closed: Floats) -> Part:
     if paid is None:
         return Part()
     payments, closings = increments(paid), increments(closed)
-    present = ~np.isnan(payments + closings)
-    if not present[:, 1:].any():
+    if np.isnan(payments + closings)[:, 1:].all():
         return Part()
 
     def movement(key: str, title: str, source: str, values: Floats, format: str) -> Exhibit:
@@ -104,18 +90,12 @@ def _average_paid(book: Book, position: Position, closed: Floats) -> Part:
         units = book.units if format == "amount" else None
         return derived_triangle(key, title, SECTION, book, values, ~np.isnan(values), formula, format, units=units)
 
-    average = derived_triangle(
-        "average_paid",
+    title, parts = (
         f"Average {position.basis} paid per claim closed",
-        SECTION,
-        book,
-        divide(payments * unit_size(book), closings),
-        present,
-        lambda _, at: f"[paid_in_period!{book.ages[at]}]{times_unit(book)}/[closed_in_period!{book.ages[at]}]",
-        undefined="No claims were closed.",
-        units=per_claim(book),
-        notes=["Each period's payments, on open claims too, over the claims closed in it."],
+        {"paid_in_period": payments, "closed_in_period": closings},
     )
+    note = "Each period's payments, on open claims too, over the claims closed in it."
+    average = quotient_triangle("average_paid", title, SECTION, book, parts, True, "No claims were closed.", note)
     return Part(
         [
             movement("paid_in_period", f"{capital(position.basis)} paid in each period", name, payments, "amount"),

@@ -14,8 +14,8 @@ from app.studies.reserves.exhibits.tables import (
     Figures,
     Part,
     by_origin,
-    derived_triangle,
     figures,
+    quotient_triangle,
     rows_of,
     sum_of,
     total,
@@ -42,20 +42,12 @@ def _paid_to_incurred(book: Book, position: Position) -> Part:
         return Part()
     names = position.paid.name, position.incurred.name
     paid, incurred = (book.triangle(name) for name in names)
-    if paid is None or incurred is None or not (present := ~np.isnan(paid + incurred)).any():
+    if paid is None or incurred is None or np.isnan(paid + incurred).all():
         return Part()
-    exhibit = derived_triangle(
-        f"{position.basis}_paid_to_incurred",
-        f"{capital(position.basis)} paid to incurred",
-        SECTION,
-        book,
-        divide(paid, incurred),
-        present,
-        lambda _, at: f"[{names[0]}!{book.ages[at]}]/[{names[1]}!{book.ages[at]}]",
-        "percent",
-        "Nothing is incurred.",
-        notes=["Steady columns support both methods. A drift means that payment or case reserving has changed."],
-    )
+    key, title = f"{position.basis}_paid_to_incurred", f"{capital(position.basis)} paid to incurred"
+    parts = dict(zip(names, (paid, incurred), strict=True))
+    note = "Steady columns support both methods. A drift means that payment or case reserving has changed."
+    exhibit = quotient_triangle(key, title, SECTION, book, parts, False, "Nothing is incurred.", note)
     return Part([exhibit], by_age_chart(exhibit, f"{exhibit.title} at the early ages"))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from app.engines.reserving.triangles import Floats, latest_index
+from app.engines.reserving.triangles import Floats, divide, latest_index
 from app.exhibits.build import total_row
 from app.exhibits.formulas import statement_cell
 from app.exhibits.model import Chart, Column, Exhibit, Row
@@ -173,6 +173,30 @@ def derived_triangle(
         columns=[Column(key=each, title=each, format=format, group="Age in months") for each in keys],
         rows=rows,
         **exhibit,
+    )
+
+
+def quotient_triangle(
+    key: str,
+    title: str,
+    section: str,
+    book: Book,
+    parts: Mapping[str, Floats],
+    is_average: bool,
+    undefined: str,
+    note: str,
+) -> Exhibit:
+    """The first of two triangle exhibits, given by key, over the second: an average per claim, or else a percentage."""
+    (upper, above), (lower, below) = parts.items()
+    size, scale = (unit_size(book), times_unit(book)) if is_average else (1, "")
+
+    def formula(_: int, at: int) -> str:
+        return f"[{upper}!{book.ages[at]}]{scale}/[{lower}!{book.ages[at]}]"
+
+    values, present = divide(above * size, below), ~np.isnan(above + below)
+    format, units = ("amount", per_claim(book)) if is_average else ("percent", None)
+    return derived_triangle(
+        key, title, section, book, values, present, formula, format, undefined, units=units, notes=[note]
     )
 
 
