@@ -62,7 +62,8 @@ class Book:
 
     @property
     def title(self) -> str:
-        return ", ".join(filter(None, [self.company_name or self.company_code, line_title(self.line)]))
+        line = "" if self.line == "unspecified" else line_title(self.line)
+        return ", ".join(filter(None, [self.company_name or self.company_code, line])) or "Loss triangle"
 
     @property
     def is_dated(self) -> bool:

@@ -28,6 +28,7 @@ def test_a_lone_paid_triangle_gives_a_reserve_and_one_note_of_what_is_missing():
     result = reviewed(triangles(paid_net=PAID))
     assert result.summary["net_indicated_reserve"] == pytest.approx(380)
     assert "net_redundancy" not in result.summary
+    assert result.title == "Loss triangle, at 31 December 2003"
     assert result.verdict.startswith("The indicated net reserve is 380 on an ultimate of 1,260, but this is uncertain")
     assert [(each.severity, each.code) for each in result.findings] == [("info", "analyses-left-out")]
 
