@@ -106,14 +106,23 @@ def _count(have: set[str]) -> str | None:
 
 
 def measure_of_title(*titles: str) -> Measure:
-    """What titles say, the nearest first. One that names two measures, as `paid and incurred` does, names none."""
+    """What titles say, the nearest first."""
     found = Measure(None)
     for title in titles:
-        measure = measure_of(title) or Measure(None, basis_of(title))
-        if {"paid", "and"} <= set(words(title)) and measure.kind != "paid":
-            measure = measure._replace(kind=None)
-        found = found.within(measure)
+        found = found.within(_measure_in(title))
     return found
+
+
+def _measure_in(title: str) -> Measure:
+    """A title is looser than a caption: `test case` and `paid and incurred` name no measure."""
+    said = words(title)
+    if not re.search(r"case (reserve|basis)|paid (plus |and )?case|^((net|gross|ceded) )?case$", " ".join(said)):
+        said = [word for word in said if word != "case"]
+    kinds = {kind for kind, names in _AMOUNTS if names & set(said)}
+    if kinds & {"paid", "reported"}:
+        said = [word for word in said if not any(word in names for _, names in _AMOUNTS[:2])]
+    measure = measure_of(" ".join(said)) or Measure(None, basis_of(title))
+    return measure._replace(kind=None) if {"paid", "reported"} <= kinds else measure
 
 
 def units_in(text: str) -> str | None:

@@ -144,7 +144,8 @@ def _order(cells: Cells, found: dict[str, dict[str, Period]]) -> str:
     possible = [order for order in orders if not misfits[order]]
     if not possible:
         cause = "{} puts the day and the month in another order than the rest."
-        cells.refuse_texts(min(misfits.values(), key=len), "mixed-dates", cause, "Write dates like 2005-03-31.")
+        fewest = min(misfits.values(), key=len)
+        cells.refuse_texts(fewest, "mixed-dates", cause, "Write dates like 2005-03-31.")
     doubtful = {text for text, meanings in found.items() if len({meanings[order] for order in possible}) > 1}
     if not doubtful:
         return possible[0]

@@ -57,6 +57,9 @@ def _unicode_encoding(content: bytes) -> str | None:
 
 def _code_page(content: bytes) -> str:
     """Detection is unreliable on a few accents among digits, so it is kept for whole words in another script."""
+    nearly = content[:1_000_000].decode("utf-8", "replace")
+    if len(re.findall("[^\x00-\x7f]", nearly)) > 3 * nearly.count("\ufffd") > 0:
+        return "utf-8"  # but for a stray byte
     run = _NOT_WESTERN.search(content)
     if run is None:
         return "cp1252"

@@ -104,7 +104,7 @@ class Cells(NamedTuple):
         findings = []
         for index in indexes:
             text = self.texts[index]
-            message = cause.replace("{}", quoted(text), 1)
+            message = cause.replace("{}", quoted(text) if text else "An empty cell", 1)
             findings.append(self.grid.finding("error", code, message, remedy, *self.place(index), found=text[:60]))
             if len(findings) > MAX_ERRORS:
                 break
@@ -117,10 +117,17 @@ class Cells(NamedTuple):
 
     def labels(self, limit: int) -> list[str]:
         """The texts with their spacing tidied, none longer than the limit."""
-        tidy = {text: " ".join(text.split()) for text in set(self.texts)}
+        tidy = {text: unicodedata.normalize("NFC", " ".join(text.split())) for text in set(self.texts)}
         too_long = (text for text, label in tidy.items() if len(label) > limit)
         self.refuse_texts(too_long, "text-too-long", f"{{}} is longer than {limit} characters.", "Shorten it.")
         return [tidy[text] for text in self.texts]
+
+    def names(self, limit: int) -> list[str]:
+        """Labels among which letter case makes no difference: each is spelled as it first appears."""
+        labels = self.labels(limit)
+        first: dict[str, str] = {}
+        spellings = {label: first.setdefault(label.casefold(), label) for label in dict.fromkeys(labels)}
+        return [spellings[label] for label in labels]
 
 
 def quoted(text: str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from app.findings import InputError
+from app.ingest.dates import readings
 from app.ingest.grid import Grid, is_total, quoted
 from app.ingest.limits import HEADER_SEARCH_ROWS, MAX_ERRORS
 from app.ingest.numbers import parse_figure
@@ -53,9 +54,9 @@ def data_rows(grid: Grid, header: int, label_columns: Collection[int], *, notes:
 
 def is_note(row: Sequence[str]) -> bool:
     filled = [text.strip() for text in row if text.strip()]
-    if len(filled) != 1 or filled[0][0].isdigit() or parse_figure(filled[0]):
+    if len(filled) != 1 or filled[0][0].isdigit() or parse_figure(filled[0]) or readings(filled[0]):
         return False
-    return len(filled[0].split()) > 2 or filled[0][0] in "*#" or ":" in filled[0]
+    return len(filled[0].split()) > 2 or filled[0][0] in "*#`" or ":" in filled[0]
 
 
 def refuse_overflow(grid: Grid, header: int, rows: list[int]) -> None:

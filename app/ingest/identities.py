@@ -53,7 +53,7 @@ _AMOUNT = itemgetter(StatementValue._fields.index("value"))
 def _rule(name: str, tolerance: float, equation: str) -> Rule:
     """`net(x)` stands for x_gross - x_ceded."""
     left, right = equation.split("=")
-    terms = []
+    terms: list[tuple[str, int]] = []
     for side, text in ((1, left), (-1, right)):
         for minus, net, item in re.findall(r"(-?)\s*(net\()?(\w+)", text):
             sign = -side if minus else side

@@ -27,7 +27,7 @@ def table_of(grid: Grid, specs: Sequence[TableSpec]) -> Table:
         spec = _choose(grid, [spec for spec in fitting if spec in named] or fitting, headers)
         row, names = headers[spec.name]
         header = Header(row, columns_of(grid, row, names))
-        return _long_table(grid, spec, header, data_rows(grid, row, _label_columns(spec, header)))
+        return _long_table(grid, spec, header, data_rows(grid, row, _label_columns(grid, spec, header)))
     crossed = [(spec, top) for spec in named or specs if (top := find_crosstab(grid, spec))]
     if len(crossed) == 1:
         return _table(grid, crossed[0][0], read_crosstab(grid, *crossed[0]))
@@ -138,11 +138,12 @@ def _missing_columns(grid: Grid, spec: TableSpec, lacking: list[ColumnSpec], row
     return grid.finding("error", "missing-column", message, remedy, row, table=spec.name, field=lacking[0].name)
 
 
-def _label_columns(spec: TableSpec, header: Header) -> set[int]:
-    """Where the word Total would mark a row of totals. In a column of text it may be a name."""
-    first = min(header.columns.values())
-    typed = {header.columns.get(column.name) for column in spec.columns if column.type != "text"}
-    return {first} & typed
+def _label_columns(grid: Grid, spec: TableSpec, header: Header) -> set[int]:
+    """Where the word Total would mark a row of totals. In a column of text it may be a name, if its row is whole."""
+    first, *rest = sorted((c for c in spec.columns if c.name in header.columns), key=lambda c: header.columns[c.name])
+    last = next(row for row in reversed(range(len(grid.rows))) if "".join(grid.rows[row]).strip())
+    whole = all(column.blank or grid.cell(last, header.columns[column.name]) for column in rest)
+    return set() if first.type == "text" and whole else {header.columns[first.name]}
 
 
 def _long_table(grid: Grid, spec: TableSpec, header: Header, rows: list[int]) -> Table:
@@ -180,7 +181,7 @@ def _refuse_repeated_keys(table: Table, spec: TableSpec) -> None:
     if len(set(keys)) == len(keys):
         return
     first: dict[tuple[Any, ...], int] = {}
-    errors = []
+    errors: list[Finding] = []
     for index, key in enumerate(keys):
         if (earlier := first.setdefault(key, index)) != index and len(errors) <= MAX_ERRORS:
             shown = [

@@ -211,3 +211,32 @@ def test_claims_are_amounts_unless_called_counts():
     (statement,) = sample("friedland_med_mal.csv").statements
     first = {value.item: value.value for value in statement.values if value.row == 2}
     assert first == {"reported_net": 2897000, "paid_net": 125000, "case_net": 2772000, "claims_outstanding": 749}
+
+
+@pytest.mark.parametrize(
+    ("name", "item"),
+    [
+        ("test_case.csv", "paid_net"),
+        ("case reserves.csv", "case_net"),
+        ("case.csv", "case_net"),
+        ("case_incurred.csv", "reported_net"),
+        ("paid_with_premium.csv", "paid_net"),
+        ("paid_incurred.csv", "paid_net"),
+    ],
+)
+def test_file_names_are_read_with_care(name, item):
+    assert view(WIDE, name).name == item
+
+
+def test_an_age_that_cannot_be_read_is_a_warning():
+    (statement,) = dataset(WIDE.replace("36", "3b"), "paid.csv").statements
+    assert [(f.row, f.column) for f in statement.findings if f.severity == "warning"] == [(1, 4)]
+
+
+def test_a_table_of_ratios_is_not_taken_for_losses():
+    with pytest.raises(InputError, match="ratios"):
+        dataset("Loss ratios\n" + WIDE)
+
+
+def test_letter_case_does_not_split_a_line():
+    assert view("line,origin,age,paid\nAuto,2001,12,1\nAUTO,2001,24,2").line == "Auto"

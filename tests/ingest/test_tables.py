@@ -160,3 +160,10 @@ def test_rows_from_a_page_are_validated(cell):
         table_from_rows(EXPERIENCE, ["month", "premium", "paid"], [["1998-01", cell, 1]], "edited")
     assert error.value.findings[0].row == 1
     assert "edited" in error.value.findings[0].model_dump_json()
+
+
+def test_total_in_a_column_of_text():
+    columns = (ColumnSpec("group", "Group", "text"), ColumnSpec("year", "Year", "integer"), ColumnSpec("paid", "Paid"))
+    specs = [TableSpec("groups", "Groups", "", columns)]
+    for last, groups in (("Total,,5", ["a"]), ("Total,2001,5", ["a", "Total"])):
+        assert dataset(f"group,year,paid\na,2001,5\n{last}", specs=specs).tables["groups"].columns["group"] == groups

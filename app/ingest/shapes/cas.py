@@ -42,7 +42,7 @@ def read_cas(grid: Grid) -> list[Statement] | None:
     codes = code_cells.labels(MAX_COMPANY)
     code_cells.refuse_texts({""} & set(codes), "empty-cell", "GRCODE is empty.", "Give the company's code.")
     names = grid.column(at["grname"], rows).labels(MAX_COMPANY) if "grname" in at else codes
-    lines = grid.column(at["lob"], rows).labels(MAX_LINE) if "lob" in at else [_line(grid, header)] * len(rows)
+    lines = grid.column(at["lob"], rows).names(MAX_LINE) if "lob" in at else [_line(grid, header)] * len(rows)
     years = read_required(grid.column(at["accidentyear"], rows), "year", FIRST_YEAR, LAST_YEAR)
     evaluations = _evaluations(grid, header, rows, years)
     valuation = min((grid.options.valuation_year or max(years)) * 100 + 12, max(evaluations))

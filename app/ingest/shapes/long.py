@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from app.data.statements import PRIOR, TOTAL, Statement, StatementValue
+from app.data.statements import LINE_TITLES, PRIOR, TOTAL, Statement, StatementValue
 from app.ingest.editions import known_items
 from app.ingest.grid import Cells, Grid, is_total, squash, words
 from app.ingest.headers import data_rows, find_header
@@ -31,9 +31,10 @@ def read_long(grid: Grid) -> list[Statement] | None:
     rows = data_rows(grid, header.row, {min(at.values())} - {at["origin"]})
     cells = {name: grid.column(column, rows) for name, column in at.items()}
     names, codes, lines = (
-        cells[name].labels(limit) if name in cells else [""] * len(rows)
+        cells[name].names(limit) if name in cells else [""] * len(rows)
         for name, limit in (("company", MAX_COMPANY), ("company_code", MAX_COMPANY), ("line", MAX_LINE))
     )
+    lines = [line.lower() if line.lower() in LINE_TITLES else line for line in lines]
     years = read_required(cells["statement_year"], "year", FIRST_YEAR, LAST_YEAR)
     ends = read_required(cells["evaluation_year"], "year", FIRST_YEAR, LAST_YEAR)
     origins = _origins(cells["origin"])

@@ -38,7 +38,7 @@ class Series:
 
 def row_labels(grid: Grid, rows: Sequence[int], roles: Mapping[str, int]) -> list[RowLabels]:
     names, codes, lines, bases, kinds = (
-        grid.column(roles[role], rows).labels(MAX_LINE if role == "line" else MAX_COMPANY)
+        grid.column(roles[role], rows).names(MAX_LINE if role == "line" else MAX_COMPANY)
         if role in roles
         else [""] * len(rows)
         for role in ("company", "code", "line", "basis", "measure")

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from app.data.statements import Statement
 from app.ingest.axes import Origins, age_in, is_origin, read_evaluations, read_origins
-from app.ingest.captions import Measure, is_derived, measure_of_title, role_of, units_in
+from app.ingest.captions import Measure, is_derived, measure_of, measure_of_title, role_of, units_in
 from app.ingest.dates import readings
 from app.ingest.grid import Cells, Grid, is_total, quoted
 from app.ingest.headers import columns_of, note_unused, refuse_overflow
@@ -29,18 +29,22 @@ class Top:
 def read_plain_wide(grid: Grid) -> list[Statement] | None:
     """Reads every triangle of a grid that holds them one under another."""
     statements: list[Statement] | None = None
-    start = 0
+    start, derived = 0, None
     while top := _next_top(grid, start):
         rows, end = _rows(grid, top)
         titles = [" ".join(row) for row in reversed(grid.rows[start : top.row]) if not any(map(parse_figure, row))]
         titles = [text for text in (" ".join(grid.rows[top.row][: top.ages[0]]), *titles) if text.strip()]
         if any(map(is_derived, titles[:2])):
+            derived = top.row
             grid.note("warning", "rows-passed-over", "This table of ratios or estimates was not used.", None, top.row)
         else:
             statements = (statements or []) + _read(grid, top, rows, titles)
         start = end
     if statements:
         _note_leftovers(grid, start)
+    elif derived is not None:
+        message = "The title calls this a table of ratios, averages or estimates, not of losses."
+        raise grid.error("not-a-triangle", message, "Give the amounts, or correct the title.", derived)
     return statements
 
 
@@ -140,11 +144,24 @@ def _read(grid: Grid, top: Top, rows: list[int], titles: list[str]) -> list[Stat
     for column, measure in beside.items():
         cells = grid.column(column, rows)
         series.append(Series(measure, cells, read_numbers(cells), range(len(rows)), None))
-    note_unused(grid, top.row, {top.origin, *top.ages, *roles.values(), *beside})
+    if not top.shift:
+        _note_unused(grid, top, rows, {top.origin, *top.ages, *roles.values(), *beside})
     corner = [grid.cell(top.row, column) for column in range(top.ages[0]) if column not in beside]
     above = titles[1:] if any(grid.cell(top.row, column) for column in range(top.ages[0])) else titles
     title = measure_of_title(" ".join(corner), *above, grid.name)
     return assemble(grid, row_labels(grid, rows, roles), origins, series, title, units_in(" ".join(titles)))
+
+
+def _note_unused(grid: Grid, top: Top, rows: list[int], used: set[int]) -> None:
+    """Figures that touch the triangle under a caption that is not understood may be one of its ages."""
+    note_unused(grid, top.row, used)
+    for column in sorted(set(range(top.ages[0] - 1, top.ages[-1] + 2)) - used):
+        caption = grid.cell(top.row, column)
+        known = is_derived(caption) or is_total(caption) or measure_of(caption)
+        if column > top.origin and not known and any(parse_figure(grid.cell(row, column)) for row in rows):
+            message = "This column holds figures, but its caption is not an age or a date, so it was not used."
+            remedy = "If it belongs to the triangle, correct its caption."
+            grid.note("warning", "columns-passed-over", message, remedy, top.row, column)
 
 
 def _label_role(grid: Grid, top: Top, column: int, others: list[int]) -> str | None:
