@@ -108,7 +108,7 @@ def bridge(
         colour = LEVEL if is_level else RISE if amount > 0 else FALL
         top = max(start, running)
         data.append({"label": label, "start": start, "end": running, "top": top, "amount": amount, "colour": colour})
-    y = {"type": "quantitative", "title": exhibit.units, "axis": {"format": axis_format(format)}}
+    y: dict[str, Any] = {"type": "quantitative", "title": exhibit.units, "axis": {"format": axis_format(format)}}
     y["scale"] = {"zero": False, "padding": 18}
     colour_of = {"field": "colour", "type": "nominal", "scale": None}
     text = {"field": "amount", "type": "quantitative", "format": tooltip_format(format)}

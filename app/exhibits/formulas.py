@@ -94,7 +94,7 @@ def as_printed(operators: str) -> str:
     return re.sub(r",\s*", ", ", text).replace("( − ", "(−")
 
 
-def footnotes(exhibit: Exhibit, result: Result, titles: Mapping[str, str] | None = None) -> list[str]:
+def footnotes(exhibit: Exhibit, result: Result | None = None, titles: Mapping[str, str] | None = None) -> list[str]:
     """One line per derived column, such as `(6) = (4) × (5)`. `titles` names assumptions by their paths."""
     numbered = exhibit.layout == "table"
     lines = []
@@ -108,12 +108,12 @@ def footnotes(exhibit: Exhibit, result: Result, titles: Mapping[str, str] | None
     return lines
 
 
-def _name(reference: Reference, own: Exhibit, result: Result, titles: Mapping[str, str]) -> str:
+def _name(reference: Reference, own: Exhibit, result: Result | None, titles: Mapping[str, str]) -> str:
     if reference.target == "assumption":
         return titles.get(reference.column, reference.column.rpartition(".")[2].replace("_", " ")).lower()
     if reference.target != "exhibit":
         return reference.column.replace("_", " ")
-    exhibit = result.exhibit(reference.scope) if reference.scope else own
+    exhibit = result.exhibit(reference.scope) if reference.scope and result else own
     keys = [column.key for column in exhibit.columns]
     places = [keys.index(key) for key in reference.column.split("..")]
     name = " to ".join(f"({at + 1})" if exhibit.layout == "table" else exhibit.columns[at].title for at in places)
@@ -122,4 +122,4 @@ def _name(reference: Reference, own: Exhibit, result: Result, titles: Mapping[st
     elif reference.row and reference.row != "*":
         labels = " to ".join(exhibit.row(key).label for key in reference.row.split(".."))
         name += f" “{labels}”"
-    return name if exhibit is own else f"Exhibit {result.numbers()[exhibit.key]} {name}"
+    return name if exhibit is own or result is None else f"Exhibit {result.numbers()[exhibit.key]} {name}"

@@ -84,10 +84,15 @@ def titles(model: Any, path: str = "", above: tuple[str, ...] = ()) -> dict[str,
         children = [(str(at), str(at + 1), value) for at, value in enumerate(model)]
     else:
         return {path: above}
-    found = {}
+    found: dict[str, tuple[str, ...]] = {}
     for name, title, value in children:
         found |= titles(value, f"{path}.{name}" if path else name, (*above, title))
     return found
+
+
+def short_titles(model: BaseModel) -> dict[str, str]:
+    """Each assumption's own title, for footnotes."""
+    return {path: words[-1] for path, words in titles(model).items()}
 
 
 def _words(name: str) -> str:
@@ -107,3 +112,16 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 
 def to_toml(assumptions: BaseModel) -> str:
     return tomli_w.dumps(assumptions.model_dump(mode="json", exclude_none=True), multiline_strings=True)
+
+
+def from_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError.of("invalid-toml", f"This is not TOML: {error}.", "Correct that line.") from None
+
+
+def differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, tuple[Any, Any]]:
+    """Each dotted path whose value differs, with both values."""
+    old, new = flatten(before), flatten(after)
+    return {path: (old.get(path), new.get(path)) for path in {**old, **new} if old.get(path) != new.get(path)}

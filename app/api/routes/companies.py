@@ -1,0 +1,57 @@
+from fastapi import APIRouter
+
+from app.api.bodies import Body, EditBody
+from app.http.dependencies import Caller, Id, Paging, Text
+from app.services import companies
+from app.services.paging import Page
+from app.services.studies import StudyView
+
+router = APIRouter(tags=["companies and statements"])
+
+
+class CompanyChanges(Body):
+    archived: bool
+
+
+@router.get("/companies")
+def list_companies(
+    context: Caller, window: Paging, search: Text = "", archived: bool = False
+) -> Page[companies.CompanyView]:
+    """`search` matches part of a name, or a whole code."""
+    return companies.list_companies(context, window, search, archived)
+
+
+@router.get("/companies/{company_id}")
+def get_company(context: Caller, company_id: Id) -> companies.CompanyView:
+    return companies.get_company(context, company_id)
+
+
+@router.patch("/companies/{company_id}")
+def update_company(context: Caller, company_id: Id, body: CompanyChanges) -> companies.CompanyView:
+    """Archives a company, or brings it back. Nothing is deleted."""
+    return companies.archive_company(context, company_id, body.archived)
+
+
+@router.get("/companies/{company_id}/statements")
+def list_statements(
+    context: Caller, company_id: Id, window: Paging, line: Text | None = None
+) -> Page[companies.StatementListing]:
+    return companies.list_statements(context, company_id, window, line)
+
+
+@router.get("/statements/{statement_id}")
+def get_statement(context: Caller, statement_id: Id) -> companies.StatementView:
+    """One version of a statement, with what it restated."""
+    return companies.get_statement(context, statement_id)
+
+
+@router.get("/statements/{statement_id}/values")
+def list_statement_values(context: Caller, statement_id: Id, window: Paging) -> Page[companies.ValueView]:
+    """Each figure, with the file and cell that it came from."""
+    return companies.list_values(context, statement_id, window)
+
+
+@router.post("/studies/{study_id}/latest-statements")
+def use_latest_statements(context: Caller, study_id: Id, body: EditBody | None = None) -> StudyView:
+    """Moves a review onto its line's latest statements, with its assumptions as they are."""
+    return companies.use_latest_statements(context, study_id, (body or EditBody()).edit)

@@ -1,0 +1,43 @@
+from fastapi import APIRouter
+from pydantic import BaseModel, Field, JsonValue
+
+from app.data.tables import TableSpec
+from app.http.dependencies import Caller
+from app.services import examples
+from app.studies.registry import kinds
+
+router = APIRouter(tags=["kinds and examples"])
+
+
+class KindView(BaseModel):
+    name: str
+    title: str
+    description: str
+    tables: list[TableSpec] = Field(description="Empty for a kind that runs on statements.")
+    assumptions_schema: dict[str, JsonValue]
+
+
+@router.get("/kinds")
+def list_kinds() -> list[KindView]:
+    """The study kinds, with the tables they read and the JSON Schema of their assumptions."""
+    return [
+        KindView(
+            name=kind.name,
+            title=kind.title,
+            description=kind.description,
+            tables=list(kind.tables),
+            assumptions_schema=kind.assumptions.model_json_schema(),
+        )
+        for kind in kinds().values()
+    ]
+
+
+@router.get("/examples")
+def list_examples() -> list[examples.Example]:
+    return examples.list_examples()
+
+
+@router.post("/examples/{name}")
+def load_example(context: Caller, name: str) -> examples.LoadedExample:
+    """Stores an example. Loading one twice adds nothing."""
+    return examples.load_example(context, name)

@@ -1,0 +1,1 @@
+"""Each module's `register` adds its commands."""

@@ -1,0 +1,42 @@
+from typing import Annotated
+
+import typer
+
+from app.cli.io import Out, Paths, read_paths, report, write_output
+
+
+def register(cli: typer.Typer) -> None:
+    cli.command()(run)
+
+
+def run(
+    kind: Annotated[str, typer.Argument(help="reserves, rate-level, stop-loss, durational or dfa.")],
+    paths: Paths,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set an assumption by its dotted path.")
+    ] = None,
+    format: Annotated[str, typer.Option(help="table, json, csv, xlsx or pdf.")] = "table",
+    out: Out = None,
+) -> None:
+    """Run one study from files, with no database."""
+    from tqdm import tqdm
+
+    from app.ingest.reader import read
+    from app.studies.assumptions import parse_setting, validate, with_changes
+    from app.studies.exporting import Run, format_named
+    from app.studies.kind import Simulation
+    from app.studies.registry import kind_named
+    from app.studies.running import run_study
+
+    study_kind, export = kind_named(kind), format_named(format)
+    data = read(read_paths(paths), study_kind.tables)
+    assumptions = validate(study_kind, with_changes(data.assumptions, dict(map(parse_setting, settings or ()))))
+    with tqdm(desc="Simulating", unit="chunk", disable=not isinstance(study_kind.run, Simulation)) as bar:
+
+        def progress(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        result = run_study(study_kind, data, assumptions, progress)
+    report(result.findings)
+    write_output(export.render(Run(study_kind, data, assumptions, result)), out)

@@ -1,0 +1,106 @@
+"""A statement's own figures, laid out for reading."""
+
+from collections.abc import Sequence
+
+from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, origin_period
+from app.exhibits.model import Column, Exhibit, Row
+
+_PARTS = {"detail": "Part 1", "incurred": "Part 2", "paid": "Part 3", "bulk": "Bulk and IBNR part"}
+_PHRASES = {"loss_dcc": "loss and DCC", "dcc": "DCC", "aoe": "A&O", "salvage_subrogation": "salvage and subrogation"}
+_COLUMNS_IN_A_BLOCK = 12
+
+
+def item_title(item: str) -> str:
+    stem, _, basis = item.rpartition("_")
+    words = f"{stem}, {basis}" if basis in ("gross", "ceded", "net") else item
+    for short, phrase in _PHRASES.items():
+        words = words.replace(short, phrase)
+    return words[:1].upper() + words[1:].replace("_", " ")
+
+
+def origin_title(origin: str) -> str:
+    return {PRIOR: "Prior", TOTAL: "Total"}.get(origin, origin)
+
+
+def month_title(yyyymm: int) -> str:
+    """A bare year for December, as statements are known."""
+    year, month = divmod(yyyymm, 100)
+    return str(year) if month == 12 else f"{year}-{month:02}"
+
+
+def lay_out(statement: Statement) -> list[Exhibit]:
+    """Items given once per origin stand side by side; each of the others is a triangle by evaluation."""
+    items: dict[tuple[str, str], list[StatementValue]] = {}
+    for value in statement.values:
+        items.setdefault((value.part, value.item), []).append(value)
+    single: dict[str, list[list[StatementValue]]] = {}
+    triangles = []
+    for (part, item), values in items.items():
+        if len({value.origin for value in values}) == len(values):
+            single.setdefault(part, []).append(values)
+        else:
+            title = f"{_PARTS[part]}: {item_title(item)}" if part in _PARTS else item_title(item)
+            triangles.append(_exhibit(statement, f"{part}-{item}", title, values, by_item=False))
+    blocks = [
+        _exhibit(
+            statement,
+            f"{part}-{start}",
+            _PARTS.get(part, "By origin") + (" (continued)" if start else ""),
+            [value for values in columns[start : start + _COLUMNS_IN_A_BLOCK] for value in values],
+            by_item=True,
+        )
+        for part, columns in single.items()
+        for start in range(0, len(columns), _COLUMNS_IN_A_BLOCK)
+    ]
+    return [*blocks, *triangles]
+
+
+def _exhibit(statement: Statement, key: str, title: str, values: Sequence[StatementValue], by_item: bool) -> Exhibit:
+    def column_key(value: StatementValue) -> str:
+        return value.item if by_item else str(value.evaluation)
+
+    by_column: dict[str, list[StatementValue]] = {}
+    by_origin: dict[str, list[StatementValue]] = {}
+    for value in values if by_item else sorted(values, key=lambda value: value.evaluation):
+        by_column.setdefault(column_key(value), []).append(value)
+        by_origin.setdefault(value.origin, []).append(value)
+    columns = [
+        Column(
+            key=name,
+            title=item_title(name) if by_item else month_title(int(name)),
+            format="amount" if all(float(cell.value).is_integer() for cell in cells) else "amount:3",
+        )
+        for name, cells in by_column.items()
+    ]
+    rows = [
+        Row(
+            key=origin,
+            label=origin_title(origin),
+            kind="total" if origin == TOTAL else "body",
+            values={column_key(cell): cell.value for cell in cells},
+            marks={column_key(cell): "projected" for cell in cells if cell.evaluation > statement.valuation}
+            | {column_key(cell): "override" for cell in cells if cell.correction},
+            notes={column_key(cell): _source(cell) for cell in cells},
+        )
+        for origin, cells in sorted(by_origin.items(), key=lambda each: _order(each[0]))
+    ]
+    later = any(value.evaluation > statement.valuation for value in values)
+    return Exhibit(
+        key=key,
+        title=title,
+        section="Statement",
+        row_title="Origin",
+        layout="triangle",
+        columns=columns,
+        rows=rows,
+        notes=["Figures in italics come after the valuation date, and stay out of the review."] if later else [],
+    )
+
+
+def _order(origin: str) -> float:
+    return {PRIOR: -1e9, TOTAL: 1e9}.get(origin) or origin_period(origin)[0]
+
+
+def _source(value: StatementValue) -> str:
+    place = [value.file, value.sheet, value.row and f"row {value.row}", value.column and f"column {value.column}"]
+    return ", ".join(str(each) for each in place if each) + (f". {value.correction}" if value.correction else "")

@@ -1,0 +1,26 @@
+"""A stored revision as a file."""
+
+from dataclasses import dataclass
+
+from app.services.context import Context
+from app.services.results import assumptions_of, dataset_of, result_of
+from app.services.studies import StudyView
+from app.studies.exporting import Run, Stamp, format_named
+
+
+@dataclass(frozen=True)
+class Download:
+    name: str
+    media_type: str
+    content: bytes
+
+
+def run_of(context: Context, study: StudyView) -> Run:
+    stamp = Stamp(study.name, study.revision.number, study.revision.author)
+    return Run(study.study_kind, dataset_of(context, study), assumptions_of(study), result_of(context, study), stamp)
+
+
+def export(context: Context, study: StudyView, format: str) -> Download:
+    chosen = format_named(format)
+    name = f"{study.name} r{study.revision.number}.{chosen.suffix}"
+    return Download(name, chosen.media_type, chosen.render(run_of(context, study)))

@@ -1,0 +1,226 @@
+"""Files uploaded statements by company, line and valuation, and keeps each line's review on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import Any, Literal
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.data.dataset import Dataset, SourceFile, statement_checksum
+from app.data.statements import Statement, StatementValue, line_title
+from app.db.datasets import dump_findings, save_statement_datasets
+from app.db.models import Company, Revision, StatementVersion, Study, Workspace, now
+from app.db.statements import insert_values, load_statements
+from app.findings import Finding, InputError, by_severity
+from app.ingest.options import ReadOptions
+from app.ingest.reader import read
+from app.services.context import Context, Role
+from app.services.revisions import add_revision, complete
+from app.services.studies import find_revision
+from app.services.uploads import Receipt, ReceivedStatement, keep_files
+from app.studies.registry import kind_named
+
+PASTED = "pasted text"
+Book = tuple[int, str]  # company id and line
+History = dict[Book, dict[int, list[StatementVersion]]]  # each valuation's versions, oldest first
+
+
+@dataclass(frozen=True)
+class _Filed:
+    statement: Statement
+    record: StatementVersion
+    outcome: Literal["added", "restated", "already stored"]
+
+    @property
+    def book(self) -> Book:
+        return self.record.company_id, self.record.line
+
+
+def upload_statements(context: Context, files: Sequence[SourceFile], options: ReadOptions) -> Receipt:
+    context.require(Role.ANALYST)
+    return file_dataset(context, files, read(files, options=options))
+
+
+def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -> Receipt:
+    """Stores what `files` were read as, whole or not at all."""
+    if not data.statements:
+        remedy = "Add a Schedule P statement or a loss triangle."
+        raise InputError.of("no-statements", "No statement was found.", remedy, file=files[0].name)
+    statements = [_named(statement, data, files) for statement in data.statements]
+    checksums = list(map(statement_checksum, statements))
+    # The stored review is of one book already, so a choice among books has no place in it.
+    given = {key: value for key, value in data.assumptions.items() if key not in ("company", "line")}
+    assumptions = complete(kind_named("reserves"), given) if given else None
+
+    with context.writing() as db:
+        db.get(Workspace, context.workspace_id, with_for_update=True)  # uploads take turns at numbering versions
+        companies = _companies(context, db, statements)
+        history = _history(context, db)
+        filed = [
+            _file(context, db, statement, checksum, companies[statement.company_code], history)
+            for statement, checksum in zip(statements, checksums, strict=True)
+        ]
+        new = [each for each in filed if each.outcome != "already stored"]
+        upload = keep_files(context, db, files) if new else None
+        for each in new:
+            each.record.upload_id = upload.id if upload else None
+        db.add_all(each.record for each in new)
+        db.flush()
+        insert_values(db, ((each.record.id, each.statement.values) for each in new))
+        reviews = _update_reviews(context, db, filed, history, assumptions)
+        receipt = Receipt(
+            id=upload.id if upload else None,
+            files=[file.name for file in files],
+            statements=[_received(each, reviews[each.book]) for each in filed],
+            study_ids=list(dict.fromkeys(reviews[each.book].id for each in filed)),
+            findings=by_severity([*data.findings, *(one for each in filed for one in each.statement.findings)]),
+        )
+        if upload:
+            upload.receipt = receipt.model_dump(mode="json", exclude_none=True)
+    return receipt
+
+
+def _named(statement: Statement, data: Dataset, files: Sequence[SourceFile]) -> Statement:
+    if statement.company_code:
+        return statement
+    file = statement.values[0].file if statement.values else files[0].name
+    # Pasted triangles have nothing to say that they are one company's, so they are never taken for restatements.
+    name = f"Pasted triangle {data.checksum()[:6]}" if file == PASTED else PurePath(file).stem[:200] or file
+    finding = Finding(
+        severity="info",
+        code="company-unnamed",
+        file=file,
+        message=f"No company is named, so the data is filed under “{name}”.",
+        remedy="Give a company when you upload, so that later valuations join the same history.",
+    )
+    return replace(statement, company_code=name.casefold(), company_name=name, findings=(*statement.findings, finding))
+
+
+def _companies(context: Context, db: Session, statements: Sequence[Statement]) -> dict[str, Company]:
+    known = db.scalars(select(Company).where(Company.workspace_id == context.workspace_id))
+    companies = {company.code: company for company in known}
+    for statement in statements:
+        code = statement.company_code
+        if code not in companies:
+            companies[code] = Company(workspace_id=context.workspace_id, code=code, name=statement.company_name or code)
+            db.add(companies[code])
+        companies[code].archived = False
+    db.flush()
+    return companies
+
+
+def _history(context: Context, db: Session) -> History:
+    history: History = {}
+    query = select(StatementVersion).where(StatementVersion.workspace_id == context.workspace_id)
+    for version in db.scalars(query.order_by(StatementVersion.version)):
+        history.setdefault((version.company_id, version.line), {}).setdefault(version.valuation, []).append(version)
+    return history
+
+
+def _file(
+    context: Context, db: Session, statement: Statement, checksum: str, company: Company, history: History
+) -> _Filed:
+    statement = replace(statement, company_name=company.name)
+    versions = history.setdefault((company.id, statement.line), {}).setdefault(statement.valuation, [])
+    for version in versions:
+        if version.checksum == checksum:
+            return _Filed(statement, version, "already stored")
+    if versions:
+        statement = _with_carried_over(statement, load_statements(db, [versions[-1].id])[versions[-1].id])
+    versions.append(version_record(context, company.id, statement, len(versions) + 1, checksum))
+    return _Filed(statement, versions[-1], "restated" if len(versions) > 1 else "added")
+
+
+def version_record(
+    context: Context, company_id: int, statement: Statement, version: int, checksum: str
+) -> StatementVersion:
+    return StatementVersion(
+        workspace_id=context.workspace_id,
+        company_id=company_id,
+        line=statement.line,
+        valuation=statement.valuation,
+        version=version,
+        checksum=checksum,
+        layout=statement.layout,
+        units=statement.units,
+        year_end_month=statement.year_end_month,
+        findings=dump_findings(statement.findings),
+    )
+
+
+def _with_carried_over(new: Statement, old: Statement) -> Statement:
+    """Parts and triangles may arrive one at a time, so those that the new files lack stay as they were."""
+
+    def piece(value: StatementValue) -> str:
+        return value.item if value.part == "triangle" else value.part
+
+    replaced = set(map(piece, new.values))
+    kept = tuple(value for value in old.values if piece(value) not in replaced)
+    if not kept or (new.units, new.year_end_month) != (old.units, old.year_end_month):
+        return new
+    finding = Finding(
+        severity="info",
+        code="carried-over",
+        statement_year=new.year,
+        message=f"{len(kept):,} figures of the {new.year} statement come from its earlier version "
+        f"({', '.join(dict.fromkeys(value.file for value in kept))}), as the new files do not have their parts.",
+    )
+    return replace(new, values=(*new.values, *kept), findings=(*new.findings, finding))
+
+
+def _update_reviews(
+    context: Context, db: Session, filed: Sequence[_Filed], history: History, assumptions: dict[str, Any] | None
+) -> dict[Book, Study]:
+    """A review without selections follows the data. One with selections waits to be rolled forward."""
+    mains = select(Study).where(Study.workspace_id == context.workspace_id, Study.is_main).with_for_update()
+    reviews = {(study.company_id or 0, study.line or ""): study for study in db.scalars(mains)}
+    defaults = complete(kind_named("reserves"), {})
+    changed = {each.book for each in filed if each.outcome != "already stored"}
+    due: dict[Book, dict[str, Any]] = {}
+    for book, statement in {each.book: each.statement for each in filed}.items():
+        if book not in reviews:
+            reviews[book] = _new_review(context, book, statement)
+            db.add(reviews[book])
+            due[book] = assumptions or defaults
+            continue
+        reviews[book].archived = False
+        if book in changed or assumptions:
+            standing: Revision = find_revision(db, reviews[book])
+            current = complete(kind_named("reserves"), standing.assumptions)
+            if (book in changed and (assumptions or current == defaults)) or (assumptions and assumptions != current):
+                due[book] = assumptions or defaults
+    latest = [[versions[-1].id for versions in history[book].values()] for book in due]
+    for book, dataset_id in zip(due, save_statement_datasets(db, context.workspace_id, latest), strict=True):
+        change = "Took the uploaded data and assumptions" if assumptions else "Took the uploaded data"
+        add_revision(context, db, reviews[book], dataset_id, due[book], change)
+        if assumptions:
+            reviews[book].worked_at = now()
+    return reviews
+
+
+def _new_review(context: Context, book: Book, statement: Statement) -> Study:
+    line = "" if statement.line == "unspecified" else f": {line_title(statement.line)}"
+    return Study(
+        workspace_id=context.workspace_id,
+        kind="reserves",
+        name=f"{statement.company_name}{line}",
+        company_id=book[0],
+        line=book[1],
+        is_main=True,
+        latest_revision=0,
+    )
+
+
+def _received(filed: _Filed, review: Study) -> ReceivedStatement:
+    return ReceivedStatement(
+        statement_id=filed.record.id,
+        company_id=filed.record.company_id,
+        company_name=filed.statement.company_name,
+        line=filed.record.line,
+        valuation=filed.record.valuation,
+        version=filed.record.version,
+        outcome=filed.outcome,
+        study_id=review.id,
+    )

@@ -1,0 +1,56 @@
+"""The menus, gathered from the route modules that add to them."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+from app.resources import modules_of
+from app.services.context import Context
+from app.services.studies import StudyView
+
+
+@dataclass(frozen=True)
+class StudyPage:
+    """A page at /studies/{id}/{path}, listed in the side menu of the kinds named (all, if none is)."""
+
+    path: str
+    title: str
+    kinds: tuple[str, ...] = ()
+    order: int = 50
+
+
+@dataclass(frozen=True)
+class NavigationLink:
+    """A link in the bar at the top of every page."""
+
+    url: str
+    title: str
+    order: int = 50
+    shown: Callable[[Context], bool] = lambda context: True
+
+
+@cache
+def _study_pages() -> list[StudyPage]:
+    pages = [page for module in modules_of("app.web.routes") for page in getattr(module, "STUDY_PAGES", ())]
+    return sorted(pages, key=lambda page: page.order)
+
+
+def study_pages(kind: str) -> list[StudyPage]:
+    return [page for page in _study_pages() if not page.kinds or kind in page.kinds]
+
+
+@cache
+def navigation() -> list[NavigationLink]:
+    links = [link for module in modules_of("app.web.routes") for link in getattr(module, "NAVIGATION", ())]
+    return sorted(links, key=lambda link: link.order)
+
+
+def slug(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower()).strip("-")
+
+
+def study_url(study: StudyView, path: str = "") -> str:
+    """Stays on the revision in view."""
+    url = f"/studies/{study.id}/{path}".rstrip("/")
+    return url if study.is_latest else f"{url}?revision={study.revision.number}"

@@ -1,0 +1,42 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+
+from app.http.dependencies import Caller, Id, Paging
+from app.services import companies
+from app.services.paging import Window
+from app.services.studies import list_studies
+from app.web.pages import GivenEdit, redirect, render, templates
+
+router = APIRouter()
+templates.globals["newer_statements"] = companies.newer_statements
+
+
+@router.get("/companies/{company_id}")
+def company(request: Request, context: Caller, company_id: Id, window: Paging) -> Response:
+    return render(
+        request,
+        context,
+        "company.html",
+        company=companies.get_company(context, company_id),
+        statements=companies.list_statements(context, company_id, window),
+        studies=list_studies(context, Window(), company_id=company_id, worked_on=True),
+    )
+
+
+@router.post("/companies/{company_id}/archive")
+def archive_company(context: Caller, company_id: Id, archived: Annotated[bool, Form()]) -> Response:
+    companies.archive_company(context, company_id, archived)
+    return redirect(f"/companies/{company_id}")
+
+
+@router.get("/statements/{statement_id}")
+def statement(request: Request, context: Caller, statement_id: Id) -> Response:
+    view, parts = companies.get_statement(context, statement_id), companies.statement_exhibits(context, statement_id)
+    return render(request, context, "statement.html", statement=view, parts=parts)
+
+
+@router.post("/studies/{study_id}/latest-statements")
+def use_latest_statements(context: Caller, study_id: Id, edit: GivenEdit) -> Response:
+    companies.use_latest_statements(context, study_id, edit)
+    return redirect(f"/studies/{study_id}")
