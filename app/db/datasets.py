@@ -54,7 +54,7 @@ def statement_ids(db: Session, dataset_id: int) -> list[int]:
 
 def table_ids(db: Session, dataset_id: int) -> dict[str, int]:
     query = select(StoredTable.name, StoredTable.id).join(DatasetTable).where(DatasetTable.dataset_id == dataset_id)
-    return {name: id for name, id in db.execute(query)}
+    return {row.name: row.id for row in db.execute(query)}
 
 
 def load_dataset(db: Session, dataset_id: int) -> Dataset:

@@ -30,7 +30,7 @@ def _assets() -> dict[str, bytes]:
 def _chart_library() -> bytes:
     import vl_convert
 
-    return vl_convert.javascript_bundle().encode()
+    return vl_convert.javascript_bundle().encode()  # type: ignore[call-arg]  # its stub wrongly wants a snippet
 
 
 @cache
