@@ -13,7 +13,7 @@ from sqlalchemy import text
 from app import __version__
 from app.http.dependencies import caller
 from app.http.errors import EXPECTED, ErrorBody, Problem, problem_of
-from app.http.guards import Guard
+from app.http.guards import Guard, SizeLimit
 from app.resources import modules_of
 from app.services import jobs
 from app.services.context import Runtime
@@ -41,15 +41,13 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         yield
         runtime.close()
 
-    most_bytes = settings.max_request_mb * 2**20
     app = FastAPIOffline(
         title="Reserve Review",
         version=__version__,
         description="A study is data plus assumptions, and it yields exhibits. Missing and undefined numbers are null.",
         redoc_url=None,
         lifespan=lifespan,
-        max_body_size=most_bytes,
-        form_limits={"max_part_size": most_bytes, "max_fields": 50_000},
+        form_limits={"max_part_size": settings.max_request_mb * 2**20, "max_fields": 50_000},
         # Uploaded figures are confidential, and must not reach a collector that the environment happens to name.
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
         generate_unique_id_function=lambda route: route.name,
@@ -60,6 +58,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     for error in (*EXPECTED, Exception):
         app.add_exception_handler(error, _handle)
     hosts = frozenset(host.strip().lower() for host in settings.allowed_hosts.split(",") if host.strip())
+    app.add_middleware(SizeLimit, megabytes=settings.max_request_mb)
     app.add_middleware(Guard, hosts=hosts, refuse=_refusal)
     return app
 

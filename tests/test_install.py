@@ -49,7 +49,7 @@ def test_an_installed_copy_serves_from_another_folder(source, tmp_path, sqlite_u
     elsewhere.mkdir()
     venv.create(home)
     paths = sysconfig.get_paths("venv", {"base": home, "platbase": home})
-    # The libraries are borrowed, to need no network. They come after the new copy, which therefore is the one that runs.
+    # The libraries are borrowed, to need no network. They come after the new copy, so that is the one that runs.
     Path(paths["purelib"], "borrowed.pth").write_text("\n".join(site.getsitepackages()))
     python, command = Path(paths["scripts"], "python"), Path(paths["scripts"], "reserve-review")
     options = "--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed"

@@ -14,7 +14,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, dict):
-        return {str(key): plain(each) for key, each in value.items()}
+        return {str(k): v if type(v) is float and v - v == 0 else plain(v) for k, v in value.items()}
     if isinstance(value, list | tuple):
         return [plain(each) for each in value]
     if isinstance(value, np.generic | np.ndarray):

@@ -1,10 +1,10 @@
-"""Keeps other sites' pages from using the server through a visitor's browser."""
+"""Keeps other sites' pages from using the server through a visitor's browser, and bounds requests."""
 
 from collections.abc import Callable
 from urllib.parse import urlsplit
 
-from fastapi import Request, Response
-from starlette.datastructures import MutableHeaders
+from fastapi import HTTPException, Request, Response
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.http.errors import Problem
@@ -46,6 +46,27 @@ class Guard:
             message = "This request came from another site's page, so nothing was changed."
             return Problem(status=403, code="cross-site", message=message)
         return None
+
+
+class SizeLimit:
+    """Starlette has such a limit, but answers in plain text instead of our error shape."""
+
+    def __init__(self, app: ASGIApp, megabytes: int) -> None:
+        self.app, self.megabytes = app, megabytes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        received = 0
+
+        async def receive_within_limit() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            declared = Headers(scope=scope).get("content-length", "")
+            if max(received, int(declared) if declared.isdecimal() else 0) > self.megabytes * 2**20:
+                raise HTTPException(413, f"The request is over {self.megabytes} MB. Send fewer files at once.")
+            return message
+
+        await self.app(scope, receive_within_limit if scope["type"] == "http" else receive, send)
 
 
 def _host_name(host: str) -> str | None:
