@@ -6,7 +6,7 @@ from app.data.tables import ColumnSpec, TableSpec
 from app.ingest.columns import names_of
 from app.ingest.dates import readings
 from app.ingest.grid import Cells, Grid, is_total, quoted, squash
-from app.ingest.headers import is_note, refuse_overflow
+from app.ingest.headers import is_note, refuse_huge, refuse_overflow
 from app.ingest.limits import FIRST_YEAR, HEADER_SEARCH_ROWS, LAST_YEAR
 from app.ingest.numbers import is_missing, parse_figure, read_numbers
 
@@ -67,6 +67,7 @@ def read_crosstab(grid: Grid, spec: TableSpec, top: Crosstab) -> dict[str, Cells
     rows = grid.body(top.row)
     while rows and is_note(grid.rows[rows[-1]]):
         rows.pop()
+    refuse_huge(grid, top.row, len(rows), len(top.columns))
     refuse_overflow(grid, top.row, rows)
     last = grid.cell(rows[-1], top.side) if rows else "none"
     total_row = rows.pop() if not last or is_total(last) else None

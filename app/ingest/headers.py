@@ -6,7 +6,7 @@ from typing import NamedTuple
 from app.findings import InputError
 from app.ingest.dates import readings
 from app.ingest.grid import Grid, is_total, quoted
-from app.ingest.limits import HEADER_SEARCH_ROWS, MAX_ERRORS
+from app.ingest.limits import HEADER_SEARCH_ROWS, MAX_ERRORS, MAX_WIDE_CELLS
 from app.ingest.numbers import parse_figure
 
 
@@ -76,3 +76,10 @@ def note_unused(grid: Grid, header: int, used: Collection[int]) -> None:
     unused = [quoted(text) for column, text in enumerate(grid.rows[header]) if column not in used and text.strip()]
     if unused:
         grid.note("info", "columns-passed-over", f"Columns not used: {', '.join(unused[:12])}.", None, header)
+
+
+def refuse_huge(grid: Grid, header: int, rows: int, columns: int) -> None:
+    """Short rows under a long header make a small file stand for a vast table."""
+    if rows * columns > MAX_WIDE_CELLS:
+        message = f"This table has {rows:,} rows by {columns:,} columns, more than {MAX_WIDE_CELLS:,} cells."
+        raise grid.error("too-large", message, "Split it, or give it in long form.", header)

@@ -240,3 +240,8 @@ def test_a_table_of_ratios_is_not_taken_for_losses():
 
 def test_letter_case_does_not_split_a_line():
     assert view("line,origin,age,paid\nAuto,2001,12,1\nAUTO,2001,24,2").line == "Auto"
+
+
+def test_short_rows_under_a_long_header_are_refused():
+    with pytest.raises(InputError, match="2,000,000 cells"):
+        dataset("AY," + ",".join(map(str, range(1, 501))) + "\n" + "2001,1\n" * 5000)

@@ -8,7 +8,7 @@ from app.ingest.axes import Origins, age_in, is_origin, read_evaluations, read_o
 from app.ingest.captions import Measure, is_derived, measure_of, measure_of_title, role_of, units_in
 from app.ingest.dates import readings
 from app.ingest.grid import Cells, Grid, is_total, quoted
-from app.ingest.headers import columns_of, note_unused, refuse_overflow
+from app.ingest.headers import columns_of, note_unused, refuse_huge, refuse_overflow
 from app.ingest.limits import HEADER_SEARCH_ROWS, MAX_AGES
 from app.ingest.numbers import is_dash, parse_figure, read_numbers
 from app.ingest.shapes.plain import Series, assemble, choose_measures, row_labels
@@ -94,19 +94,20 @@ def _rows(grid: Grid, top: Top) -> tuple[list[int], int]:
     rows: list[int] = []
     for row in range(top.row + 1, len(grid.rows)):
         label = grid.cell(row, top.origin)
-        figures = any(parse_figure(grid.cell(row, column + top.shift)) for column in top.ages)
         if is_origin(label):
             rows.append(row)
-        elif is_total(label):
             continue
-        elif figures and not rows:
+        if is_total(label) or not "".join(grid.rows[row]).strip():
+            continue
+        figures = any(map(parse_figure, grid.rows[row][top.ages[0] + top.shift : top.ages[-1] + top.shift + 1]))
+        if figures and not rows:
             grid.note(
                 "warning", "rows-passed-over", f"The row {quoted(label)} is not an origin, and was not used.", None, row
             )
         elif figures and not _is_header(grid, row) and _among_origins(grid, top, row):
             message = f"{quoted(label)} is not an origin period."
             raise grid.error("not-an-origin", message, "Write it like 2005, 2005Q3 or 2005-07.", row, top.origin)
-        elif rows and "".join(grid.rows[row]).strip():
+        elif rows:
             break
     return rows, rows[-1] + 1 if rows else top.row + 1
 
@@ -132,6 +133,7 @@ def _note_leftovers(grid: Grid, start: int) -> None:
 def _read(grid: Grid, top: Top, rows: list[int], titles: list[str]) -> list[Statement]:
     if not rows:
         return []
+    refuse_huge(grid, top.row, len(rows), len(top.ages))
     others = [] if top.shift else [c for c in range(len(grid.rows[top.row])) if c not in (top.origin, *top.ages)]
     roles = columns_of(
         grid, top.row, [_label_role(grid, top, column, others) for column in range(len(grid.rows[top.row]))]
