@@ -1,4 +1,4 @@
-"""The stored records. Apart from names, archive flags and jobs, a row never changes once written."""
+"""The stored records. Apart from names, archive flags and jobs with their files, a row never changes once written."""
 
 from datetime import UTC, datetime
 from typing import Any, ClassVar
@@ -200,6 +200,26 @@ class Job(Owned):
     total: Mapped[int] = mapped_column(default=0)
     outcome: Mapped[Json] = mapped_column(default=dict)
     findings: Mapped[list[Json]] = mapped_column(default=list)
+
+
+class StagedFile(Base):
+    """A large upload waiting for its import job. It becomes an UploadedFile, or is dropped, when the job ends."""
+
+    __tablename__ = "staged_files"
+
+    job_id: Mapped[int] = mapped_column(ForeignKey("jobs.id"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    content: Mapped[bytes]
+
+
+class RememberedMapping(Owned):
+    """How a user said to read files of one look. The latest for a signature applies."""
+
+    __tablename__ = "remembered_mappings"
+
+    signature: Mapped[str] = mapped_column(index=True)
+    options: Mapped[Json]
 
 
 class AuditEvent(Owned):

@@ -67,6 +67,19 @@ def upgrade() -> None:
     op.create_index("ix_datasets_workspace_id", "datasets", ["workspace_id"])
 
     op.create_table(
+        "remembered_mappings",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("workspace_id", sa.Integer(), nullable=False),
+        sa.Column("signature", sa.Text(), nullable=False),
+        sa.Column("options", sa.JSON(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["workspace_id"], ["workspaces.id"], name="fk_remembered_mappings_workspace_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_remembered_mappings"),
+    )
+    op.create_index("ix_remembered_mappings_signature", "remembered_mappings", ["signature"])
+    op.create_index("ix_remembered_mappings_workspace_id", "remembered_mappings", ["workspace_id"])
+
+    op.create_table(
         "uploads",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("workspace_id", sa.Integer(), nullable=False),
@@ -213,5 +226,14 @@ def upgrade() -> None:
         sa.Column("content", sa.Text(), nullable=False),
         sa.ForeignKeyConstraint(["revision_id"], ["revisions.id"], name="fk_results_revision_id"),
         sa.PrimaryKeyConstraint("revision_id", name="pk_results"),
+    )
+    op.create_table(
+        "staged_files",
+        sa.Column("job_id", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name="fk_staged_files_job_id"),
+        sa.PrimaryKeyConstraint("job_id", "position", name="pk_staged_files"),
     )
     op.execute("INSERT INTO workspaces (name, created_at) VALUES ('Main', CURRENT_TIMESTAMP)")
