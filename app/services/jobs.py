@@ -21,7 +21,7 @@ from app.services.paging import Page, Window, page_of_query
 log = logging.getLogger(__name__)
 UNFINISHED = ("queued", "running")
 # Stored jobs name their task, so a function may move as long as its name here stays.
-TASKS = {"simulate": "app.services.results:simulate"}
+TASKS = {"simulate": "app.services.results:simulate", "import": "app.services.imports:import_files"}
 
 
 class JobView(BaseModel):
