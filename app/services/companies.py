@@ -11,8 +11,6 @@ from app.data.statements import Statement, StatementValue, line_title
 from app.db.datasets import save_statement_datasets, statement_ids
 from app.db.models import Company, StatementVersion, Study
 from app.db.statements import current_ids, load_statements
-from app.exhibits.model import Exhibit
-from app.exhibits.statements import lay_out
 from app.findings import Finding
 from app.services import revisions
 from app.services.context import Context
@@ -71,6 +69,7 @@ class Restatement(ValueView):
 
 class StatementView(StatementListing):
     company_name: str
+    study_id: int = Field(description="The review of its company and line.")
     value_count: int
     previous_id: int | None = Field(description="The version before this one.")
     restated: list[Restatement] = Field(description="Figures that differ from that version's.")
@@ -181,12 +180,16 @@ def get_statement(context: Context, statement_id: int) -> StatementView:
         record = context.find(db, StatementVersion, statement_id)
         same = {"company_id": record.company_id, "line": record.line, "valuation": record.valuation}
         previous_id = db.scalar(select(StatementVersion.id).filter_by(**same, version=record.version - 1))
+        study_id = db.scalars(
+            select(Study.id).filter_by(company_id=record.company_id, line=record.line, is_main=True)
+        ).one()
         loaded = load_statements(db, [record.id, previous_id or record.id])
     new = {value.key: value for value in loaded[record.id].values}
     old = {value.key: value for value in loaded[previous_id or record.id].values}
     return StatementView(
         **dict(StatementListing.model_validate(record)),
         company_name=loaded[record.id].company_name,
+        study_id=study_id,
         value_count=len(new),
         previous_id=previous_id,
         restated=[
@@ -199,16 +202,12 @@ def get_statement(context: Context, statement_id: int) -> StatementView:
     )
 
 
-def _load(context: Context, statement_id: int) -> Statement:
+def load_statement(context: Context, statement_id: int) -> Statement:
     with context.reading() as db:
         context.find(db, StatementVersion, statement_id)
         return load_statements(db, [statement_id])[statement_id]
 
 
 def list_values(context: Context, statement_id: int, window: Window) -> Page[ValueView]:
-    page: Page[StatementValue] = page_of_list(_load(context, statement_id).values, window)
+    page: Page[StatementValue] = page_of_list(load_statement(context, statement_id).values, window)
     return Page(**{**dict(page), "items": [ValueView(**value._asdict()) for value in page.items]})
-
-
-def statement_exhibits(context: Context, statement_id: int) -> list[Exhibit]:
-    return lay_out(_load(context, statement_id))

@@ -2,6 +2,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
+from app.exhibits.statements import lay_out
 from app.http.dependencies import Caller, Id, Paging
 from app.services import companies
 from app.services.paging import Window
@@ -32,8 +33,13 @@ def archive_company(context: Caller, company_id: Id, archived: Annotated[bool, F
 
 @router.get("/statements/{statement_id}")
 def statement(request: Request, context: Caller, statement_id: Id) -> Response:
-    view, parts = companies.get_statement(context, statement_id), companies.statement_exhibits(context, statement_id)
-    return render(request, context, "statement.html", statement=view, parts=parts)
+    view, stored = companies.get_statement(context, statement_id), companies.load_statement(context, statement_id)
+    choices = {
+        "figures": dict.fromkeys((value.part, value.item) for value in stored.values),
+        "origins": dict.fromkeys(value.origin for value in stored.values),
+        "evaluations": sorted({value.evaluation for value in stored.values}),
+    }
+    return render(request, context, "statement.html", statement=view, parts=lay_out(stored), choices=choices)
 
 
 @router.post("/studies/{study_id}/latest-statements")
