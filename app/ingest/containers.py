@@ -1,71 +1,60 @@
-"""From a file to its grids of cells. A new container is one more branch of `grids_of`."""
+"""From a file to its grids of cells. A file is known by its content, never by its extension."""
 
-import csv
-import io
 import re
-from collections import Counter
 
 from app.data.dataset import SourceFile
 from app.findings import InputError
 from app.ingest.decoding import decode
+from app.ingest.formats.archives import ZIP
+from app.ingest.formats.bounds import refuse_large_file
+from app.ingest.formats.delimited import read_delimited
+from app.ingest.formats.markup import read_markup
+from app.ingest.formats.pdf import read_pdf
+from app.ingest.formats.records import read_json
+from app.ingest.formats.workbooks import COMPOUND, read_workbook
 from app.ingest.grid import Grid
 from app.ingest.options import ReadOptions
 
-_SIGNATURES = {
-    b"PK\x03\x04": "a workbook or zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"%PDF": "a PDF",
-    b"<?xml": "an XML file",
-    b"\x1f\x8b": "a compressed file",
+_UNSUPPORTED = {
+    b"\x1f\x8b": "a gzip file",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"Rar!\x1a": "a RAR archive",
+    b"PAR1": "a Parquet file",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"II*\0": "a picture",
 }
-_DELIMITERS = "\t;|,"
-_DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|table|workbook|meta|head|body|document)", re.IGNORECASE)
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
 def grids_of(file: SourceFile, options: ReadOptions) -> list[Grid]:
-    for signature, kind in _SIGNATURES.items():
+    """One grid for each sheet, page or table that holds anything."""
+    refuse_large_file(file.name, len(file.content))
+    grids = [grid for grid in _grids(file) if any(map(any, grid.rows))]
+    if not grids:
+        raise InputError.of("empty-file", "The file is empty.", "Choose a file that holds a table.", file=file.name)
+    for grid in grids:
+        grid.options = options
+    return grids
+
+
+def _grids(file: SourceFile) -> list[Grid]:
+    if file.content.startswith((ZIP, COMPOUND)):
+        return read_workbook(file)
+    if b"%PDF-" in file.content[:64]:
+        return read_pdf(file)
+    for signature, kind in _UNSUPPORTED.items():
         if file.content.startswith(signature):
-            message = f"This is {kind}; only delimited text can be read."
-            remedy = "Save each table as CSV, or copy its cells and paste them."
-            raise InputError.of("unsupported-file", message, remedy, file=file.name)
-    return [_delimited(file, options)]
-
-
-def _delimited(file: SourceFile, options: ReadOptions) -> Grid:
+            remedy = "Give the table as a workbook, CSV, JSON or a PDF with text, alone or in a zip archive."
+            raise InputError.of("unsupported-file", f"This is {kind}, which cannot be read.", remedy, file=file.name)
     text, findings = decode(file)
     if not text.strip():
-        raise InputError.of("empty-file", "The file is empty.", "Choose a file that holds a table.", file=file.name)
-    if declared := _DECLARED.match(text):
-        text = text[declared.end() - 1 :]
-    delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)
-    if delimiter is None:
-        return Grid(file.name, [_split_on_spaces(line) for line in text.split("\n")], options=options)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = list(reader)
-    except csv.Error:
-        message = "A cell is far too long, which usually means that a quotation mark was never closed."
-        remedy = "Close or remove the quotation mark, at or above this row."
-        raise InputError.of("unclosed-quote", message, remedy, file=file.name, row=reader.line_num) from None
-    grid = Grid(file.name, rows, delimiter=delimiter, options=options, findings=list(findings))
-    if text.count('"') % 2 and rows[-1] and "\n" in rows[-1][-1].strip():
-        message = "A quotation mark opens here and is never closed."
-        raise grid.error("unclosed-quote", message, "Close or remove it.", len(rows) - 1, len(rows[-1]) - 1)
-    return grid
-
-
-def _delimiter(text: str) -> str | None:
-    """The mark that splits most lines. Commas come last, since they also stand inside figures."""
-    lines = [line for line in re.sub(r'"[^"]*"', "x", text[:100_000]).split("\n")[:300] if line.strip()]
-    split = Counter(mark for line in lines for mark in _DELIMITERS if mark in line)
-    if not split:
-        return None
-    mark = next(mark for mark in _DELIMITERS if split[mark] >= 0.6 * max(split.values()))
-    spaced = sum(re.search(r"\d +\d{1,3},\d{3}", line) is not None for line in lines)
-    only_in_figures = sum("," not in re.sub(r"(?<=\d),(?=\d{3}\b)", "", line) for line in lines)
-    return None if mark == "," and spaced > len(lines) / 2 and only_in_figures > 0.9 * len(lines) else mark
-
-
-def _split_on_spaces(line: str) -> list[str]:
-    """Captions keep their single spaces; figures are split at every one."""
-    return re.split(r"\s{2,}|(?<=[\d)%])\s|\s(?=[-($]?\d)", " ".join(line.split(" ")).strip()[:100_000])
+        return []
+    if _MARKUP.match(text):
+        grids = read_markup(file.name, text)
+    else:
+        grids = read_json(file.name, text) if _JSON.match(text) else [read_delimited(file.name, text)]
+    for grid in grids[:1]:
+        grid.findings += findings
+    return grids

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,6 +13,8 @@ from app.ingest.options import ReadOptions
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _WORD = re.compile(r"[^\W_]+")
 _TOTAL = re.compile(r"\W*(grand |sub ?)?(totals?|totales|sum|all years)\W*", re.IGNORECASE)
+
+Span = tuple[float, float]  # left and right
 
 
 @dataclass
@@ -26,11 +28,20 @@ class Grid:
     options: ReadOptions = field(default_factory=ReadOptions)
     findings: list[Finding] = field(default_factory=list)  # what was noticed while reading it
     first_row: int = 1
+    typed: bool = False  # its numbers were stored as numbers, as a workbook's are
+    hidden: bool = False
+    paged: bool = False  # a page of a PDF
+    spaced: bool = False  # split at spaces, so that an empty cell left no trace
+    spans: Mapping[tuple[int, int], Span] = field(default_factory=dict)  # where cells stand on a page
 
     @property
     def name(self) -> str:
         """The sheet's name, or the file's without folder or extension."""
-        return self.sheet or re.split(r"[/\\]", self.file)[-1].rsplit(".", 1)[0]
+        return self.stem if self.paged else self.sheet or self.stem
+
+    @property
+    def stem(self) -> str:
+        return re.split(r"[/\\]", self.file)[-1].rsplit(".", 1)[0]
 
     def cell(self, row: int, column: int) -> str:
         cells = self.rows[row]

@@ -13,6 +13,7 @@ from app.data.tables import Table, TableSpec
 from app.findings import Finding, InputError
 from app.ingest.assumptions import read_assumptions
 from app.ingest.containers import grids_of
+from app.ingest.formats.archives import unpacked
 from app.ingest.grid import Grid, capped, clean_text
 from app.ingest.merging import merge
 from app.ingest.options import ReadOptions
@@ -40,7 +41,8 @@ def read(files: Sequence[SourceFile], tables: Sequence[TableSpec] = (), options:
     with _collector_paused():
         for file in files:
             try:
-                _read_file(SourceFile(clean_text(file.name)[:255], file.content), tables, options, contents)
+                for inner in unpacked(SourceFile(clean_text(file.name)[:255], file.content)):
+                    _read_file(inner, tables, options, contents)
             except InputError as error:
                 errors += error.findings
         errors += _settle_unmatched(contents)

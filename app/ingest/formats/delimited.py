@@ -1,0 +1,89 @@
+"""Delimited text, and text whose columns are set apart by spaces."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+from app.findings import InputError
+from app.ingest.formats.bounds import refuse_many_cells, too_large
+from app.ingest.formats.leaders import LEADERS, without_leaders
+from app.ingest.grid import Grid, Span
+from app.ingest.limits import MAX_CELLS, MAX_ROWS
+
+_DELIMITERS = "\t;|,"
+_DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_CELL_BREAK = re.compile(r"\s{2,}|(?<=[\d)%*])\s|\s(?=[-($]?\d|[Xx]{3}|\$\s)|(?<=[Xx]{3})\s")
+
+
+def read_delimited(file: str, text: str) -> Grid:
+    if (lines := text.count("\n")) > MAX_ROWS:
+        raise too_large(file, f"The file has {lines:,} rows", f"{MAX_ROWS:,}")
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() - 1 :]
+    delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)
+    if delimiter is None:
+        return _spaced(file, text)
+    refuse_many_cells(file, text.count(delimiter) + lines)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = list(reader)
+    except csv.Error:
+        message = "A cell is far too long, which usually means that a quotation mark was never closed."
+        remedy = "Close or remove the quotation mark, at or above this row."
+        raise InputError.of("unclosed-quote", message, remedy, file=file, row=reader.line_num) from None
+    grid = Grid(file, rows, delimiter=delimiter)
+    if text.count('"') % 2 and rows[-1] and "\n" in rows[-1][-1].strip():
+        message = "A quotation mark opens here and is never closed."
+        raise grid.error("unclosed-quote", message, "Close or remove it.", len(rows) - 1, len(rows[-1]) - 1)
+    return grid
+
+
+def _delimiter(text: str) -> str | None:
+    """The mark that splits most lines. Commas come last, since they also stand inside figures."""
+    lines = [line for line in re.sub(r'"[^"]*"', "x", text[:100_000]).split("\n")[:300] if line.strip()]
+    split = Counter(mark for line in lines for mark in _DELIMITERS if mark in line)
+    if not split:
+        return None
+    mark = next(mark for mark in _DELIMITERS if split[mark] >= 0.6 * max(split.values()))
+    if mark != ",":
+        return mark
+    # Where figures stand a space apart, the commas are those of thousands and of prose.
+    lines = [LEADERS.sub("", line) for line in lines]
+    spaced = sum(
+        re.search(r"[\dX][ $(.]+ ?\d{1,3},\d{3}|\d[ $]+\d+[ $]+\d", line) is not None and " " in line for line in lines
+    )
+    delimited = sum(re.search(r",(?! |$|\d{3}(?!\d))|\d{4},\S|\d, \d{1,3}\b", line) is not None for line in lines)
+    return None if spaced > 3 * delimited else mark
+
+
+def _spaced(file: str, text: str) -> Grid:
+    """Captions keep their single spaces; figures are split at every one."""
+    if len(text) > MAX_CELLS:
+        raise too_large(file, "The text is too long to be split at its spaces", f"{MAX_CELLS:,} characters")
+    rows: list[list[str]] = []
+    spans: dict[tuple[int, int], Span] = {}
+    aligned = len(re.findall(r"\d {3,}\S|\.{4} ?[\d(]", text[:20_000])) > 5
+    for line in text.split("\n"):
+        line = re.sub(r"\S+", _blank_leaders, line) if LEADERS.search(line) else line
+        row: list[str] = []
+        end = 0
+        for cell in filter(None, map(str.strip, _CELL_BREAK.split(line))):
+            start = line.index(cell, end)
+            end = start + len(cell)
+            if len(row) == 1 and re.fullmatch(r"\d{1,2}\.", row[0]):  # the number of a printed row
+                cell = f"{row.pop()} {cell}"
+            if cell != "$":
+                if aligned:
+                    spans[len(rows), len(row)] = start, end
+                row.append(cell)
+        rows.append(row)
+    return Grid(file, rows, spans=spans, spaced=True)
+
+
+def _blank_leaders(word: re.Match[str]) -> str:
+    """The word with spaces for its leaders, and each figure ending where it did."""
+    text = ""
+    for piece, _, end in without_leaders(word[0]):
+        text += piece.rjust(end - len(text))
+    return text.ljust(len(word[0]))

@@ -1,0 +1,141 @@
+"""PDFs with a text layer. Columns come from where the words stand, since an empty cell leaves no trace in the text."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from app.data.dataset import SourceFile
+from app.findings import InputError
+from app.ingest.formats.leaders import without_leaders
+from app.ingest.formats.workbooks import read_natively
+from app.ingest.grid import Grid, Span
+from app.ingest.limits import MAX_PAGES
+
+_FIGURE = re.compile(r"[-−–($€£]*\d[\d,./Q-]*[)%*]*|[Xx]{3,}|[-–—]")
+_CURRENCY_SIGNS = ("$", "€", "£")
+
+
+class Word(NamedTuple):
+    text: str
+    left: float
+    right: float
+    baseline: float
+    height: float
+
+
+Line = list[Word]
+
+
+@dataclass
+class Column:
+    left: float
+    right: float
+    lines: set[int]
+
+
+def read_pdf(file: SourceFile) -> list[Grid]:
+    pages = read_natively("pdf", file, MAX_PAGES)
+    if not any(len(words) > 5 for words in pages):
+        message = "This PDF has no text: its pages are scanned pictures."
+        remedy = "Ask for the original PDF or a workbook, or run text recognition on it and check every figure."
+        raise InputError.of("scanned-pdf", message, remedy, file=file.name)
+    grids = [_page(file.name, number, words) for number, words in enumerate(pages, 1) if words]
+    if scanned := [str(number) for number, words in enumerate(pages, 1) if not words]:
+        message = f"Pages that are blank or scanned, with no text to read: {', '.join(scanned[:20])}."
+        grids[0].findings.append(grids[0].finding("info", "scanned-pages", message).model_copy(update={"sheet": None}))
+    return grids
+
+
+def _page(file: str, number: int, words: list[tuple[str, float, float, float, float]]) -> Grid:
+    lines = [_cells(line) for line in _lines([piece for word in words for piece in _pieces(Word(*word))])]
+    rows: list[list[str]] = []
+    spans: dict[tuple[int, int], Span] = {}
+    for band, top in _bands(lines):
+        columns = _columns(band, top)
+        for line in band:
+            row: list[str] = []
+            for cell in line:
+                column = max(_column_of(cell, columns) if len(line) > 1 or top < len(band) else 0, len(row))
+                row += [*[""] * (column - len(row)), cell.text]
+                spans[len(rows), column] = cell.left, cell.right
+            rows.append(row)
+    return Grid(file, rows, f"page {number}", spans=spans, paged=True)
+
+
+def _pieces(word: Word) -> Iterator[Word]:
+    """A word's parts between leaders. A dot is taken to be half as wide as any other character."""
+    text = word.text
+    if text in _CURRENCY_SIGNS:
+        return
+    unit = (word.right - word.left) / (2 * len(text) - text.count("."))
+    for piece, start, end in without_leaders(text):
+        left, right = (word.left + unit * (2 * at - text.count(".", 0, at)) for at in (start, end))
+        yield word._replace(text=piece, left=left, right=right)
+
+
+def _lines(words: list[Word]) -> list[Line]:
+    lines: list[Line] = []
+    for word in sorted(words, key=lambda word: word.baseline):
+        if not lines or word.baseline - lines[-1][0].baseline > 0.4 * max(word.height, lines[-1][0].height):
+            lines.append([])
+        lines[-1].append(word)
+    return [sorted(line, key=lambda word: word.left) for line in lines]
+
+
+def _cells(line: Line) -> Line:
+    """Words a space apart make one cell, unless both are figures."""
+    cells = line[:1]
+    for before, word in pairwise(line):
+        figures = _FIGURE.fullmatch(word.text) and _FIGURE.fullmatch(cells[-1].text)
+        numbered = len(cells) == 1 and re.fullmatch(r"\d{1,2}\.", before.text)
+        if numbered or (not figures and word.left - before.right < 0.45 * word.height):
+            joint = "" if word.text in ("%", ")", "*") else " "
+            cells[-1] = cells[-1]._replace(text=f"{cells[-1].text}{joint}{word.text}", right=word.right)
+        else:
+            cells.append(word)
+    return cells
+
+
+def _bands(lines: list[Line]) -> Iterator[tuple[list[Line], int]]:
+    """Each run of rows of figures, with the captions above it and the index of its first row."""
+    start, top = 0, None
+    for index, line in enumerate(lines):
+        figures = len(line) > 1 and 2 * sum(bool(_FIGURE.fullmatch(cell.text)) for cell in line) >= len(line) - 1
+        if figures and top is None:
+            top = index
+        elif not figures and top is not None:
+            yield lines[start:index], top - start
+            start, top = index, None
+    yield lines[start:], (len(lines) if top is None else top) - start
+
+
+def _columns(band: list[Line], top: int) -> list[Column]:
+    """Cells that overlap share a column. So do a heading and the figures set to its right."""
+    fullest = max(map(len, band), default=0)
+    body = [
+        (index, line)
+        for index, line in enumerate(band)
+        if (index >= top and (len(line) == fullest or len(line[0].text) < 16)) or (index == top - 1 and len(line) > 1)
+    ]
+    columns: list[Column] = []
+    for cell, index in sorted(((cell, index) for index, line in body for cell in line), key=lambda each: each[0].left):
+        last = columns[-1] if columns else None
+        heading = last is not None and max(last.lines) <= top and index > top and len(last.lines) == 1
+        if last and index not in last.lines and (cell.left < last.right or (heading and _near(cell, last))):
+            last.right = max(last.right, cell.right)
+            last.lines.add(index)
+        else:
+            columns.append(Column(cell.left, cell.right, {index}))
+    return columns
+
+
+def _near(cell: Word, column: Column) -> bool:
+    return cell.left - column.right < 2 * cell.height
+
+
+def _column_of(cell: Word, columns: list[Column]) -> int:
+    """The column that a cell overlaps most, or lies nearest to."""
+    overlaps = [min(cell.right, column.right) - max(cell.left, column.left) for column in columns]
+    return overlaps.index(max(overlaps)) if overlaps and cell.right - cell.left < 25 * cell.height else 0

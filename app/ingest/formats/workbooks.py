@@ -1,0 +1,75 @@
+"""Workbooks: xlsx, xlsm, xlsb, xls and ods. A formula is read as the value last saved for it."""
+
+import re
+from typing import Any
+
+from app.data.dataset import SourceFile
+from app.findings import InputError
+from app.ingest.formats import native
+from app.ingest.formats.archives import ZIP, content_of, damaged, opened, protected
+from app.ingest.formats.bounds import megabytes, refuse_many_cells, too_large
+from app.ingest.grid import Grid, clean_text
+from app.ingest.limits import MAX_CELLS, MAX_PAGES, MAX_SHEETS, MAX_UNPACKED_BYTES
+from app.ingest.numbers import spell
+
+COMPOUND = b"\xd0\xcf\x11\xe0"
+_DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
+_FILLED = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,200}>(?!</c>)')
+
+
+def read_workbook(file: SourceFile) -> list[Grid]:
+    if file.content.startswith(ZIP):
+        _check_parts(file)
+    elif "EncryptedPackage".encode("utf-16-le") in file.content:
+        raise protected(file.name)
+    return [
+        Grid(file.name, list(map(_texts, rows)), clean_text(name)[:100], typed=True, hidden=hidden)
+        for name, hidden, rows in read_natively("workbook", file, MAX_SHEETS)
+    ]
+
+
+def read_natively(reader: str, file: SourceFile, most_parts: int) -> Any:
+    try:
+        return native.run(reader, file.content, most_parts, MAX_CELLS)
+    except native.NativeError as error:
+        reason, count = error.args
+    refuse_many_cells(file.name, count if reason == "cells" else 0)
+    raise {
+        "protected": protected(file.name),
+        "sheets": too_large(file.name, f"The workbook has {count:,} sheets", f"{MAX_SHEETS:,}"),
+        "pages": too_large(file.name, f"The PDF has {count:,} pages", f"{MAX_PAGES:,}"),
+        "memory": too_large(file.name, "The file spans too many cells, or is damaged", f"{MAX_CELLS:,} cells"),
+    }.get(reason, damaged(file.name, "PDF" if reader == "pdf" else "workbook"))
+
+
+def _texts(row: list[str | float]) -> list[str]:
+    while row and row[-1] == "":
+        row.pop()
+    return [cell.replace("\0", "") if isinstance(cell, str) else spell(cell) for cell in row]
+
+
+def _check_parts(file: SourceFile) -> None:
+    with opened(file) as archive:
+        if (size := sum(entry.file_size for entry in archive.infolist())) > MAX_UNPACKED_BYTES:
+            raise too_large(file.name, f"The workbook unpacks to {megabytes(size)}", megabytes(MAX_UNPACKED_BYTES))
+        if any(name.startswith(("word/", "ppt/")) for name in archive.namelist()):
+            message, remedy = "This is a document or a presentation.", "Copy its table, and paste it."
+            raise InputError.of("unsupported-file", message, remedy, file=file.name)
+        for entry in archive.infolist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", entry.filename):
+                with archive.open(entry) as stream:
+                    stated = _DIMENSION.search(stream.read(4096))
+                # Formatting alone can stretch the stated size, so the cells with values have the last word.
+                if stated and _column_number(stated[1]) * int(stated[2]) > MAX_CELLS:
+                    _check_extent(file.name, content_of(archive, entry))
+
+
+def _check_extent(file: str, sheet: bytes) -> None:
+    rows = columns = 0
+    for cell in _FILLED.finditer(sheet):
+        rows, columns = max(rows, int(cell[2])), max(columns, _column_number(cell[1]))
+        refuse_many_cells(file, rows * columns)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
