@@ -1,0 +1,1 @@
+"""Medical stop-loss: Bornhuetter-Ferguson on paid claims, less the claims on premium not yet collected."""

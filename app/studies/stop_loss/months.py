@@ -1,0 +1,36 @@
+"""Months as whole numbers, and back."""
+
+import calendar
+from collections.abc import Sequence
+from datetime import date
+
+
+def month_of(day: date) -> int:
+    return day.year * 12 + day.month - 1
+
+
+def first_day(month: int) -> date:
+    return date(month // 12, month % 12 + 1, 1)
+
+
+def last_day(month: int) -> date:
+    first = first_day(month)
+    return first.replace(day=calendar.monthrange(first.year, first.month)[1])
+
+
+def month_key(month: int) -> str:
+    return f"{month // 12:04}-{month % 12 + 1:02}"
+
+
+def month_name(month: int) -> str:
+    return f"{calendar.month_abbr[month % 12 + 1]} {month // 12}"
+
+
+def month_end_name(month: int) -> str:
+    day = last_day(month)
+    return f"{day.day} {day:%B} {day.year}"
+
+
+def month_names(months: Sequence[int], most: int = 6) -> str:
+    names = ", ".join(map(month_name, months[:most]))
+    return names if len(months) <= most else f"{names} and {len(months) - most} more"

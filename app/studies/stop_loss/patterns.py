@@ -1,0 +1,129 @@
+"""One coverage's lag factors: given, derived from the payments, and selected."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from app.data.tables import Table
+from app.engines.stop_loss import lags
+from app.findings import Finding, InputError
+from app.studies.stop_loss.assumptions import LagBasis, LagSelection
+from app.studies.stop_loss.tables import LONGEST_LAG, Coverage
+
+_FEW_MONTHS = 6
+
+
+@dataclass(frozen=True)
+class Pattern:
+    coverage: Coverage
+    rows: Mapping[int, int]  # the table's row index for each duration that it gives
+    given: Sequence[float]  # empty where the table has none
+    steps: Sequence[lags.Step]
+    derived: Sequence[float]  # as far as the payments reach; empty without them
+    basis: LagBasis
+    typed: Mapping[int, float]
+    on_basis: Sequence[float]
+    selected: Sequence[float]
+
+    @property
+    def exhibit(self) -> str:
+        return f"{self.coverage}_lags"
+
+    @property
+    def complete_at(self) -> int:
+        return next((at for at, factor in enumerate(self.selected) if factor >= 1), len(self.selected))
+
+
+def select_pattern(
+    coverage: Coverage, table: Table | None, histories: Sequence[Sequence[float]], selection: LagSelection
+) -> Pattern:
+    """`histories` are the underwriting months' cumulative paid claims, by duration; there are none without a listing."""
+    rows = _given_rows(table, coverage)
+    factors = {duration: table.columns[coverage][index] for duration, index in rows.items()} if table else {}
+    typed = {int(duration): factor for duration, factor in selection.typed.items()}
+    moved = (at for history in histories for at, (a, b) in enumerate(pairwise(history), 1) if a != b)
+    length = min(LONGEST_LAG, max((0, *rows, *typed, *moved))) + 1
+    given = lags.completed(factors, length) if factors else []
+    steps = lags.steps(histories, length)
+    derived = lags.derived(steps, given[len(steps)] if given else 1.0) if any(step.closing for step in steps) else []
+    basis: LagBasis = "derived" if selection.basis == "derived" or not given else "given"
+    if basis == "derived" and not derived:
+        raise _no_basis(coverage, bool(given))
+    beyond = (given or [1.0] * length)[len(derived) :]
+    on_basis = given if basis == "given" else [*lags.rising(derived), *beyond]
+    selected = [typed.get(duration, factor) for duration, factor in enumerate(on_basis)]
+    _refuse_falling_selection(coverage, selected, typed)
+    return Pattern(coverage, rows, given, steps, derived, basis, typed, on_basis, selected)
+
+
+def _given_rows(table: Table | None, coverage: Coverage) -> dict[int, int]:
+    if table is None or coverage not in table.columns:
+        return {}
+    factors, durations = table.columns[coverage], table.columns["duration_months"]
+    rows = dict(sorted((duration, at) for at, duration in enumerate(durations) if factors[at] is not None))
+    falls = [
+        table.finding(
+            "error",
+            "falling-lag",
+            f"The {coverage} lag factor falls from {factors[before]:g} at duration {durations[before]} "
+            f"to {factors[at]:g} at duration {durations[at]}.",
+            "Lag factors are cumulative: correct this one or the one before.",
+            at,
+            coverage,
+        )
+        for before, at in pairwise(rows.values())
+        if factors[at] < factors[before]
+    ]
+    if falls:
+        raise InputError(*falls[:20])
+    return rows
+
+
+def _no_basis(coverage: Coverage, has_given: bool) -> InputError:
+    if has_given:
+        message = f"The {coverage} lag factors are to be derived, but no payments by the valuation date show a pattern."
+        remedy = "Add a payment listing, or select the given factors."
+        return InputError.of("no-derived-lags", message, remedy, field=f"lags.{coverage}.basis")
+    message = f"There are no lag factors for {coverage} coverage."
+    remedy = f"Add lag_factors.csv with the columns duration_months and {coverage}, or a payment listing."
+    return InputError.of("missing-table", message, remedy, table="lag_factors")
+
+
+def _refuse_falling_selection(coverage: Coverage, selected: Sequence[float], typed: Mapping[int, float]) -> None:
+    for duration, (before, factor) in enumerate(pairwise(selected), 1):
+        if factor < before - 1e-12:
+            message = (
+                f"The selected {coverage} lag factor falls from {before:.4f} at duration {duration - 1} "
+                f"to {factor:.4f} at duration {duration}."
+            )
+            field = f"lags.{coverage}.typed.{duration if duration in typed else duration - 1}"
+            raise InputError.of("falling-lag", message, "Type factors that never fall.", field=field)
+
+
+def pattern_findings(pattern: Pattern) -> Iterator[Finding]:
+    def warning(code: str, message: str, remedy: str) -> Finding:
+        return Finding(severity="warning", code=code, message=message, remedy=remedy, exhibit=pattern.exhibit)
+
+    name = f"{pattern.coverage} lag factors"
+    if pattern.rows and (gaps := [at for at in range(max(pattern.rows)) if at not in pattern.rows]):
+        listed = ", ".join(map(str, gaps[:8])) + (" and more" if len(gaps) > 8 else "")
+        message = f"The {name} skip duration {listed}. Those lie on a straight line, starting from 0 at duration 0."
+        yield warning("lags-interpolated", message, "Add the rows if you have them.")
+    if pattern.rows and (last := pattern.given[max(pattern.rows)]) < 1:
+        message = f"The {name} end at {last:.4f}, at duration {max(pattern.rows)}. Older months count as fully paid."
+        yield warning("lags-incomplete", message, "Continue the table until it reaches 1.")
+    if pattern.basis != "derived":
+        return
+    if not pattern.given:
+        message = (
+            f"No {name} were given, so they are derived from the payments, "
+            f"with nothing paid after duration {len(pattern.derived) - 1}."
+        )
+        yield warning("lags-derived", message, "If the book is too young to show its tail, add a table of lag factors.")
+    if any(abs(a - b) > 1e-9 for a, b in zip(pattern.derived, pattern.on_basis, strict=False)):
+        message = f"Recoveries make the derived {name} fall. Each is held between 0 and the lowest later one."
+        yield warning("derived-lags-held", message, "Type over any that you would select otherwise.")
+    thin = [at for at, step in enumerate(pattern.steps) if step.months < _FEW_MONTHS and step.opening != step.closing]
+    if thin:
+        message = f"From duration {thin[0]}, the derived {name} rest on fewer than {_FEW_MONTHS} underwriting months."
+        yield warning("derived-lags-thin", message, "Compare them with the given ones.")
