@@ -37,7 +37,7 @@ class Pattern:
 def select_pattern(
     coverage: Coverage, table: Table | None, histories: Sequence[Sequence[float]], selection: LagSelection
 ) -> Pattern:
-    """`histories` are the underwriting months' cumulative paid claims, by duration; there are none without a listing."""
+    """`histories` are the underwriting months' cumulative paid claims, by duration, where there is a listing."""
     rows = _given_rows(table, coverage)
     factors = {duration: table.columns[coverage][index] for duration, index in rows.items()} if table else {}
     typed = {int(duration): factor for duration, factor in selection.typed.items()}

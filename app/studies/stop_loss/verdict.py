@@ -31,7 +31,8 @@ def verdict(book: Book) -> str:
     model = show(total.model_ultimate / total.premium, "percent")
     gap = f"{in_words(total.difference)} {'above' if total.difference > 0 else 'below'}"
     stand = gap if abs(total.difference) >= 0.5 else "level with"
-    return f"{words} Paid claims are {stand} the standard model, for a projected loss ratio of {projected} against {model}."
+    ratios = f"a projected loss ratio of {projected} against {model}"
+    return f"{words} Paid claims are {stand} the standard model, for {ratios}."
 
 
 def summary(book: Book, flagged: dict[int, Flag], bridge: Exhibit) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Durational loss ratios: the slope, persistency, and the projection of a closed block."""

@@ -1,0 +1,134 @@
+"""What the actuary may set in a durational study."""
+
+import re
+from datetime import date
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from app.studies.durational.tables import OLDEST_DURATION
+from app.studies.kind import PERCENT, AssumptionGroup, Assumptions
+
+
+class SteppedSlope(AssumptionGroup):
+    first_year_ratio: float | None = Field(
+        default=None,
+        ge=0,
+        le=10,
+        title="First-year loss ratio",
+        description="If set, this and the steps replace the slope table.",
+        json_schema_extra=PERCENT,
+    )
+    steps: list[Annotated[float, Field(gt=-1, le=5)]] = Field(
+        default=[],
+        max_length=OLDEST_DURATION,
+        title="Steps",
+        description="The rise into duration 2, 3 and so on, such as 40, 25, 15. The last one repeats.",
+        json_schema_extra=PERCENT,
+    )
+    last_duration: int | None = Field(
+        default=None,
+        ge=1,
+        le=OLDEST_DURATION,
+        title="Level after duration",
+        description="Where the steps stop. Left empty, they never do.",
+    )
+    first_year_ratios: dict[str, Annotated[float, Field(ge=0, le=10)]] = Field(
+        default={},
+        title="First-year ratio by calendar year",
+        description="Such as 2001 = 39. Each holds from that year until the next one given.",
+        json_schema_extra=PERCENT,
+    )
+
+    @field_validator("first_year_ratios")
+    @classmethod
+    def _by_year(cls, ratios: dict[str, float]) -> dict[str, float]:
+        for key in ratios:
+            if not re.fullmatch(r"[12][0-9]{3}", key):
+                raise ValueError(f"“{key[:40]}” is not a calendar year, such as 2001")
+        return ratios
+
+    @model_validator(mode="after")
+    def _has_a_start(self) -> Self:
+        if self.first_year_ratio is None and (self.steps or self.first_year_ratios):
+            raise ValueError("A stepped slope needs its first-year loss ratio")
+        return self
+
+
+class Projection(AssumptionGroup):
+    years: int = Field(default=30, ge=1, le=100, title="Years to project", description="After the valuation year.")
+    trend: float = Field(
+        default=0.0,
+        ge=-0.5,
+        le=1,
+        title="Claim trend",
+        description="Each year, over and above the slope.",
+        json_schema_extra=PERCENT,
+    )
+    interest: float = Field(
+        default=0.0,
+        ge=-0.1,
+        le=0.5,
+        title="Interest",
+        description="Accumulates the past and discounts the future.",
+        json_schema_extra=PERCENT,
+    )
+    persistency: list[Annotated[float, Field(ge=0, le=2)]] = Field(
+        default=[],
+        max_length=OLDEST_DURATION,
+        title="Persistency",
+        description="From duration 1, such as 70, 80, 85; the last repeats. If empty, the table's or the estimate.",
+        json_schema_extra=PERCENT,
+    )
+    actual_to_expected: float | None = Field(
+        default=None,
+        ge=0,
+        le=20,
+        title="Selected actual to expected",
+        description="Applied to future expected claims. Left empty, it comes from the experience.",
+        json_schema_extra=PERCENT,
+    )
+    experience_years: int | None = Field(
+        default=None,
+        ge=1,
+        le=100,
+        title="Years of experience",
+        description="How many of the latest years give that ratio. Left empty, all of them.",
+    )
+    lifetime_target: float | None = Field(
+        default=None,
+        ge=0.01,
+        le=2,
+        title="Lifetime target loss ratio",
+        description="The least that past and future together may show.",
+        json_schema_extra=PERCENT,
+    )
+    future_target: float | None = Field(
+        default=None,
+        ge=0.01,
+        le=2,
+        title="Future target loss ratio",
+        description="The least that the future alone may show.",
+        json_schema_extra=PERCENT,
+    )
+    require_expected_claims: bool = Field(
+        default=False,
+        title="Future claims must reach those expected",
+        description="Adds the test of a future actual-to-expected ratio of at least 100%.",
+    )
+
+
+class DurationalAssumptions(Assumptions):
+    valuation_date: date | None = Field(
+        default=None,
+        title="Valuation date",
+        description="Later calendar years are left out. Left empty, it is the end of the last year with premium.",
+    )
+    slope: SteppedSlope = Field(
+        default=SteppedSlope(), title="Slope in steps", description="Leave these empty to use the slope table."
+    )
+    projection: Projection | None = Field(
+        default=None,
+        title="Projection",
+        description="Fill in any of these to run the block off at current rates, with no new sales.",
+    )

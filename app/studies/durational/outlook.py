@@ -1,0 +1,136 @@
+"""The block's future: persistency, the projection, and the loss ratio tests."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import fsum
+from typing import Literal
+
+from app.engines.durational import projection as engine
+from app.engines.durational.persistency import Cell, Estimate, estimate
+from app.engines.durational.projection import Values, Year
+from app.exhibits.build import ratio
+from app.exhibits.formulas import table_cell
+from app.findings import InputError
+from app.studies.durational.assumptions import Projection
+from app.studies.durational.block import Block, Given
+
+
+@dataclass(frozen=True)
+class Persistency:
+    estimates: Mapping[int, Estimate]
+    selected: Mapping[int, Given]
+    source: Literal["assumptions", "table", "estimate"]
+
+    def serving(self, duration: int) -> int:
+        """A duration with no rate of its own takes the nearest earlier one, or else the first."""
+        return max((each for each in self.selected if each <= duration), default=min(self.selected))
+
+    def rate(self, duration: int) -> float:
+        return self.selected[self.serving(duration)].amount
+
+
+@dataclass(frozen=True)
+class LossRatioTest:
+    key: str
+    title: str
+    ratio: float | None
+    minimum: float
+    change: float | None
+
+
+@dataclass(frozen=True)
+class Outlook:
+    given: Projection
+    experience_years: Sequence[int]
+    experience_ratio: float | None
+    actual_to_expected: float
+    premium: Mapping[Cell, float]
+    expected: Mapping[Cell, float]
+    past_years: Sequence[Year]
+    future_years: Sequence[Year]
+
+    @property
+    def past(self) -> Values:
+        return engine.with_interest(self.past_years)
+
+    @property
+    def future(self) -> Values:
+        return engine.with_interest(self.future_years)
+
+    @property
+    def lifetime(self) -> Values:
+        return engine.with_interest([*self.past_years, *self.future_years])
+
+    @property
+    def tests(self) -> list[LossRatioTest]:
+        """Those that the assumptions ask for."""
+        past, future, lifetime, tests = self.past, self.future, self.lifetime, []
+        if target := self.given.lifetime_target:
+            change = engine.change_for_lifetime_target(past, future, target)
+            tests.append(LossRatioTest("lifetime", "Lifetime loss ratio", loss_ratio(lifetime), target, change))
+        if target := self.given.future_target:
+            change = engine.change_for_future_target(future, target)
+            tests.append(LossRatioTest("future", "Future loss ratio", loss_ratio(future), target, change))
+        if self.given.require_expected_claims:
+            now, change = ratio(future.claims, future.expected), engine.change_for_expected_claims(future)
+            tests.append(LossRatioTest("expected", "Future actual to expected", now, 1.0, change))
+        return tests
+
+    @property
+    def governing(self) -> LossRatioTest | None:
+        """Every test is a minimum, so the smallest change meets them all. None while any is undefined."""
+        tests = self.tests
+        if not tests or any(test.change is None for test in tests):
+            return None
+        return min(tests, key=lambda test: test.change or 0.0)
+
+    @property
+    def rate_change(self) -> float | None:
+        """None also where not even giving the cover away would meet a target."""
+        change = self.governing.change if self.governing else None
+        return change if change is not None and change > -1 else None
+
+
+def loss_ratio(values: Values) -> float | None:
+    return ratio(values.claims, values.premium)
+
+
+def select_persistency(block: Block) -> Persistency:
+    estimates = estimate({cell: given.amount for cell, given in block.premium.items()})
+    if block.projection and (rates := block.projection.persistency):
+        typed = {at + 1: Given(rate, f"[$projection.persistency.{at}]") for at, rate in enumerate(rates)}
+        return Persistency(estimates, typed, "assumptions")
+    if table := block.data.tables.get("persistency"):
+        listed = {
+            row["duration"]: Given(row["persistency"], table_cell("persistency", "persistency", index))
+            for index, row in enumerate(table.rows())
+        }
+        return Persistency(estimates, listed, "table")
+    return Persistency(estimates, {d: Given(e.persistency, "[estimated]") for d, e in estimates.items()}, "estimate")
+
+
+def project(block: Block, given: Projection, persistency: Persistency) -> Outlook:
+    if not persistency.selected:
+        message = "Persistency cannot be estimated: no issue year has premium in two calendar years running."
+        raise InputError.of("no-persistency", message, "Enter it.", field="projection.persistency")
+    now = block.valuation_year
+    used = [year for year in block.years if block.actual(year) is not None][-(given.experience_years or 0) :]
+    experience = ratio(
+        fsum(block.actual(year) or 0.0 for year in used), fsum(block.expected_of(block.compared(year)) for year in used)
+    )
+    selected = next(each for each in (given.actual_to_expected, experience, 1.0) if each is not None)
+    in_force = {duration: block.premium[year, duration].amount for year, duration in block.cells(now)}
+    premium = engine.run_off(in_force, now, given.years, persistency.rate)
+    expected = {cell: amount * block.slope.ratio(*cell) for cell, amount in premium.items()}
+    incomplete = {year for year, _ in block.without_claims}
+    past, future = [], []
+    for year in block.years:
+        cells, claims = block.cells(year), None if year in incomplete else block.actual(year) or 0.0
+        weight = engine.weight(year, now, given.interest)
+        past.append(Year(year, block.premium_of(cells), block.expected_of(cells), claims, weight))
+    for ahead in range(1, given.years + 1):
+        cells = [(now + ahead, duration + ahead) for duration in in_force]
+        earned, due = fsum(premium[cell] for cell in cells), fsum(expected[cell] for cell in cells)
+        claims = engine.trended(due, selected, given.trend, ahead)
+        future.append(Year(now + ahead, earned, due, claims, engine.weight(now + ahead, now, given.interest)))
+    return Outlook(given, used, experience, selected, premium, expected, past, future)
