@@ -60,6 +60,9 @@ class Row(BaseModel):
     formulas: dict[str, str] = Field(default={}, description="By column key; an empty text means no formula.")
     marks: dict[str, Mark] = {}
     notes: dict[str, str] = Field(default={}, description="By column key: why a cell is marked or undefined.")
+    sets: dict[str, str] = Field(
+        default={}, description="By column key: the assumption that a figure typed over this cell in the workbook sets."
+    )
 
 
 class Exhibit(BaseModel):

@@ -66,3 +66,4 @@ class StudyKind(Generic[A]):
     example_title: str  # of the study in examples/<name>/
     tables: tuple[TableSpec, ...] = ()  # a kind without tables reads statements
     order: int = 100  # its place in menus
+    narrow: Callable[[Dataset, A], Dataset] | None = None  # the part of the data that a run is about
