@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.engines.reserving.patterns import link_ratios
-from app.engines.reserving.triangles import Floats, Mask, divide, latest, latest_index
+from app.engines.reserving.trends import straight_line
+from app.engines.reserving.triangles import Floats, Indices, Mask, divide, latest, latest_index
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,29 @@ def sigma_squared(triangle: Floats, factors: Floats, used: Mask) -> Floats:
     return variances
 
 
-def standard_errors(triangle: Floats, factors: Floats, used: Mask, variances: Floats | None = None) -> MackErrors:
-    """Process and parameter error together. `variances` replaces the 1993 sigmas squared.
+def log_linear_sigma_squared(triangle: Floats, factors: Floats, used: Mask) -> Floats:
+    """As `sigma_squared`, but an age with one pair lies on the line through the logarithms of the others.
+
+    Variances of zero have no logarithm and stay out. Where that leaves no line, Mack's rule stands.
+    """
+    variances = sigma_squared(triangle, factors, used)
+    lone = (used & (triangle[..., :-1] > 0)).sum(axis=-2) == 1
+    fitted, periods = ~lone & (variances > 0), np.arange(variances.shape[-1], dtype=float)
+    intercept, slope = straight_line(periods, np.log(np.where(fitted, variances, 1.0)), fitted)
+    line = np.exp(intercept + slope * periods)
+    return np.where(lone & ~np.isnan(line), line, variances)
+
+
+def standard_errors(
+    triangle: Floats,
+    factors: Floats,
+    used: Mask,
+    variances: Floats | None = None,
+    start: tuple[Floats, Indices] | None = None,
+) -> MackErrors:
+    """Process and parameter error together.
+
+    `variances` replaces the 1993 sigmas squared, and `start` the latest amounts and the indices of their ages.
 
     The model's variance is proportional to the amount, so an origin at zero has no error and one that must develop
     from below zero has an undefined one.
@@ -47,8 +69,8 @@ def standard_errors(triangle: Floats, factors: Floats, used: Mask, variances: Fl
     volume = np.where(used, triangle[..., :-1], 0).sum(axis=-2)
     factor_variances = variances / np.where(volume > 0, volume, np.nan)
 
-    amount = latest(triangle)
-    ahead = (np.arange(factors.shape[-1]) >= latest_index(triangle)[..., None]) & (amount != 0)[..., None]
+    amount, age = start or (latest(triangle), latest_index(triangle))
+    ahead = (np.arange(factors.shape[-1]) >= age[..., None]) & (amount != 0)[..., None]
     steps = np.where(ahead, factors[..., None, :], 1.0)
     opening = amount[..., None] * _product_before(steps)
     growth_after = _product_before(factors[..., ::-1])[..., ::-1] ** 2

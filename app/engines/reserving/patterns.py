@@ -42,3 +42,30 @@ def to_ultimate(factors: Floats, tail: ArrayLike = 1.0) -> Floats:
     steps = np.empty((*factors.shape[:-1], factors.shape[-1] + 1))
     steps[..., :-1], steps[..., -1] = factors, tail
     return np.multiply.accumulate(steps[..., ::-1], axis=-1)[..., ::-1]
+
+
+def geometric_average(triangle: Floats, used: Mask) -> Floats:
+    """The geometric mean of the defined link ratios used; undefined if one of them is not above zero."""
+    ratios = link_ratios(triangle)
+    counted = used & ~np.isnan(ratios)
+    logs = np.log(np.where(ratios > 0, ratios, np.nan))
+    return np.exp(divide(np.where(counted, logs, 0).sum(axis=-2), counted.sum(axis=-2)))
+
+
+def median_average(triangle: Floats, used: Mask) -> Floats:
+    """The median of the defined link ratios used."""
+    ordered = np.sort(np.where(used, link_ratios(triangle), np.nan), axis=-2)  # NaN sorts last
+    count = (~np.isnan(ordered)).sum(axis=-2, keepdims=True)
+    lower, upper = (np.take_along_axis(ordered, at, axis=-2) for at in (np.maximum(count - 1, 0) // 2, count // 2))
+    return (lower + upper)[..., 0, :] / 2
+
+
+def without_high_and_low(triangle: Floats, used: Mask) -> Mask:
+    """Drops exactly one highest and one lowest ratio at each age that has three or more.
+
+    An undefined ratio is never ranked. Of tied ratios, the oldest goes as the lowest and the newest as the highest.
+    """
+    ratios = np.where(used, link_ratios(triangle), np.nan)
+    count = (~np.isnan(ratios)).sum(axis=-2, keepdims=True)
+    rank = np.argsort(np.argsort(ratios, axis=-2, kind="stable"), axis=-2)
+    return np.asarray(used & ~((count >= 3) & ((rank == 0) | (rank == count - 1))))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.engines.reserving.triangles import Floats, divide
+from app.engines.reserving.triangles import Floats, Mask, divide
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,16 @@ def exponential_trend(years: Floats, values: Floats) -> Trend:
     Values that are missing or not above zero stay out of the fit, which is undefined with fewer than two left.
     """
     used = values > 0
-    logs = np.log(np.where(used, values, 1.0))
-    count = used.sum(axis=-1, keepdims=True)
-    offsets = years - divide((years * used).sum(axis=-1, keepdims=True), count)
-    slope = divide((offsets * logs).sum(axis=-1, keepdims=True), (offsets**2 * used).sum(axis=-1, keepdims=True))
-    level = divide(logs.sum(axis=-1, keepdims=True), count)
-    return Trend(np.expm1(slope[..., 0]), np.exp(level + slope * offsets))
+    intercept, slope = straight_line(years, np.log(np.where(used, values, 1.0)), used)
+    return Trend(np.expm1(slope[..., 0]), np.exp(intercept + slope * years))
+
+
+def straight_line(along: Floats, heights: Floats, used: Mask) -> tuple[Floats, Floats]:
+    """The least-squares intercept and slope over the last axis, which is kept. Undefined under two points."""
+
+    def mean(values: Floats) -> Floats:
+        return divide(np.where(used, values, 0).sum(axis=-1, keepdims=True), used.sum(axis=-1, keepdims=True))
+
+    offsets = along - mean(along)
+    slope = divide(mean(offsets * heights), mean(offsets**2))
+    return mean(heights) - slope * mean(along), slope

@@ -1,16 +1,23 @@
 """The review's figures, before any exhibit is built."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from app.engines.reserving.methods import weighted
 from app.engines.reserving.triangles import Floats, divide
+from app.findings import InputError
+from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.book import Book
-from app.studies.reserves.projection import Projection, Tail, Triangle, starting_pattern, starting_tail
+from app.studies.reserves.book import unit_size as unit_size
+from app.studies.reserves.choices import BasisChoices
+from app.studies.reserves.projection import Projection, Tail, Triangle, starting_tail
 from app.studies.reserves.recipes import BASES, Basis
+from app.studies.reserves.registry import methods
+from app.studies.reserves.selecting import project
 
-_UNIT_SIZES = {"thousands": 1000, "millions": 1_000_000}
+STARTING = ReserveAssumptions()
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +31,70 @@ class Position:
     projections: dict[str, Projection]  # by measure: "paid", "incurred"
     prior_reserve: float  # 0 where there is no Prior row
     incurred_includes_bulk: bool  # the data does not split case from bulk, so the carried triangle stands in
+    book: Book
+    assumptions: ReserveAssumptions
+    _estimates: dict[str, Floats | None] = field(default_factory=dict, repr=False)
+
+    @property
+    def choices(self) -> BasisChoices:
+        return self.assumptions.of_basis(self.basis)
+
+    def estimate(self, method: str) -> Floats | None:
+        """A method's ultimates, computed when first asked for; None if the data does not allow it."""
+        if method not in self._estimates:
+            self._estimates[method] = methods()[method].estimate(self) if self.projections else None
+        return self._estimates[method]
+
+    @cached_property
+    def weights(self) -> dict[str, Floats]:
+        """As given, by origin, for each method that is named in them and that the data allows."""
+        given = [self.choices.of_origin(origin).weights or self.choices.weights for origin in self.book.origins]
+        named = {key for each in given for key in each}
+        return {
+            key: np.array([each.get(key, 0.0) for each in given])
+            for key in methods()
+            if key in named and self.estimate(key) is not None
+        }
+
+    @cached_property
+    def weighted(self) -> Floats:
+        """The methods' weighted mean, for whole origin periods."""
+        if not self.weights:
+            return np.full(len(self.book.origins), np.nan)
+        return weighted(np.array([self.estimate(key) for key in self.weights]), np.array(list(self.weights.values())))
+
+    @cached_property
+    def earned(self) -> Floats:
+        """The share of each origin period that counts: what has passed of it, unless that is switched off."""
+        shares = np.minimum(np.array(self.book.current_ages) / self.book.origin_months, 1.0)
+        return shares if self.assumptions.earned_part_only else np.ones_like(shares)
+
+    @cached_property
+    def overrides(self) -> Floats:
+        """NaN where there is none."""
+        return np.array([self.choices.of_origin(origin).ultimate for origin in self.book.origins], dtype=float)
 
     @cached_property
     def selected(self) -> Floats | None:
-        """The mean of the methods' ultimates."""
-        ultimates = [projection.ultimate for projection in self.projections.values()]
-        return np.sum(ultimates, axis=0) / len(ultimates) if ultimates else None
+        """The earned part of the weighted ultimate, or its override."""
+        if not self.projections:
+            return None
+        return np.where(np.isnan(self.overrides), self.weighted * self.earned, self.overrides)
+
+    @cached_property
+    def claims(self) -> Projection | None:
+        reported = triangle_of(self.book, "claims_reported")
+        if reported and reported.has_history and np.nansum(reported.values):
+            return project(self.book, reported, self.assumptions.claims, "claims", Tail())
+        return None
+
+    @cached_property
+    def counts_and_averages(self) -> "CountsAndAverages | None":
+        """Only on the first basis with a paid triangle, since there is one set of claim counts."""
+        before = (triangle_of(self.book, f"{basis}_paid") for basis in BASES[: BASES.index(self.basis)])
+        if "paid" not in self.projections or any(each and each.has_history for each in before):
+            return None
+        return _counts_and_averages(self.book, self, self.claims)
 
     @cached_property
     def redundancy(self) -> Floats | None:
@@ -58,6 +123,7 @@ class CountsAndAverages:
     claims: Projection
     average_paid: Projection
     ultimate: Floats
+    averages: Floats  # paid per reported claim, over the book's axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,27 +145,35 @@ class Review:
         return next(iter(self.positions.values()))
 
 
-def unit_size(book: Book) -> int:
-    """What turns the book's amounts into whole currency, in which averages per claim are shown."""
-    return _UNIT_SIZES.get(book.units or "", 1)
-
-
 def triangle_of(book: Book, name: str) -> Triangle | None:
     values = book.triangle(name)
-    return None if values is None else Triangle.of(name, book.ages, values)
+    return None if values is None else _on_its_ages(book, name, values)
 
 
-def analyse(book: Book) -> Review:
-    positions = {basis: position for basis in BASES if (position := position_of(book, basis))}
-    reported = triangle_of(book, "claims_reported")
-    claims = None
-    if reported and reported.has_history and np.nansum(reported.values):
-        claims = Projection(reported, starting_pattern(reported, "simple"), Tail())
-    with_paid = [position for position in positions.values() if "paid" in position.projections]
-    return Review(book, positions, claims, _counts_and_averages(book, with_paid[0], claims) if with_paid else None)
+def _on_its_ages(book: Book, name: str, values: Floats) -> Triangle:
+    return Triangle.of(name, book.ages, values).valued_at(book.current_ages, book.origin_months)
 
 
-def position_of(book: Book, basis: Basis) -> Position | None:
+def analyse(book: Book, assumptions: ReserveAssumptions = STARTING) -> Review:
+    _check_method_names(assumptions)
+    positions = {basis: position for basis in BASES if (position := position_of(book, basis, assumptions))}
+    claims = next((position.claims for position in positions.values()), None)
+    per_claim = next((each.counts_and_averages for each in positions.values() if "paid" in each.projections), None)
+    return Review(book, positions, claims, per_claim)
+
+
+def _check_method_names(assumptions: ReserveAssumptions) -> None:
+    for basis in BASES:
+        choices = assumptions.of_basis(basis)
+        named = {"weights": list(choices.weights), "also_run": choices.also_run}
+        named |= {f"origins.{origin}.weights": list(own.weights or ()) for origin, own in choices.origins.items()}
+        for path, keys in named.items():
+            if unknown := [key for key in keys if key not in methods()]:
+                message, remedy = f"There is no method “{unknown[0]}”.", f"Choose from: {', '.join(methods())}."
+                raise InputError.of("invalid-assumption", message, remedy, field=f"{basis}.{path}")
+
+
+def position_of(book: Book, basis: Basis, assumptions: ReserveAssumptions = STARTING) -> Position | None:
     """None where the book has no losses on this basis, or cedes nothing."""
     paid, incurred, carried = (triangle_of(book, f"{basis}_{measure}") for measure in ("paid", "incurred", "carried"))
     given = [triangle for triangle in (paid, incurred, carried) if triangle]
@@ -108,24 +182,28 @@ def position_of(book: Book, basis: Basis) -> Position | None:
     includes_bulk = False
     if carried and carried.has_history and not (incurred and incurred.has_history):
         incurred, includes_bulk = carried, True
+    choices, sigma = assumptions.of_basis(basis), assumptions.ranges.last_sigma
     projections = {
-        measure: Projection(triangle, starting_pattern(triangle), starting_tail(triangle, carried))
-        for measure, triangle in (("paid", paid), ("incurred", incurred))
+        measure: project(book, triangle, chosen, f"{basis}.{measure}", starting_tail(triangle, carried), sigma)
+        for measure, triangle, chosen in (("paid", paid, choices.paid), ("incurred", incurred, choices.incurred))
         if triangle and triangle.has_history
     }
-    prior = book.prior_reserve(basis)
-    return Position(basis, paid, incurred, carried, projections, 0.0 if np.isnan(prior) else prior, includes_bulk)
+    prior = float(np.nan_to_num(book.prior_reserve(basis)))
+    return Position(basis, paid, incurred, carried, projections, prior, includes_bulk, book, assumptions)
 
 
 def _counts_and_averages(book: Book, position: Position, claims: Projection | None) -> CountsAndAverages | None:
     paid, reported = book.triangle(f"{position.basis}_paid"), book.triangle("claims_reported")
     if claims is None or paid is None or reported is None:
         return None
-    average = Triangle.of("paid_per_claim", book.ages, divide(paid * unit_size(book), reported))
-    developed = position.projections["paid"]
+    values = divide(paid * unit_size(book), reported)
+    if np.isnan(values).all():
+        return None
+    average, developed = _on_its_ages(book, "paid_per_claim", values), position.projections["paid"]
     if not average.has_history or average.ages[-1] != developed.triangle.ages[-1]:
         return None
     # Claims are taken as all reported by the last age, so the whole of the paid tail falls on the average.
-    averages = Projection(average, starting_pattern(average, "simple"), Tail(developed.tail.factor))
+    chosen = position.assumptions.paid_per_claim
+    averages = project(book, average, chosen, "paid_per_claim", Tail(developed.tail.factor))
     ultimate = np.where(claims.ultimate == 0, 0.0, claims.ultimate * averages.ultimate / unit_size(book))
-    return CountsAndAverages(position, claims, averages, ultimate)
+    return CountsAndAverages(position, claims, averages, ultimate, values)

@@ -1,8 +1,26 @@
 """What the actuary may set in a reserve review."""
 
+from typing import Literal
+
 from pydantic import Field
 
-from app.studies.kind import OWN_SCREEN, PERCENT, Assumptions
+from app.studies.kind import OWN_SCREEN, PERCENT, AssumptionGroup, Assumptions
+from app.studies.reserves.choices import BasisChoices, CountDevelopment
+from app.studies.reserves.recipes import Basis
+
+
+class Ranges(AssumptionGroup):
+    last_sigma: Literal["mack", "log_linear"] = Field(
+        default="mack",
+        title="Last variance",
+        description="How Mack's variance is estimated at an age with a single link ratio.",
+        json_schema_extra={"labels": {"mack": "Mack's 1993 rule", "log_linear": "Log-linear extrapolation"}},
+    )
+    bootstrap: bool = Field(
+        default=False, title="Run the bootstrap", description="Adds the over-dispersed Poisson bootstrap of payments."
+    )
+    draws: int = Field(default=10_000, ge=100, le=100_000, title="Bootstrap draws", description="How many to simulate.")
+    seed: int = Field(default=1, ge=0, le=2**32, title="Bootstrap seed", description="The same seed, the same draws.")
 
 
 class ReserveAssumptions(Assumptions):
@@ -43,3 +61,19 @@ class ReserveAssumptions(Assumptions):
         description="The verdict is qualified when paid and incurred differ by more than this share of the reserve.",
         json_schema_extra=PERCENT,
     )
+    earned_part_only: bool = Field(
+        default=True,
+        title="Earned part only",
+        description="An origin that has not ended counts only for the share of it that has passed.",
+    )
+    net: BasisChoices = Field(default=BasisChoices(), title="Net", json_schema_extra=OWN_SCREEN)
+    gross: BasisChoices = Field(default=BasisChoices(), title="Gross", json_schema_extra=OWN_SCREEN)
+    ceded: BasisChoices = Field(default=BasisChoices(), title="Ceded", json_schema_extra=OWN_SCREEN)
+    claims: CountDevelopment = Field(default=CountDevelopment(), title="Claims reported", json_schema_extra=OWN_SCREEN)
+    paid_per_claim: CountDevelopment = Field(
+        default=CountDevelopment(), title="Paid per reported claim", json_schema_extra=OWN_SCREEN
+    )
+    ranges: Ranges = Field(default=Ranges(), title="Ranges")
+
+    def of_basis(self, basis: Basis) -> BasisChoices:
+        return {"net": self.net, "gross": self.gross, "ceded": self.ceded}[basis]

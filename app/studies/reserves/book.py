@@ -25,6 +25,8 @@ from app.studies.reserves.recipes import (
 Place = tuple[str, int]  # origin and evaluation
 Entries = Mapping[Item, Mapping[Place, tuple[int, StatementValue]]]  # each value with its statement's valuation
 
+_UNIT_SIZES = {"thousands": 1000, "millions": 1_000_000}
+
 
 class Source(NamedTuple):
     """A statement value, added to or taken from a figure."""
@@ -74,6 +76,16 @@ class Book:
     def current_ages(self) -> tuple[int, ...]:
         """Each origin's age at the valuation."""
         return tuple(age_at(origin, self.valuation, self.year_end_month) for origin in self.origins)
+
+    @cached_property
+    def origin_months(self) -> int:
+        """The length of an origin period."""
+        return origin_period(self.origins[-1], self.year_end_month)[1]
+
+    @cached_property
+    def years(self) -> Floats:
+        """When each origin starts, in years after the first."""
+        return (self.current_ages[0] - np.array(self.current_ages)) / 12
 
     def triangle(self, name: str) -> Floats | None:
         """Cumulative values over (origin, age), read-only, or None if the statements give no cell of it."""
@@ -162,6 +174,11 @@ class Book:
                 flat[cell_of(place, size)] = stated.value  # the spare last cell takes what is off the axes
             self._grids[item] = np.array(flat[:size], dtype=float).reshape(len(self.origins), len(self.ages))
         return self._grids[item]
+
+
+def unit_size(book: Book) -> int:
+    """What turns the book's amounts into whole currency, in which averages per claim are shown."""
+    return _UNIT_SIZES.get(book.units or "", 1)
 
 
 def assemble_book(statements: Sequence[Statement], valuation_year: int | None = None, trim: bool = True) -> Book:

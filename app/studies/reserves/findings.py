@@ -17,7 +17,7 @@ from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.verdict import has_plausible_tail, is_part_earned, methods_disagree, stale_origins
-from app.studies.reserves.wording import capital, date_of, listed, span
+from app.studies.reserves.wording import capital, date_of, finding_on, listed, span
 
 
 def statement_findings(book: Book) -> list[Finding]:
@@ -46,28 +46,20 @@ def review_findings(review: Review, assumptions: ReserveAssumptions) -> list[Fin
     return found
 
 
-def _finding(
-    book: Book, severity: Severity, code: str, message: str, remedy: str | None = None, **place: Any
-) -> Finding:
-    return Finding(
-        severity=severity, code=code, message=message, remedy=remedy, company=book.company_code, line=book.line, **place
-    )
-
-
 def _about_the_data(book: Book) -> Iterator[Finding]:
     if book.retired_origins:
         message = f"The latest statement no longer shows {span(book.retired_origins)}, so the triangles start later."
-        yield _finding(book, "info", "retired-origins", message)
+        yield finding_on(book, "info", "retired-origins", message)
     if book.empty_origins:
         message = f"There is no business in {span(book.empty_origins)}, so the triangles start at {book.origins[0]}."
-        yield _finding(book, "info", "empty-origins", message)
+        yield finding_on(book, "info", "empty-origins", message)
     newest = book.statements[-1]
     if newest.year > book.valuation // 100 and newest.layout not in ("cas", "triangle"):
         message = (
             f"There is no statement for {book.valuation // 100}. Its figures are read from the {newest.year} "
             "statement, which may have restated them."
         )
-        yield _finding(book, "info", "later-statement", message, statement_year=newest.year)
+        yield finding_on(book, "info", "later-statement", message, statement_year=newest.year)
     stages = [f"{stage}_{side}" for stage in ("paid", "case", "bulk") for side in ("gross", "ceded")]
     lacking = [
         each for each in stages if book.has_item("detail", f"loss_{each}") > book.has_item("detail", f"dcc_{each}")
@@ -75,13 +67,13 @@ def _about_the_data(book: Book) -> Iterator[Finding]:
     if lacking:
         columns = listed([" ".join(each.split("_")[::-1]) for each in lacking])
         message = f"Part 1 gives no defense and cost containment for {columns}, so those amounts are loss alone."
-        yield _finding(book, "warning", "no-defense-expense", message, "Add those columns if the company has any.")
+        yield finding_on(book, "warning", "no-defense-expense", message, "Add those columns if the company has any.")
     if is_part_earned(book):
         message = (
             f"{book.origins[-1]} is only {book.current_ages[-1]} months old. The chain ladder projects the whole "
             "period, including accidents still to happen, which carried reserves do not cover."
         )
-        yield _finding(book, "warning", "part-earned-origin", message, origin=book.origins[-1])
+        yield finding_on(book, "warning", "part-earned-origin", message, origin=book.origins[-1])
 
 
 def _what_is_missing(review: Review) -> Iterator[Finding]:
@@ -103,7 +95,7 @@ def _what_is_missing(review: Review) -> Iterator[Finding]:
         needs.append("average case reserves and closing rates need open or closed claim counts")
     if needs:
         message = f"The data does not allow every analysis: {'; '.join(needs)}."
-        yield _finding(book, "info", "analyses-left-out", message)
+        yield finding_on(book, "info", "analyses-left-out", message)
 
 
 def _undefined_factors(
@@ -122,9 +114,9 @@ def _undefined_factors(
     if affected:
         message += f" That leaves {listed(affected)}, and so the total, without an ultimate."
         remedy = "Select a factor for each of those ages."
-        yield _finding(book, severity, "undefined-factor", message, remedy, exhibit=exhibit)
+        yield finding_on(book, severity, "undefined-factor", message, remedy, exhibit=exhibit)
     else:
-        yield _finding(book, "info", "undefined-factor", f"{message} No ultimate depends on it.", exhibit=exhibit)
+        yield finding_on(book, "info", "undefined-factor", f"{message} No ultimate depends on it.", exhibit=exhibit)
 
 
 def _awkward_origins(book: Book, position: Position, measure: str, severity: Severity) -> Iterator[Finding]:
@@ -132,18 +124,20 @@ def _awkward_origins(book: Book, position: Position, measure: str, severity: Sev
     latest, name = projection.triangle.latest, f"{position.basis} {measure}"
     if absent := _origins_where(book, np.isnan(latest)):
         message = f"The {name} triangle has no amount for {listed(absent)}, so its total ultimate is undefined."
-        yield _finding(book, severity, "missing-origin", message, "Add the amounts, or zeros if nil.", exhibit=exhibit)
+        yield finding_on(
+            book, severity, "missing-origin", message, "Add the amounts, or zeros if nil.", exhibit=exhibit
+        )
     if stale := stale_origins(book, projection):
         at = date_of(book.valuation) if book.is_dated else "the latest diagonal"
         message = f"The {name} triangle has no amount at {at} for {listed(stale)}; the last one known is developed."
-        yield _finding(book, severity, "stale-origin", message, "Add the latest amounts.", exhibit=exhibit)
+        yield finding_on(book, severity, "stale-origin", message, "Add the latest amounts.", exhibit=exhibit)
     if nil := _origins_where(book, latest == 0):
         message = f"Nothing is {measure} {position.basis} for {listed(nil)}, so that method projects nothing there."
         expected = position.carried is None or bool((position.carried.latest[latest == 0] > 0).any())
         remedy = (
             "If claims are still expected, the indication is too low: judge them from premium." if expected else None
         )
-        yield _finding(book, severity if expected else "info", "nothing-to-develop", message, remedy, exhibit=exhibit)
+        yield finding_on(book, severity if expected else "info", "nothing-to-develop", message, remedy, exhibit=exhibit)
 
 
 def _tails(book: Book, position: Position) -> Iterator[Finding]:
@@ -155,14 +149,14 @@ def _tails(book: Book, position: Position) -> Iterator[Finding]:
         name = f"The {position.basis} {measure} tail"
         if isnan(tail):
             message = f"{name} is undefined: {origin} has a carried ultimate but nothing {measure}."
-            yield _finding(book, "warning", "undefined-tail", message, "Select a tail.", **place)
+            yield finding_on(book, "warning", "undefined-tail", message, "Select a tail.", **place)
         elif not has_plausible_tail(projection):
             message = f"{name} of {show(tail, 'factor')} rests on {origin} alone and is implausible. It is still used."
-            yield _finding(book, "warning", "implausible-tail", message, "Select a tail.", found=tail, **place)
+            yield finding_on(book, "warning", "implausible-tail", message, "Select a tail.", found=tail, **place)
         described.append(f"{show(tail, 'factor')} on {measure}")
     if described:
         message = f"The {position.basis} tail, {listed(described)}, takes {origin} to the company's carried ultimate."
-        yield _finding(book, "info", "starting-tail", message, None, **place)
+        yield finding_on(book, "info", "starting-tail", message, None, **place)
 
 
 def _about_the_position(book: Book, position: Position, assumptions: ReserveAssumptions) -> Iterator[Finding]:
@@ -172,15 +166,15 @@ def _about_the_position(book: Book, position: Position, assumptions: ReserveAssu
             f"The data does not separate case from bulk reserves, so the {position.basis} incurred method develops "
             "the carried ultimates, IBNR included. It is less independent of the company's own estimate."
         )
-        yield _finding(book, "info", "incurred-includes-bulk", message, exhibit=exhibit)
+        yield finding_on(book, "info", "incurred-includes-bulk", message, exhibit=exhibit)
     if position.carried and (absent := _origins_where(book, np.isnan(position.carried.latest))):
         message = f"No {position.basis} ultimate is carried for {listed(absent)}, so the total redundancy is undefined."
-        yield _finding(book, "warning", "missing-carried", message, "Add the carried amounts.", exhibit=exhibit)
+        yield finding_on(book, "warning", "missing-carried", message, "Add the carried amounts.", exhibit=exhibit)
     if methods_disagree(position, assumptions):
         paid, incurred = (show(float(each.ultimate.sum())) for each in position.projections.values())
         message = f"{capital(position.basis)} paid and incurred ultimates disagree widely: {paid} against {incurred}."
         remedy = "Look for a change in the speed of payment or in case reserving before relying on their mean."
-        yield _finding(book, "warning", "methods-disagree", message, remedy, exhibit=exhibit)
+        yield finding_on(book, "warning", "methods-disagree", message, remedy, exhibit=exhibit)
 
 
 def _origins_where(book: Book, holds: Any) -> list[str]:

@@ -8,16 +8,24 @@ from app.studies.reserves import verdict
 from app.studies.reserves.analysis import Review, analyse
 from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.choosing import chosen_book
-from app.studies.reserves.exhibits import claims, comparison, counts_and_averages, development, diagnostics, shortcuts
+from app.studies.reserves.exhibits import (
+    claims,
+    comparison,
+    counts_and_averages,
+    development,
+    diagnostics,
+    selection,
+    shortcuts,
+)
 from app.studies.reserves.exhibits.tables import Part
 from app.studies.reserves.findings import review_findings, statement_findings
-from app.studies.reserves.methods import describe_methods
+from app.studies.reserves.paragraphs import describe_methods
 from app.studies.reserves.wording import date_of
 
 
 def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
     book = chosen_book(data, assumptions)
-    review = analyse(book)
+    review = analyse(book, assumptions)
     contents = _contents(review)
     return Result(
         kind="reserves",
@@ -27,8 +35,9 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
         units=book.units,
         summary=contents.summary,
         key_figures=verdict.key_figures(review, contents.exhibits[0]),
-        findings=by_severity([*statement_findings(book), *review_findings(review, assumptions)]),
-        methods=[*describe_methods(review), *contents.methods],
+        findings=by_severity([*statement_findings(book), *review_findings(review, assumptions), *contents.findings]),
+        methods=[*describe_methods(review), *dict.fromkeys(contents.methods)],
+        selections=contents.selections,
         exhibits=contents.exhibits,
         charts=contents.charts,
     )
@@ -40,6 +49,7 @@ def _contents(review: Review) -> Part:
         comparison.overview(review),
         *(development.development(review.book, position) for position in review.positions.values()),
         comparison.ceded_check(review),
+        *(selection.selection(review, position) for position in review.positions.values()),
         claims.claims(review),
         counts_and_averages.counts_and_averages(review),
         diagnostics.diagnostics(review),

@@ -1,25 +1,47 @@
 """Develops one triangle: a pattern, then a tail, then the chain ladder."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from math import gcd
+from typing import NamedTuple
 
 import numpy as np
 
 from app.engines.reserving import mack, methods, patterns, tails
-from app.engines.reserving.triangles import Floats, Mask, latest, latest_index
+from app.engines.reserving.interpolation import factor_at
+from app.engines.reserving.triangles import Floats, Mask, divide, latest, latest_index
+from app.studies.reserves.choices import AVERAGE_TITLES, Average, Averaging, Development
 
-Average = Literal["volume", "simple"]
-AVERAGES = {"volume": patterns.volume_weighted, "simple": patterns.simple_average}
+AVERAGES = {
+    "volume": patterns.volume_weighted,
+    "simple": patterns.simple_average,
+    "geometric": patterns.geometric_average,
+    "median": patterns.median_average,
+}
+SIGMA_RULES = {"mack": mack.sigma_squared, "log_linear": mack.log_linear_sigma_squared}
+_UNSELECTED = Development()
+
+
+class OffCycle(NamedTuple):
+    """A last diagonal that falls between the history's ages."""
+
+    amounts: Floats
+    ages: list[int]
+    origin_months: int
 
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
-    """One of a book's triangles, cut to the ages at which it was observed. Its name is its exhibit's key."""
+    """One of a book's triangles, cut to the ages at which it was observed. Its name is its exhibit's key.
+
+    An off-cycle last diagonal is held apart from `ages` and `values`: it is developed, but makes no link ratios.
+    """
 
     name: str
     ages: tuple[int, ...]
     values: Floats
+    off_cycle: OffCycle | None = None
 
     @classmethod
     def of(cls, name: str, ages: tuple[int, ...], values: Floats) -> "Triangle":
@@ -27,13 +49,27 @@ class Triangle:
         kept = tuple(ages[at] for at in np.flatnonzero(observed).tolist())
         return cls(name, kept, values[:, observed])
 
+    def valued_at(self, current_ages: Sequence[int], origin_months: int) -> "Triangle":
+        """Sets the last diagonal apart if it is out of step with the evaluations before it."""
+        if len({age % 12 for age in self.ages}) < 2:
+            return self
+        earlier = np.where(np.equal.outer(current_ages, self.ages), np.nan, self.values)
+        if np.isnan(earlier).all():
+            return self
+        history = Triangle.of(self.name, self.ages, earlier)
+        step = gcd(12, *np.diff(history.ages).tolist())
+        last = {age for age, now in zip(self.latest_ages, current_ages, strict=True) if age == now}
+        if not history.has_history or not any((age - history.ages[0]) % step for age in last):
+            return self
+        return Triangle(self.name, history.ages, history.values, OffCycle(self.latest, self.latest_ages, origin_months))
+
     @cached_property
     def latest(self) -> Floats:
-        return latest(self.values)
+        return self.off_cycle.amounts if self.off_cycle else latest(self.values)
 
     @cached_property
     def latest_ages(self) -> list[int]:
-        return [self.ages[at] for at in latest_index(self.values).tolist()]
+        return self.off_cycle.ages if self.off_cycle else [self.ages[at] for at in latest_index(self.values).tolist()]
 
     @cached_property
     def pairs(self) -> Mask:
@@ -45,17 +81,54 @@ class Triangle:
         return bool(self.pairs.any())
 
 
+class Rule(NamedTuple):
+    """An average of link ratios. The window is taken first, then the exclusions, then the high and the low."""
+
+    average: Average = "volume"
+    latest: int | None = None
+    drop_high_low: bool = False
+
+    @classmethod
+    def of(cls, choice: Averaging) -> "Rule":
+        return cls(choice.average, choice.latest, choice.drop_high_low)
+
+    @property
+    def key(self) -> str:
+        return self.average + (f"_{self.latest}" if self.latest else "") + ("_medial" if self.drop_high_low else "")
+
+    @property
+    def title(self) -> str:
+        details = [f"latest {self.latest}"] * bool(self.latest) + ["without high and low"] * self.drop_high_low
+        plain = not details and self.average in ("simple", "geometric")
+        return ", ".join([AVERAGE_TITLES[self.average] + " average" * plain, *details])
+
+    def window(self, triangle: Triangle) -> Mask:
+        return patterns.most_recent(triangle.pairs, self.latest) if self.latest else triangle.pairs
+
+    def apply(self, triangle: Triangle, kept: Mask) -> tuple[Mask, Floats]:
+        """The pairs used, and the factors."""
+        used = self.window(triangle) & kept
+        if self.drop_high_low:
+            used = patterns.without_high_and_low(triangle.values, used)
+        return used, AVERAGES[self.average](triangle.values, used)
+
+
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    average: Average
-    used: Mask  # the pairs behind the factors
-    factors: Floats
+    rules: tuple[Rule, ...]  # by age
+    kept: Mask  # the pairs not excluded
+    used: Mask  # those behind the averages
+    averages: Floats
+    factors: Floats  # the averages, but for typed factors
 
 
 @dataclass(frozen=True)
 class Tail:
     factor: float = 1.0
     origin: int | None = None  # the origin that it takes to its carried ultimate
+    carried: float = np.nan  # that ultimate
+    fit: tails.CurveFit | None = None
+    line: str | None = None  # whose industry tail it is
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +136,9 @@ class Projection:
     triangle: Triangle
     pattern: Pattern
     tail: Tail
+    choices: Development = _UNSELECTED
+    path: str = ""  # of the choices, among the assumptions
+    last_sigma: str = "mack"
 
     @cached_property
     def to_ultimate(self) -> Floats:
@@ -72,20 +148,39 @@ class Projection:
     @cached_property
     def origin_factors(self) -> Floats:
         """Each origin's factor to ultimate."""
-        return methods.at_latest_age(self.triangle.values, self.to_ultimate)
+        triangle, oldest = self.triangle, self.tail.origin
+        if triangle.off_cycle is None:
+            return methods.at_latest_age(triangle.values, self.to_ultimate)
+        months = triangle.off_cycle.origin_months
+        factors = np.array([factor_at(age, triangle.ages, self.to_ultimate, months) for age in triangle.latest_ages])
+        if oldest is not None:
+            factors[oldest] = tails.carried_tail(triangle.latest[oldest], self.tail.carried)
+        return factors
 
     @cached_property
     def ultimate(self) -> Floats:
         return methods.chain_ladder(self.triangle.latest, self.origin_factors)
 
     @cached_property
+    def variances(self) -> Floats:
+        """Mack's sigmas squared: the scatter of all ratios not excluded, about their volume-weighted average."""
+        values, kept = self.triangle.values, self.pattern.kept
+        return SIGMA_RULES[self.last_sigma](values, patterns.volume_weighted(values, kept), kept)
+
+    @cached_property
     def errors(self) -> mack.MackErrors:
-        return mack.standard_errors(self.triangle.values, self.pattern.factors, self.pattern.used)
+        """Off cycle, each origin is taken to stand at the age of the history before its own (or at the first)."""
+        triangle, pattern, start = self.triangle, self.pattern, None
+        if triangle.off_cycle:
+            before = np.maximum(np.searchsorted(triangle.ages, triangle.latest_ages, side="right") - 1, 0)
+            start = divide(self.ultimate, self.to_ultimate[before]), before
+        return mack.standard_errors(triangle.values, pattern.factors, pattern.used, self.variances, start)
 
 
 def starting_pattern(triangle: Triangle, average: Average = "volume") -> Pattern:
     """The all-year average at every age."""
-    return Pattern(average, triangle.pairs, AVERAGES[average](triangle.values, triangle.pairs))
+    used, factors = Rule(average).apply(triangle, triangle.pairs)
+    return Pattern((Rule(average),) * len(factors), used, used, factors, factors)
 
 
 def starting_tail(triangle: Triangle, carried: Triangle | None) -> Tail:
@@ -94,5 +189,6 @@ def starting_tail(triangle: Triangle, carried: Triangle | None) -> Tail:
         known = ~np.isnan(triangle.values[:, -1] + carried.latest)
         if known.any():
             oldest = int(known.argmax())
-            return Tail(float(tails.carried_tail(triangle.values[oldest, -1], carried.latest[oldest])), oldest)
+            ultimate = float(carried.latest[oldest])
+            return Tail(float(tails.carried_tail(triangle.values[oldest, -1], ultimate)), oldest, ultimate)
     return Tail()

@@ -2,8 +2,10 @@
 
 import calendar
 from collections.abc import Sequence
+from typing import Any
 
 from app.data.statements import origin_period
+from app.findings import Finding, Severity
 from app.studies.reserves.book import Book
 
 _MOST_LISTED = 6
@@ -32,3 +34,11 @@ def date_of(evaluation: int) -> str:
 def origin_title(book: Book) -> str:
     annual = origin_period(book.origins[0], book.year_end_month)[1] == 12
     return "Origin year" if annual and book.is_dated else "Origin"
+
+
+def finding_on(
+    book: Book, severity: Severity, code: str, message: str, remedy: str | None = None, **place: Any
+) -> Finding:
+    return Finding(
+        severity=severity, code=code, message=message, remedy=remedy, company=book.company_code, line=book.line, **place
+    )

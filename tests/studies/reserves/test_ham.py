@@ -212,6 +212,7 @@ def test_the_printed_statements_give_the_same_exhibits_but_for_their_one_slip(ye
     }
     # The 1998 statement prints 26 for 226 in ceded case reserves, which only ceded incurred is made from.
     slip = {"ceded_incurred", "ceded_incurred_factors", "ceded_incurred_ultimate", "ceded_comparison", "patterns"}
+    slip |= {"ceded_methods", "ceded_selection", "ceded_ibnr"}
     assert differing <= (slip if year >= 1998 else set())
 
 

@@ -6,8 +6,8 @@ from app.engines.reserving.triangles import Floats, divide, increments
 from app.exhibits import charts
 from app.exhibits.build import ratio
 from app.exhibits.model import Exhibit
-from app.studies.reserves.analysis import Position, Review, unit_size
-from app.studies.reserves.book import Book
+from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.book import Book, unit_size
 from app.studies.reserves.exhibits.tables import (
     Figures,
     Part,

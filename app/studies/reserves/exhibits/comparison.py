@@ -64,7 +64,7 @@ def comparison(book: Book, position: Position, section: str, *notes: str) -> Par
 
     summary = {f"{basis}_{_SUMMARY_NAMES.get(key, key)}": total(exhibit, key) for key in keys}
     if len(position.projections) == 2:
-        summary[f"{basis}_mean_ultimate"] = total(exhibit, "selected")
+        summary[f"{basis}_mean_ultimate"] = sum(each.ultimate.sum() for each in position.projections.values()) / 2
     if prior:
         summary[f"{basis}_prior_reserve"] = position.prior_reserve
     drawn: list[str] = [key for key in ("carried_reserve", "indicated_reserve") if key in keys]
@@ -86,9 +86,8 @@ def _columns(position: Position) -> list[Figures]:
         source, title = f"[{ultimate_key(position, measure)}!ultimate]", f"{capital(measure)} method"
         columns.append(figures(f"{measure}_ultimate", title, projection.ultimate, source, True, group="Ultimate"))
     if selected is not None:
-        each = "+".join(f"[{measure}_ultimate]" for measure in position.projections)
-        mean = f"({each})/{len(position.projections)}" if len(position.projections) > 1 else each
-        columns.append(figures("selected", "Indicated", selected, mean, True, group="Ultimate"))
+        chosen = f"[{position.basis}_selection!selected]"
+        columns.append(figures("selected", "Indicated", selected, chosen, True, group="Ultimate"))
     if carried:
         columns.append(latest_of("carried", "Carried", carried, group="Ultimate"))
     if without_paid and selected is not None:

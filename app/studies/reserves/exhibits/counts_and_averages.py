@@ -8,10 +8,11 @@ from app.engines.reserving.triangles import Floats, divide
 from app.exhibits import charts
 from app.exhibits.build import ratio
 from app.exhibits.model import Exhibit, Row
-from app.studies.reserves.analysis import CountsAndAverages, Review, unit_size
-from app.studies.reserves.book import Book
+from app.studies.reserves.analysis import CountsAndAverages, Review
+from app.studies.reserves.book import Book, unit_size
 from app.studies.reserves.exhibits import development
 from app.studies.reserves.exhibits.comparison import comparison_key
+from app.studies.reserves.exhibits.factors import factor_selection
 from app.studies.reserves.exhibits.tables import (
     Figures,
     Part,
@@ -31,9 +32,10 @@ from app.studies.reserves.wording import capital
 
 SECTION = "Counts and averages"
 _METHOD = (
-    "Counts and averages. Reported claims and the paid amount per reported claim are each developed with simple "
-    "averages of their link ratios, and the ultimate is their product. Claims are taken as all reported by the last "
-    "age; the average takes the paid tail. It is a check on the chain ladder and has no weight in the indication."
+    "Counts and averages. Reported claims and the paid amount per reported claim are each developed (by simple "
+    "averages, unless others are selected), and the ultimate is their product. Unless other tails are chosen, "
+    "claims are taken as all reported by the last age and the average takes the paid tail. It is a check on the chain "
+    "ladder unless it is given a weight."
 )
 _TREND = (
     "Severity trend. Ultimate losses are divided by ultimate claims, and an exponential curve is fitted by least "
@@ -45,13 +47,13 @@ def counts_and_averages(review: Review) -> Part:
     book, claims, method = review.book, review.claims, review.counts_and_averages
     if claims is None:
         return Part()
-    title, tail = "Claims reported: link ratios and factors", "No claims are taken to be reported after the last age."
-    factors = development.factors_exhibit("claims_reported_factors", title, SECTION, book, claims, "", tail)
+    factors = factor_selection("claims_reported_factors", "Claims reported", SECTION, book, claims)
     ultimates = _ultimate_claims(book, claims, method)
-    part = Part([factors, ultimates], summary={"ultimate_claims": total(ultimates, "ultimate_claims")})
+    part = Part([ultimates], summary={"ultimate_claims": total(ultimates, "ultimate_claims")}).add(factors)
     if method:
         reserve = _reserve(book, method)
-        part.exhibits = [reserve, ultimates, factors, *_average_development(book, method)]
+        part.exhibits.insert(0, reserve)
+        part.add(_average_development(book, method))
         part.methods.append(_METHOD)
         for key in ("ultimate", "reserve", "redundancy"):
             if key in reserve.rows[-1].values:
@@ -59,10 +61,9 @@ def counts_and_averages(review: Review) -> Part:
     return part.add(_severity_trend(review, claims))
 
 
-def _average_development(book: Book, method: CountsAndAverages) -> list[Exhibit]:
+def _average_development(book: Book, method: CountsAndAverages) -> Part:
     position, average = method.position, method.average_paid
-    values = np.full((len(book.origins), len(book.ages)), np.nan)
-    values[:, np.isin(book.ages, average.triangle.ages)] = average.triangle.values
+    values = method.averages
     triangle = derived_triangle(
         average.triangle.name,
         f"{capital(position.basis)} paid per reported claim",
@@ -74,11 +75,9 @@ def _average_development(book: Book, method: CountsAndAverages) -> list[Exhibit]
         units=per_claim(book),
     )
     paid_tail = f"[{development.factors_key(position, 'paid')}!{average.triangle.ages[-1]}@selected]"
-    title, note = "Paid per reported claim: link ratios and factors", "The tail is that of paid losses."
-    return [
-        triangle,
-        development.factors_exhibit("paid_per_claim_factors", title, SECTION, book, average, paid_tail, note),
-    ]
+    starting = paid_tail, "The tail is that of paid losses."
+    name = "Paid per reported claim"
+    return Part([triangle]).add(factor_selection("paid_per_claim_factors", name, SECTION, book, average, starting))
 
 
 def _ultimate_claims(book: Book, claims: Projection, method: CountsAndAverages | None) -> Exhibit:

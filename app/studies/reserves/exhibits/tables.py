@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from math import isnan
 from typing import Any
 
@@ -10,9 +11,9 @@ import numpy as np
 from app.engines.reserving.triangles import Floats, divide, latest_index
 from app.exhibits.build import total_row
 from app.exhibits.formulas import statement_cell
-from app.exhibits.model import Chart, Column, Exhibit, Row
-from app.studies.reserves.analysis import unit_size
-from app.studies.reserves.book import Book, Source
+from app.exhibits.model import Chart, Column, Exhibit, Row, Selection
+from app.findings import Finding
+from app.studies.reserves.book import Book, Source, unit_size
 from app.studies.reserves.projection import Triangle
 from app.studies.reserves.wording import origin_title
 
@@ -25,6 +26,8 @@ class Part:
     charts: list[Chart] = field(default_factory=list)
     summary: dict[str, Any] = field(default_factory=dict)
     methods: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    selections: list[Selection] = field(default_factory=list)
 
     def add(self, *others: "Part") -> "Part":
         for other in others:
@@ -32,6 +35,8 @@ class Part:
             self.charts += other.charts
             self.summary |= other.summary
             self.methods += other.methods
+            self.findings += other.findings
+            self.selections += other.selections
         return self
 
 
@@ -80,6 +85,16 @@ def sum_of(sources: Iterable[Source]) -> str:
     """The formula of a figure that comes from statements."""
     terms = [("+" if sign > 0 else "-") + statement_cell(valuation, value) for sign, valuation, value in sources]
     return "".join(terms).removeprefix("+")
+
+
+def cells_where(column: str, origins: Sequence[str], wanted: Iterable[bool]) -> str:
+    """References to a column's cells in the origins wanted, as a function's arguments; empty if there are none."""
+    runs = [[origin for origin, _ in run] for held, run in groupby(zip(origins, wanted, strict=True), _second) if held]
+    return ",".join(f"[{column}@{run[0]}..{run[-1]}]" if len(run) > 1 else f"[{column}@{run[0]}]" for run in runs)
+
+
+def _second(pair: tuple[str, bool]) -> bool:
+    return pair[1]
 
 
 def rows_of(keys: Sequence[str], columns: Sequence[Figures]) -> list[Row]:

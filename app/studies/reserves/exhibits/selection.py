@@ -1,0 +1,191 @@
+"""From the methods to the selected ultimate, and from that to IBNR and unpaid."""
+
+from collections.abc import Iterator, Mapping
+from math import isnan
+
+import numpy as np
+
+from app.engines.reserving.triangles import Floats
+from app.exhibits import charts
+from app.exhibits.model import Exhibit, Selection
+from app.findings import Finding
+from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.choices import STARTING_WEIGHTS
+from app.studies.reserves.exhibits.tables import Figures, Part, by_origin, figures, latest_of, total
+from app.studies.reserves.registry import Method, methods
+from app.studies.reserves.wording import capital, finding_on, listed
+
+
+def section_of(position: Position) -> str:
+    return f"{capital(position.basis)} methods"
+
+
+def asked_for(position: Position) -> set[str]:
+    """The methods that the actuary has named."""
+    choices = position.choices
+    own = (key for origin in position.book.origins for key in choices.of_origin(origin).weights or ())
+    return {*choices.weights, *choices.also_run, *own}
+
+
+def methods_run(review: Review, position: Position) -> list[Method]:
+    """Those that the data allows. Slow ones, and all but the chain ladder on a mere check, must be asked for."""
+    named, is_headline = asked_for(position), position in review.headline_positions
+    wanted = (each for key, each in methods().items() if key in named or (is_headline and not each.on_request))
+    return [method for method in wanted if position.estimate(method.key) is not None]
+
+
+def selection(review: Review, position: Position) -> Part:
+    if position.selected is None:
+        return Part()
+    shown, basis = methods_run(review, position), position.basis
+    chosen, by_method = _selected(position, position.selected), _by_method(position, shown)
+    part = Part([chosen, *_weights(position), by_method, _unpaid(position, position.selected)])
+    part.summary = {f"{basis}_{each.key}_ultimate": total(by_method, each.key) for each in shown}
+    if position.incurred and not position.incurred_includes_bulk:
+        part.summary[f"{basis}_indicated_ibnr"] = total(part.exhibits[-1], "ibnr")
+    if len(shown) > 1:
+        drawn = [each.key for each in shown if each.key in position.weights or each.variant != "Incurred"]
+        title = f"{capital(basis)} ultimate by method"
+        part.charts.append(charts.of_columns(by_method.key, title, by_method, drawn[: len(charts.PALETTE)]))
+    part.selections += _judgements(position)
+    part.findings += _findings(position)
+    return part.add(*(build(position) for build in dict.fromkeys(each.workings for each in shown) if build))
+
+
+def _method_column(method: Method, values: Floats, formula: str | list[str], **more: str) -> Figures:
+    title, group = (method.variant, method.family) if method.variant else (method.family, None)
+    return figures(method.key, title, values, formula, "format" not in more, group=group, **more)
+
+
+def _by_method(position: Position, shown: list[Method]) -> Exhibit:
+    basis = position.basis
+    columns = [
+        _method_column(each, np.asarray(position.estimate(each.key)), f"[{each.cell.format(basis=basis)}]")
+        for each in shown
+    ]
+    title = f"{capital(basis)} ultimate by each method"
+    return by_origin(f"{basis}_methods", title, section_of(position), position.book, columns)
+
+
+def _weights(position: Position) -> list[Exhibit]:
+    basis, choices, columns = position.basis, position.choices, []
+    for key, values in position.weights.items():
+        formulas = []
+        for origin in position.book.origins:
+            own = choices.of_origin(origin).weights
+            path = f"{basis}.origins.{origin}" if own else basis
+            formulas.append(f"[${path}.weights.{key}]" if key in (own or choices.weights) else "")
+        columns.append(_method_column(methods()[key], values, formulas, format="percent"))
+    title, notes = f"{capital(basis)} weights", ["Each origin's weights are scaled to sum to 100%."]
+    exhibit = by_origin(
+        f"{basis}_weights", title, section_of(position), position.book, columns, units=None, notes=notes
+    )
+    return [exhibit] if columns else []
+
+
+def _weighted_formulas(position: Position) -> list[str]:
+    basis, formulas = position.basis, []
+    defined = {key: (~np.isnan(np.asarray(position.estimate(key)))).tolist() for key in position.weights}
+    for at in range(len(position.book.origins)):
+        keys = [key for key, weights in position.weights.items() if defined[key][at] or weights[at]]
+        products = "+".join(f"[{basis}_weights!{key}]*[{basis}_methods!{key}]" for key in keys)
+        formulas.append(f"({products})/({'+'.join(f'[{basis}_weights!{key}]' for key in keys)})" if keys else "")
+    return formulas
+
+
+def _selected(position: Position, selected: Floats) -> Exhibit:
+    book, basis = position.book, position.basis
+    note = "is the mean of the methods' ultimates, by the weights below."
+    columns = [
+        figures("weighted", "Weighted ultimate", position.weighted, _weighted_formulas(position), True, note=note)
+    ]
+    computed = "[weighted]"
+    if position.earned.min() < 1:
+        note = "is the share of the origin period that has passed. Later accidents are no liability yet."
+        columns.append(figures("earned", "Earned", position.earned, format="percent", note=note))
+        computed = "[weighted]*[earned]"
+    typed = {origin: not isnan(each) for origin, each in zip(book.origins, position.overrides.tolist(), strict=True)}
+    if any(typed.values()):
+        paths = [f"[${basis}.origins.{origin}.ultimate]" if own else None for origin, own in typed.items()]
+        columns.append(figures("override", "Override", position.overrides, paths))
+        formulas = ["[override]" if own else computed for own in typed.values()]
+        note = "is the override where there is one, and otherwise the earned part of (1)."
+        columns.append(figures("selected", "Selected ultimate", selected, formulas, True, note=note))
+    else:
+        columns.append(figures("selected", "Selected ultimate", selected, computed, True))
+    exhibit = by_origin(
+        f"{basis}_selection", f"{capital(basis)} selected ultimate", section_of(position), book, columns
+    )
+    for row in exhibit.rows:
+        if typed.get(row.key):
+            row.marks["selected"] = "override"
+            row.notes["selected"] = position.choices.of_origin(row.key).reason or "Typed in place of the methods."
+    return exhibit
+
+
+def _unpaid(position: Position, selected: Floats) -> Exhibit:
+    basis, paid, carried = position.basis, position.paid, position.carried
+    incurred = None if position.incurred_includes_bulk else position.incurred
+    columns = [figures("selected", "Selected ultimate", selected, f"[{basis}_selection!selected]", True)]
+    columns += [latest_of("paid", "Paid to date", paid)] if paid else []
+    columns += [latest_of("incurred", "Incurred to date", incurred)] if incurred else []
+    if paid and incurred:
+        columns.append(figures("case", "Case reserves", incurred.latest - paid.latest, "[incurred]-[paid]", True))
+    if incurred:
+        columns.append(figures("ibnr", "IBNR", selected - incurred.latest, "[selected]-[incurred]", True))
+    if paid:
+        columns.append(figures("unpaid", "Unpaid", selected - paid.latest, "[selected]-[paid]", True))
+    if carried:
+        columns.append(latest_of("carried", "Carried ultimate", carried))
+        columns.append(figures("redundancy", "Redundancy", carried.latest - selected, "[carried]-[selected]", True))
+    title = f"{capital(basis)} IBNR and unpaid"
+    return by_origin(f"{basis}_ibnr", title, section_of(position), position.book, columns)
+
+
+def weights_in_words(weights: Mapping[str, float]) -> str:
+    whole = sum(weights.values())
+    return "; ".join(f"{methods()[key].title} {weight / whole:.1%}" for key, weight in weights.items() if weight)
+
+
+def _judgements(position: Position) -> Iterator[Selection]:
+    choices, name = position.choices, capital(position.basis)
+    if choices.weights != STARTING_WEIGHTS:
+        words = weights_in_words(choices.weights)
+        yield Selection(label=f"{name} weights", selected=words, format="text", reason=choices.reason or None)
+    for origin, computed in zip(position.book.origins, (position.weighted * position.earned).tolist(), strict=True):
+        own = choices.of_origin(origin)
+        reason = own.reason or None
+        if own.weights:
+            words = weights_in_words(own.weights)
+            yield Selection(label=f"{name} weights, {origin}", selected=words, format="text", reason=reason)
+        if own.ultimate is not None:
+            label = f"{name} ultimate, {origin}"
+            yield Selection(label=label, selected=own.ultimate, computed=computed, format="amount", reason=reason)
+
+
+def _findings(position: Position) -> Iterator[Finding]:
+    book, basis, choices = position.book, position.basis, position.choices
+    exhibit = f"{basis}_selection"
+    general = () if choices.weights == STARTING_WEIGHTS else choices.weights
+    named = {*general, *choices.also_run, *(key for own in choices.origins.values() for key in own.weights or ())}
+    for key, method in methods().items():
+        if key in named and position.estimate(key) is None:
+            message = f"{method.title} cannot be run on {basis} losses: it needs {method.needs}."
+            remedy = "Any weight on it is shared among the other methods. Add the data, or take the weight off."
+            yield finding_on(book, "warning", "method-unavailable", message, remedy, exhibit=exhibit)
+    if absent := [origin for origin in choices.origins if origin not in book.origins]:
+        message = f"The {basis} selections for {listed(absent)} have no effect: the book has no such origin."
+        yield finding_on(book, "warning", "selection-unused", message, "Remove them.", field=f"{basis}.origins")
+    for key, weights in position.weights.items():
+        lacking = np.isnan(np.asarray(position.estimate(key))) & (weights > 0) & np.isnan(position.overrides)
+        if key not in STARTING_WEIGHTS and lacking.any():
+            origins = listed([book.origins[at] for at in np.flatnonzero(lacking)])
+            message = f"{methods()[key].title} has a weight on {basis} {origins}, but gives no ultimate there."
+            remedy = "Give those origins weights of their own, or an override."
+            yield finding_on(book, "warning", "undefined-method", message, remedy, exhibit=f"{basis}_methods")
+    if position.paid and position.selected is not None and (named or choices.origins):
+        below = [book.origins[at] for at in np.flatnonzero(position.selected < position.paid.latest - 1e-9)]
+        if below:
+            message = f"The selected {basis} ultimate is less than has been paid for {listed(below)}."
+            remedy = "Keep it only if recoveries are expected."
+            yield finding_on(book, "warning", "selected-below-paid", message, remedy, exhibit=f"{basis}_ibnr")

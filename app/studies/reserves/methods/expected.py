@@ -1,0 +1,251 @@
+"""The methods that lean on premium: expected loss ratio, Bornhuetter-Ferguson, Benktander and Cape Cod."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from app.engines.reserving import methods
+from app.engines.reserving.triangles import Floats, divide
+from app.exhibits.model import Selection
+from app.studies.reserves.analysis import Position
+from app.studies.reserves.exhibits.development import ultimate_key
+from app.studies.reserves.exhibits.selection import section_of
+from app.studies.reserves.exhibits.tables import Figures, Part, by_origin, cells_where, figures, sum_of
+from app.studies.reserves.registry import Method
+from app.studies.reserves.wording import capital
+
+_EXPECTED = (
+    "Expected losses. Premium times an expected loss ratio is one estimate. Bornhuetter-Ferguson adds its undeveloped "
+    "share to the amount to date, and Benktander repeats that step on the result. Cape Cod takes the ratio from the "
+    "data: losses over the premium used up by the pattern. Premium is as reported, not brought to one rate level."
+)
+_STARTING_RATIO = "is the chain ladder's over all origins, where none is typed; it is then no independent view."
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    name: str  # in the book
+    amounts: Floats  # for whole origin periods
+
+    @property
+    def ratio_format(self) -> str:
+        return "factor" if self.name == "exposure" else "percent"
+
+    @property
+    def ratio_title(self) -> str:
+        return "Cost per unit" if self.name == "exposure" else "Loss ratio"
+
+
+def exposure_of(position: Position) -> Exposure | None:
+    """Earned premium or, failing that, exposure. That of a part-earned origin is scaled up to the whole period."""
+    for name in (f"{position.basis}_premium", "exposure"):
+        amounts = position.book.per_origin(name)
+        if amounts is not None and np.nansum(amounts) > 0:
+            return Exposure(name, amounts / position.earned)
+    return None
+
+
+def _chain_ladder(position: Position) -> Floats:
+    return np.asarray(np.mean([each.ultimate for each in position.projections.values()], axis=0))
+
+
+def starting_ratio(position: Position, exposure: Exposure) -> float:
+    ultimate = _chain_ladder(position)
+    known = ~np.isnan(ultimate + exposure.amounts)
+    return float(divide(ultimate[known].sum(), exposure.amounts[known].sum()))
+
+
+def loss_ratios(position: Position, exposure: Exposure) -> Floats:
+    choices = position.choices
+    general = starting_ratio(position, exposure) if choices.expected_loss_ratio is None else choices.expected_loss_ratio
+    own = (choices.of_origin(origin).expected_loss_ratio for origin in position.book.origins)
+    return np.array([general if each is None else each for each in own])
+
+
+def _expected(position: Position) -> Floats | None:
+    exposure = exposure_of(position)
+    return exposure.amounts * loss_ratios(position, exposure) if exposure else None
+
+
+def _credible(method: Callable[[Floats, Floats, Floats], Floats], measure: str, position: Position) -> Floats | None:
+    expected, projection = position.estimate("expected"), position.projections.get(measure)
+    if expected is None or projection is None:
+        return None
+    return method(projection.triangle.latest, projection.origin_factors, expected)
+
+
+def _cape_cod_ratios(position: Position, measure: str, exposure: Exposure) -> Floats:
+    projection, choices = position.projections[measure], position.choices
+    settings = position.book.years, choices.cape_cod_trend, choices.cape_cod_decay
+    return methods.cape_cod_ratios(projection.triangle.latest, projection.origin_factors, exposure.amounts, *settings)
+
+
+def _cape_cod(measure: str, position: Position) -> Floats | None:
+    exposure, projection = exposure_of(position), position.projections.get(measure)
+    if exposure is None or projection is None:
+        return None
+    expected = exposure.amounts * _cape_cod_ratios(position, measure, exposure)
+    return methods.bornhuetter_ferguson(projection.triangle.latest, projection.origin_factors, expected)
+
+
+def _workings(position: Position) -> Part:
+    exposure, basis, book = exposure_of(position), position.basis, position.book
+    if exposure is None:
+        return Part()
+    columns = _expected_columns(position, exposure)
+    for measure in position.projections:
+        columns += _credible_columns(position, measure)
+    title, section = f"{capital(basis)} expected losses, Bornhuetter-Ferguson and Benktander", section_of(position)
+    part = Part([by_origin(f"{basis}_expected", title, section, book, columns)], methods=[_EXPECTED])
+    columns = [
+        figures("year", "Years from first", book.years, format="count:2" if book.origin_months < 12 else "count")
+    ]
+    for measure in position.projections:
+        columns += _cape_cod_columns(position, measure, exposure)
+    part.exhibits.append(by_origin(f"{basis}_cape_cod", f"{capital(basis)} Cape Cod", section, book, columns))
+    part.selections += _selections(position, exposure)
+    return part
+
+
+def _expected_columns(position: Position, exposure: Exposure) -> list[Figures]:
+    book, basis, choices = position.book, position.basis, position.choices
+    sources = [
+        sum_of(each) if share == 1 or not each else f"({sum_of(each)})/[{basis}_selection!earned]"
+        for each, share in zip(book.per_origin_sources(exposure.name), position.earned.tolist(), strict=True)
+    ]
+    general = f"[${basis}.expected_loss_ratio]"
+    if choices.expected_loss_ratio is None:
+        known = (~np.isnan(_chain_ladder(position) + exposure.amounts)).tolist()
+        each = (cells_where(f"{ultimate_key(position, m)}!ultimate", book.origins, known) for m in position.projections)
+        premium = cells_where("premium", book.origins, known)
+        general = f"SUM({','.join(each)})/{len(position.projections)}/SUM({premium})" if premium else ""
+    typed = [choices.of_origin(origin).expected_loss_ratio is not None for origin in book.origins]
+    formulas = [
+        f"[${basis}.origins.{origin}.expected_loss_ratio]" if own else general
+        for origin, own in zip(book.origins, typed, strict=True)
+    ]
+    ratios, title = loss_ratios(position, exposure), "Exposure" if exposure.name == "exposure" else "Earned premium"
+    whole = "is for the whole period: a part-earned origin's is scaled up." if position.earned.min() < 1 else None
+    note = _STARTING_RATIO if choices.expected_loss_ratio is None and not all(typed) else "is selected."
+    group = "Expected"
+    return [
+        figures("premium", title, exposure.amounts, sources, True, note=whole),
+        figures("ratio", exposure.ratio_title, ratios, formulas, format=exposure.ratio_format, group=group, note=note),
+        figures("expected", "Losses", exposure.amounts * ratios, "[premium]*[ratio]", True, group=group),
+    ]
+
+
+def _credible_columns(position: Position, measure: str) -> list[Figures]:
+    source, group, share = ultimate_key(position, measure), capital(measure), f"{measure}_undeveloped"
+    undeveloped = 1 - divide(1, position.projections[measure].origin_factors)
+    columns = [figures(share, "Undeveloped", undeveloped, f"1-1/[{source}!factor]", format="percent", group=group)]
+    for key, title, prior in (
+        ("bf", "Bornhuetter-Ferguson", "expected"),
+        ("benktander", "Benktander", f"bf_{measure}"),
+    ):
+        ultimate, formula = np.asarray(position.estimate(f"{key}_{measure}")), f"[{source}!latest]+[{prior}]*[{share}]"
+        columns.append(figures(f"{key}_{measure}", title, ultimate, formula, True, group=group))
+    return columns
+
+
+def _cape_cod_columns(position: Position, measure: str, exposure: Exposure) -> list[Figures]:
+    projection, basis, origins = position.projections[measure], position.basis, position.book.origins
+    source, group, premium = ultimate_key(position, measure), capital(measure), f"[{basis}_expected!premium]"
+    latest, used_up = projection.triangle.latest, divide(exposure.amounts, projection.origin_factors)
+    known = ~np.isnan(latest + used_up)
+
+    def where_known(formula: str) -> list[str | None]:
+        return [formula if each else None for each in known.tolist()]
+
+    trend, decay = f"(1+[${basis}.cape_cod_trend])", f"[${basis}.cape_cod_decay]"
+    levelled = latest / (1 + position.choices.cape_cod_trend) ** position.book.years
+    losses, used = f"{measure}_losses", f"{measure}_used_up"
+    pooled = f"SUM([{losses}@*])/SUM([{used}@*])"
+    if position.choices.cape_cod_decay != 1:
+        lenders = [origin for origin, each in zip(origins, known.tolist(), strict=True) if each]
+        sums = ("+".join(f"[{key}@{o}]*{decay}^ABS([year]-[year@{o}])" for o in lenders) for key in (losses, used))
+        pooled = "/".join(f"({each or 0})" for each in sums)
+    at_first = where_known(f"[{source}!latest]/{trend}^[year]")
+    ultimate = f"[{source}!latest]+{premium}*[{measure}_ratio]*[{basis}_expected!{measure}_undeveloped]"
+    notes = (
+        "is the amount to date, taken back to the first origin's cost level by the trend.",
+        "is premium over the factor to ultimate.",
+        "is losses over used-up premium, weighted by the decay for distance and trended to the origin.",
+        "is the amount to date, plus premium times that ratio times the undeveloped share.",
+    )
+    ratios, style = _cape_cod_ratios(position, measure, exposure), exposure.ratio_format
+    estimate = np.asarray(position.estimate(f"cape_cod_{measure}"))
+    return [
+        figures(losses, "Losses", levelled, at_first, True, group=group, note=notes[0]),
+        figures(
+            used, "Used up", used_up, where_known(f"{premium}/[{source}!factor]"), True, group=group, note=notes[1]
+        ),
+        figures(
+            f"{measure}_ratio",
+            exposure.ratio_title,
+            ratios,
+            f"{pooled}*{trend}^[year]",
+            format=style,
+            group=group,
+            note=notes[2],
+        ),
+        figures(measure, "Ultimate", estimate, ultimate, True, group=group, note=notes[3]),
+    ]
+
+
+def _selections(position: Position, exposure: Exposure) -> list[Selection]:
+    choices, name = position.choices, capital(position.basis)
+    typed = [("", choices.expected_loss_ratio, choices.reason)]
+    typed += [(f", {origin}", own.expected_loss_ratio, own.reason) for origin, own in choices.origins.items()]
+    found = [
+        Selection(
+            label=f"{name} expected {exposure.ratio_title.lower()}{place}",
+            selected=value,
+            computed=starting_ratio(position, exposure),
+            format=exposure.ratio_format,
+            reason=reason or None,
+        )
+        for place, value, reason in typed
+        if value is not None
+    ]
+    for label, value, usual in (("trend", choices.cape_cod_trend, 0), ("decay", choices.cape_cod_decay, 1)):
+        if value != usual:
+            found.append(Selection(label=f"{name} Cape Cod {label}", selected=float(value), format="percent"))
+    return found
+
+
+def _family(
+    key: str, title: str, estimate: Callable[[str, Position], Floats | None], cell: str, order: int
+) -> list[Method]:
+    return [
+        Method(
+            f"{key}_{measure}",
+            title,
+            capital(measure),
+            f"premium or exposure, and a triangle of {measure} losses",
+            partial(estimate, measure),
+            f"{{basis}}_{cell}{measure}",
+            _workings,
+            order=order,
+        )
+        for measure in ("paid", "incurred")
+    ]
+
+
+METHODS = [
+    Method(
+        "expected",
+        "Expected loss ratio",
+        "",
+        "premium or exposure",
+        _expected,
+        "{basis}_expected!expected",
+        _workings,
+        order=20,
+    ),
+    *_family("bf", "Bornhuetter-Ferguson", partial(_credible, methods.bornhuetter_ferguson), "expected!bf_", 30),
+    *_family("benktander", "Benktander", partial(_credible, methods.benktander), "expected!benktander_", 35),
+    *_family("cape_cod", "Cape Cod", _cape_cod, "cape_cod!", 40),
+]
