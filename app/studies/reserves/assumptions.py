@@ -1,12 +1,66 @@
 """What the actuary may set in a reserve review."""
 
-from typing import Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from app.studies.kind import OWN_SCREEN, PERCENT, AssumptionGroup, Assumptions
-from app.studies.reserves.choices import BasisChoices, CountDevelopment
+from app.studies.reserves.choices import BasisChoices, CountDevelopment, Reason
 from app.studies.reserves.recipes import Basis
+
+Rate = Annotated[float, Field(gt=-0.5, le=1)]
+Year = Annotated[int, Field(ge=1, le=9999)]
+
+
+class Payout(AssumptionGroup):
+    tail_years: int = Field(
+        default=3, ge=1, le=60, title="Years to pay the tail", description="The tail is paid evenly over these years."
+    )
+    discount_rate: Rate | None = Field(
+        default=None, title="Discount rate", description="One yearly rate for all payments.", json_schema_extra=PERCENT
+    )
+    discount_curve: list[Rate] = Field(
+        default=[],
+        max_length=200,
+        title="Discount curve",
+        description="In place of one rate: a spot rate for each future year. The last holds for all later years.",
+        json_schema_extra=PERCENT,
+    )
+    reason: Reason = ""
+
+    @model_validator(mode="after")
+    def _rate_or_curve(self) -> Self:
+        if self.discount_rate is not None and self.discount_curve:
+            raise ValueError("Give a discount rate or a curve, not both")
+        return self
+
+
+class AdjustingExpense(AssumptionGroup):
+    years: int = Field(
+        default=3, ge=1, le=100, title="Years averaged", description="The latest calendar years behind each ratio."
+    )
+    ratio: float | None = Field(
+        default=None,
+        ge=0,
+        le=10,
+        title="Selected ratio",
+        description="Adjusting expense to losses, in place of the ratios from the data.",
+        json_schema_extra=PERCENT,
+    )
+    spent_on_opening: float = Field(
+        default=0.5,
+        ge=0,
+        le=1,
+        title="Spent on opening a claim",
+        description="The share of the expense that is already paid on claims with case reserves.",
+        json_schema_extra=PERCENT,
+    )
+    paid: dict[Year, Annotated[float, Field(ge=-1e18, le=1e18)]] = Field(
+        default={},
+        title="Paid by calendar year",
+        description="As 2001 = 1250, in the book's units. Needed where successive Part 1s do not give it.",
+    )
+    reason: Reason = ""
 
 
 class Ranges(AssumptionGroup):
@@ -74,6 +128,13 @@ class ReserveAssumptions(Assumptions):
         default=CountDevelopment(), title="Paid per reported claim", json_schema_extra=OWN_SCREEN
     )
     ranges: Ranges = Field(default=Ranges(), title="Ranges")
+    payout: Payout = Field(default=Payout(), title="Payout and discounting")
+    adjusting: AdjustingExpense = Field(default=AdjustingExpense(), title="Unpaid adjusting expense")
+    surplus: dict[Year, Annotated[float, Field(gt=0, le=1e18)]] = Field(
+        default={},
+        title="Surplus by year",
+        description="As 2001 = 52000, in the book's units. The last three year ends give IRIS ratios 11 to 13.",
+    )
 
     def of_basis(self, basis: Basis) -> BasisChoices:
         return {"net": self.net, "gross": self.gross, "ceded": self.ceded}[basis]

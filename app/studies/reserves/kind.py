@@ -14,6 +14,7 @@ from app.studies.reserves.exhibits import (
     counts_and_averages,
     development,
     diagnostics,
+    payout,
     selection,
     shortcuts,
 )
@@ -50,6 +51,7 @@ def _contents(review: Review) -> Part:
         *(development.development(review.book, position) for position in review.positions.values()),
         comparison.ceded_check(review),
         *(selection.selection(review, position) for position in review.positions.values()),
+        payout.payout(review),
         claims.claims(review),
         counts_and_averages.counts_and_averages(review),
         diagnostics.diagnostics(review),

@@ -264,7 +264,7 @@ def test_every_payment_flows_through_formulas_to_the_reserve():
             for reference in references(exhibit.formula(row, column) or ""):
                 if reference.target == "statement":
                     reached.add((reference.column, reference.row))
-                else:
+                elif reference.target == "exhibit":
                     target = result.exhibit(reference.scope) if reference.scope else exhibit
                     pending += [(target, *each) for each in cells(reference, target, row)]
     assert sum(item == "loss_dcc_paid_net" for item, _ in reached) == 55

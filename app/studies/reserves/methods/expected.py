@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -99,8 +100,9 @@ def _workings(position: Position) -> Part:
         columns += _credible_columns(position, measure)
     title, section = f"{capital(basis)} expected losses, Bornhuetter-Ferguson and Benktander", section_of(position)
     part = Part([by_origin(f"{basis}_expected", title, section, book, columns)], methods=[_EXPECTED])
+    steps = ["0", *(f"[year@^]+{older - age}/12" for older, age in pairwise(book.current_ages))]
     columns = [
-        figures("year", "Years from first", book.years, format="count:2" if book.origin_months < 12 else "count")
+        figures("year", "Years from first", book.years, steps, format="count:2" if book.origin_months < 12 else "count")
     ]
     for measure in position.projections:
         columns += _cape_cod_columns(position, measure, exposure)
