@@ -8,12 +8,12 @@ stand in square brackets:
     [paid@1992..2000]          a run of rows                [12..108@chosen]   a run of columns
     [net_paid!12]              another exhibit, the row with this row's key; also with @ and runs
     [$expenses.commission]     an assumption, by dotted path (a list's items are numbered from 0)
-    [#premium!amount@3]        a data table's cell, by row index from 0
+    [#premium!amount@3]        a data table's cell, by row index from 0; also a run, @3..40
     [#200112/detail!loss_paid_gross@1992/200112]     a statement's value: valuation/part!item@origin/evaluation
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -25,6 +25,7 @@ FUNCTIONS = frozenset(
     | {"PRODUCT", "ROUND", "SQRT", "SUM", "SUMPRODUCT"}
 )
 _REFERENCE = re.compile(r"\[([^\[\]]+)\]")
+_SIGNS = {"*": "×", "-": "−", "<>": "≠", "<=": "≤", ">=": "≥"}
 _UNSAFE = re.compile(r"[^A-Za-z0-9_-]")
 
 
@@ -34,6 +35,10 @@ class Reference:
     scope: str | None  # the exhibit, the table, or "valuation/part"; None is the formula's own exhibit
     column: str  # for an assumption, its path
     row: str | None  # None is the formula's own row
+
+    @property
+    def is_run(self) -> bool:
+        return self.row == "*" or ".." in f"{self.column} {self.row}"
 
 
 def safe_key(text: object) -> str:
@@ -63,35 +68,65 @@ def references(formula: str) -> list[Reference]:
     return [parse_reference(text) for text in _REFERENCE.findall(formula)]
 
 
+def lone_reference(formula: str) -> Reference | None:
+    """The reference of a formula that only repeats one other cell."""
+    match = _REFERENCE.fullmatch(formula.strip())
+    reference = parse_reference(match[1]) if match else None
+    return None if reference is None or reference.is_run else reference
+
+
 def rewrite(formula: str, reference: Callable[[Reference], str], between: Callable[[str], str] = str) -> str:
     """Translates a formula, passing each reference and each stretch between references through a function."""
     pieces = _REFERENCE.split(formula)
     return "".join(reference(parse_reference(piece)) if i % 2 else between(piece) for i, piece in enumerate(pieces))
 
 
+class Axes:
+    """An exhibit's rows and columns by key, for following many references into it."""
+
+    def __init__(self, exhibit: Exhibit) -> None:
+        self.exhibit = exhibit
+        self.row_at = {row.key: at for at, row in enumerate(exhibit.rows)}
+        self.column_at = {column.key: at for at, column in enumerate(exhibit.columns)}
+        self._body = [at for at, row in enumerate(exhibit.rows) if row.kind == "body"]
+
+    def span(self, reference: Reference, own: Row | None) -> tuple[Sequence[int], Sequence[int]]:
+        """The indices of the rows and columns that a reference covers, seen from a formula in the row `own`."""
+        columns = _run(reference.column, self.column_at.__getitem__)
+        if reference.row == "*":
+            return self._body, columns
+        if reference.row not in (None, "^"):
+            return _run(reference.row or "", self.row_at.__getitem__), columns
+        here = self.row_at[own.key if own else ""]
+        return [at for at in self._body if at < here][-1:] if reference.row else [here], columns
+
+    def cells(self, reference: Reference, own: Row | None) -> list[tuple[Row, Column]]:
+        rows, columns = self.span(reference, own)
+        return [(self.exhibit.rows[row], self.exhibit.columns[column]) for row in rows for column in columns]
+
+
+def _run(text: str, place: Callable[[str], int]) -> range:
+    first, _, last = text.partition("..")
+    return range(place(first), place(last or first) + 1)
+
+
+def table_rows(reference: Reference) -> range:
+    """The indices of the data table's rows that a reference covers."""
+    return _run(reference.row or "", int)
+
+
 def cells(reference: Reference, exhibit: Exhibit, row: Row | None) -> list[tuple[Row, Column]]:
     """The cells of `exhibit` that a reference covers, seen from a formula in `row`."""
-    keys = [column.key for column in exhibit.columns]
-    first, _, last = reference.column.partition("..")
-    columns = exhibit.columns[keys.index(first) : keys.index(last or first) + 1]
-    return [(each, column) for each in _rows(reference.row, exhibit, row) for column in columns]
-
-
-def _rows(wanted: str | None, exhibit: Exhibit, own: Row | None) -> list[Row]:
-    if wanted == "*":
-        return [row for row in exhibit.rows if row.kind == "body"]
-    keys = [row.key for row in exhibit.rows]
-    if wanted is None or wanted == "^":
-        at = keys.index(own.key if own else "")
-        return [row for row in exhibit.rows[:at] if row.kind == "body"][-1:] if wanted else [exhibit.rows[at]]
-    first, _, last = wanted.partition("..")
-    return exhibit.rows[keys.index(first) : keys.index(last or first) + 1]
+    return Axes(exhibit).cells(reference, row)
 
 
 def as_printed(operators: str) -> str:
     """The stretch between two references, as an exhibit would print it."""
-    text = re.sub(r"\s*([-+*/])\s*", r" \1 ", operators).replace("*", "×").replace(" - ", " − ")
-    return re.sub(r",\s*", ", ", text).replace("( − ", "(−")
+    pieces = re.split(r'("[^"]*"|\d[eE][-+]\d)', operators)
+    for at in range(0, len(pieces), 2):
+        text = re.sub(r"\s*(<>|[<>]=?|[-+*/=])\s*", lambda sign: f" {_SIGNS.get(sign[1], sign[1])} ", pieces[at])
+        pieces[at] = re.sub(r",\s*", ", ", re.sub(r"([(,]) +− ", r"\1−", text))
+    return "".join(pieces)
 
 
 def footnotes(exhibit: Exhibit, result: Result | None = None, titles: Mapping[str, str] | None = None) -> list[str]:

@@ -69,7 +69,7 @@ def _to_python(source):
 def assert_formulas_hold(result, data, assumptions):
     """Returns how many formulas were checked."""
     given = assumptions.model_dump(mode="json")
-    exhibits = {exhibit.key: exhibit for exhibit in result.exhibits}
+    exhibits = {exhibit.key: formulas.Axes(exhibit) for exhibit in result.exhibits}
     assert len(exhibits) == len(result.exhibits), "two exhibits share a key"
     stated = {
         (f"{statement.valuation}/{value.part}", value.item, f"{value.origin}/{value.evaluation}"): value.value
@@ -81,13 +81,13 @@ def assert_formulas_hold(result, data, assumptions):
         if reference.target == "assumption":
             return at_path(given, reference.column)
         if reference.target == "table":
-            return data.tables[reference.scope].columns[reference.column][int(reference.row)]
+            values = [data.tables[reference.scope].columns[reference.column][i] for i in formulas.table_rows(reference)]
+            return values if reference.is_run else values[0]
         if reference.target == "statement":
             return stated[reference.scope, reference.column, reference.row]
-        covered = formulas.cells(reference, exhibits[reference.scope] if reference.scope else exhibit, row)
+        covered = exhibits[reference.scope or exhibit.key].cells(reference, row)
         values = [each.values.get(column.key) for each, column in covered]
-        is_run = reference.row == "*" or ".." in f"{reference.column} {reference.row}"
-        return values if is_run else values[0]
+        return values if reference.is_run else values[0]
 
     def check(where, formula, expected, exhibit=None, row=None):
         operands = []

@@ -1,0 +1,200 @@
+"""A result with all that stands behind it. The workbook, the report and the trace are each made from one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from app import __version__
+from app.data.dataset import Dataset
+from app.data.statements import StatementValue, line_title
+from app.data.tables import ColumnSpec, TableSpec
+from app.data.workbook_record import NOT_SET, Path, dotted
+from app.exhibits.formats import show, split_format
+from app.exhibits.formulas import Axes, Reference, table_rows
+from app.exhibits.model import Result
+from app.exhibits.statements import item_title, month_title, origin_title
+from app.findings import Finding
+
+DRAFT = "Draft: not signed off"
+SEVERITIES = {"error": "Error", "warning": "Check", "info": "Note"}
+
+
+class Setting(NamedTuple):
+    """One assumption's value, with its titles from the outermost group down."""
+
+    path: Path
+    titles: tuple[str, ...]
+    value: str | float | bool | None
+    is_percent: bool = False
+    choice: str | None = None  # the value in words, where it is one of several
+
+    @property
+    def title(self) -> str:
+        return " › ".join(self.titles)
+
+    @property
+    def shown(self) -> str:
+        if isinstance(self.value, bool):
+            return "Yes" if self.value else "No"
+        if isinstance(self.value, float):
+            return show_exactly(self.value, "percent" if self.is_percent else "amount")
+        if isinstance(self.value, int):
+            return show(self.value) if self.value > 9999 else str(self.value)
+        return NOT_SET if self.value is None else self.choice or self.value
+
+
+class Correction(NamedTuple):
+    figure: str
+    value: str
+    what: str
+
+
+@dataclass(frozen=True)
+class Dossier:
+    result: Result
+    data: Dataset
+    kind_title: str
+    specs: Mapping[str, TableSpec]
+    assumptions: dict[str, Any]  # as JSON
+    settings: Sequence[Setting]
+    study_name: str | None = None
+    revision: int | None = None
+    author: str | None = None
+    sign_off: str | None = None
+
+    @property
+    def name(self) -> str:
+        return self.study_name or self.result.title
+
+    @property
+    def status(self) -> str:
+        return self.sign_off or DRAFT
+
+    @property
+    def commentary(self) -> str:
+        return str(self.assumptions.get("commentary") or "").strip()
+
+    @cached_property
+    def checksum(self) -> str:
+        return self.data.checksum()
+
+    def particulars(self) -> list[tuple[str, str]]:
+        """What identifies this work, for a cover."""
+        facts = [
+            ("Study", self.study_name),
+            ("Revision", str(self.revision) if self.revision else "None: run from files"),
+            ("Revised by", self.author),
+            ("Status", self.status),
+            ("Amounts in", self.result.units),
+            ("Data checksum (SHA-256)", self.checksum),
+            ("Software", f"Reserve Review {__version__}"),
+        ]
+        return [(label, text) for label, text in facts if text]
+
+    @cached_property
+    def numbers(self) -> dict[str, str]:
+        return self.result.numbers()
+
+    @cached_property
+    def axes(self) -> dict[str, Axes]:
+        return {exhibit.key: Axes(exhibit) for exhibit in self.result.exhibits}
+
+    @cached_property
+    def setting_at(self) -> dict[str, Setting]:
+        return {dotted(setting.path): setting for setting in self.settings}
+
+    @cached_property
+    def short_titles(self) -> dict[str, str]:
+        return {path: setting.titles[-1] for path, setting in self.setting_at.items()}
+
+    @cached_property
+    def _stated(self) -> dict[tuple[str | None, str, str | None], tuple[int, int]]:
+        return {
+            (f"{statement.valuation}/{value.part}", value.item, f"{value.origin}/{value.evaluation}"): (number, at)
+            for number, statement in enumerate(self.data.statements)
+            for at, value in enumerate(statement.values)
+        }
+
+    def stated(self, reference: Reference) -> tuple[int, int]:
+        """The indices of the statement and of the value that a reference names."""
+        return self._stated[reference.scope, reference.column, reference.row]
+
+    def input_values(self, reference: Reference) -> list[Any]:
+        """What a reference to anything but an exhibit stands for."""
+        if reference.target == "assumption":
+            return [self.setting_at[reference.column].value]
+        if reference.target == "table":
+            cells = self.data.tables[reference.scope or ""].columns[reference.column]
+            return [cells[at] for at in table_rows(reference)]
+        statement, at = self.stated(reference)
+        return [self.data.statements[statement].values[at].value]
+
+    def table_title(self, table: str) -> str:
+        return self.specs[table].title if table in self.specs else table
+
+    def column_spec(self, table: str, column: str) -> ColumnSpec:
+        known = self.specs[table].columns if table in self.specs else ()
+        return next((each for each in known if each.name == column), ColumnSpec(column, column))
+
+    def table_cell_title(self, table: str, column: str, index: int) -> str:
+        """Names the row by its key where the table has one."""
+        held = self.data.tables[table].columns
+        keys = [key for key in (self.specs[table].key if table in self.specs else ()) if key in held]
+        row = ", ".join(self.show_table_cell(table, key, index) for key in keys if held[key][index] is not None)
+        return f"{self.table_title(table)}: {self.column_spec(table, column).title}, {row or f'row {index + 1}'}"
+
+    def show_table_cell(self, table: str, column: str, index: int) -> str:
+        cell, type = self.data.tables[table].columns[column][index], self.column_spec(table, column).type
+        if cell is None:
+            return "blank"
+        if type in ("number", "ratio"):
+            return show_exactly(cell)
+        return str(cell)[:7] if type == "month" else str(cell)
+
+    def sources(self) -> list[tuple[str, str, str]]:
+        """Each statement or table: what it is, the files that it came from, and its size."""
+        rows = []
+        for statement in sorted(self.data.statements, key=lambda each: each.valuation):
+            line = None if statement.line == "unspecified" else line_title(statement.line)
+            about = filter(None, [statement.company_name, line, f"valued at {month_title(statement.valuation)}"])
+            files = ", ".join(filter(None, dict.fromkeys(value.file for value in statement.values)))
+            rows.append((", ".join(about), files, f"{len(statement.values):,} figures"))
+        for name, table in self.data.tables.items():
+            files = ", ".join(filter(None, [table.file, table.sheet]))
+            rows.append((self.table_title(name), files, f"{len(table):,} row{'' if len(table) == 1 else 's'}"))
+        return rows
+
+    def corrections(self) -> list[Correction]:
+        found = [
+            Correction(stated_title(statement.valuation, value), show_exactly(value.value), value.correction)
+            for statement in self.data.statements
+            for value in statement.values
+            if value.correction
+        ]
+        for name, table in self.data.tables.items():
+            for place, what in table.corrections.items():
+                column, _, index = place.rpartition("@")
+                cell = name, column, int(index)
+                found.append(Correction(self.table_cell_title(*cell), self.show_table_cell(*cell), what))
+        return found
+
+    def finding_text(self, finding: Finding) -> str:
+        number = self.numbers.get(finding.exhibit or "")
+        parts = [finding.message, finding.remedy, number and f"See Exhibit {number}."]
+        return " ".join(filter(None, [*parts, f"({finding.place})" if finding.file else None]))
+
+
+def stated_title(valuation: int, value: StatementValue) -> str:
+    figure = f"{item_title(value.item)}, origin {origin_title(value.origin)}, at {month_title(value.evaluation)}"
+    return figure if value.part == "triangle" else f"{figure} ({month_title(valuation)} statement)"
+
+
+def show_exactly(value: float, format: str = "amount", most: int = 8) -> str:
+    """With the format's decimals, and as many more, up to `most`, as the figure has."""
+    style, decimals = split_format(format)
+    if style == "text":
+        return show(value, format)
+    scaled = value * 100 if style == "percent" else value
+    needed = len(f"{scaled:.{most}f}".partition(".")[2].rstrip("0"))
+    return show(value, f"{style}:{max(decimals, needed)}")

@@ -1,0 +1,139 @@
+"""Gathers the report's content and has Typst set it."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from app import __version__
+from app.exhibits.dossier import SEVERITIES, Dossier
+from app.exhibits.formats import show
+from app.exhibits.model import Chart, Exhibit
+from app.exhibits.notes import printed_notes
+from app.exhibits.report.tables import breakable, lay_out
+
+_TEMPLATE = Path(__file__).with_name("report.typ")
+_MOST_LISTED = 500
+_CHART_WIDTH, _CHART_HEIGHT = 560, 190
+_LINE = 70  # characters of the longest word that a line of prose takes
+_MARKS = {
+    "selected": "underlined figures are selected",
+    "override": "boxed figures override the computed ones",
+    "excluded": "struck figures are excluded",
+    "projected": "figures in italics are projected",
+    "flagged": "figures marked ! are flagged",
+    "high": "↑ is high",
+    "low": "↓ is low",
+    "latest": "the latest diagonal is shaded",
+}
+# Latin, Greek, Cyrillic, Hebrew, punctuation, arrows and signs are in the fonts that Typst carries.
+_OTHER_SCRIPTS = re.compile("[^\x00-\u05ff\u1e00-\u22ff]")
+
+
+def study_report(dossier: Dossier) -> bytes:
+    import typst
+
+    content = json.dumps(_content(dossier), ensure_ascii=False)
+    fonts = _fonts(system=_OTHER_SCRIPTS.search(content) is not None)
+    compiler = typst.Compiler(_TEMPLATE.read_bytes(), font_paths=fonts, sys_inputs={"report": content})
+    report = compiler.compile(format="pdf", pdf_tags=False)
+    assert isinstance(report, bytes)
+    return report
+
+
+@cache
+def _fonts(system: bool) -> Any:
+    import typst
+
+    return typst.Fonts(include_system_fonts=system)
+
+
+def _content(dossier: Dossier) -> dict[str, Any]:
+    result = dossier.result
+    revision = f"Revision {dossier.revision} · " if dossier.revision else ""
+    settings = [(each.title, each.shown) for each in dossier.settings if each.path != ("commentary",)]
+    return {
+        "kind": dossier.kind_title,
+        "title": breakable(result.title, 30),
+        "name": breakable(dossier.name[:90] + "…" * (len(dossier.name) > 90)),
+        "draft": dossier.sign_off is None,
+        "footer": f"{revision}Data {dossier.checksum[:12]} · Reserve Review {__version__}",
+        "particulars": [(label, breakable(text, 64)) for label, text in dossier.particulars()],
+        "verdict": breakable(result.verdict, _LINE),
+        "caveats": _prose(result.caveats),
+        "units": result.units,
+        "figures": _listed((each.label, show(each.value, each.format), each.note) for each in result.key_figures),
+        "charts": [_chart(chart, dossier) for chart in result.charts if chart.lead],
+        "sources": _listed(dossier.sources()),
+        "corrections": _listed(dossier.corrections()),
+        "findings": _listed((SEVERITIES[each.severity], dossier.finding_text(each)) for each in result.findings),
+        "methods": _prose(result.methods),
+        "selections": _listed(
+            (
+                each.label,
+                "" if each.computed is None else show(each.computed, each.format),
+                show(each.selected, each.format),
+                each.reason or "No reason was given.",
+            )
+            for each in result.selections
+        ),
+        "settings": _listed(settings, most=5_000),
+        "commentary": _prose(re.split(r"\n\s*\n", dossier.commentary.replace("\r", ""))),
+        "runs": _runs(dossier),
+    }
+
+
+def _prose(paragraphs: Iterable[str]) -> list[str]:
+    return [breakable(paragraph, _LINE) for paragraph in paragraphs if paragraph]
+
+
+def _listed(rows: Iterable[Sequence[str | None]], most: int = _MOST_LISTED) -> dict[str, Any]:
+    every = list(rows)
+    more = f"There are {len(every) - most:,} more." if len(every) > most else None
+    return {"rows": [[breakable(text or "") for text in row] for row in every[:most]], "more": more}
+
+
+def _runs(dossier: Dossier) -> list[dict[str, Any]]:
+    """The exhibits in reading order, in runs that share a way of turning the page."""
+    exhibits = []
+    for number, (section, members) in enumerate(dossier.result.sections().items(), 1):
+        for at, exhibit in enumerate(members):
+            exhibits.append({**_exhibit(exhibit, dossier), "section": None if at else f"{number}. {section}"})
+    return [{"turned": key, "exhibits": list(run)} for key, run in groupby(exhibits, lambda each: each["turned"])]
+
+
+def _exhibit(exhibit: Exhibit, dossier: Dossier) -> dict[str, Any]:
+    notes = printed_notes(exhibit, dossier.result, dossier.short_titles)
+    used = {mark for row in exhibit.rows for mark in row.marks.values()}
+    if key := "; ".join(meaning for mark, meaning in _MARKS.items() if mark in used):
+        notes.append(f"{key[0].upper()}{key[1:]}.")
+    charts = [chart for chart in dossier.result.charts if chart.exhibit == exhibit.key and not chart.lead]
+    return {
+        **lay_out(exhibit),
+        "number": f"Exhibit {dossier.numbers[exhibit.key]}",
+        "title": breakable(exhibit.title),
+        "units": exhibit.units,
+        "caution": exhibit.caution and breakable(exhibit.caution, _LINE),
+        "notes": _prose(notes),
+        "charts": [_chart(chart, dossier) for chart in charts],
+    }
+
+
+def _chart(chart: Chart, dossier: Dossier) -> dict[str, str]:
+    spec = {**chart.spec, "width": _CHART_WIDTH}
+    if spec.get("height") == 240:
+        spec["height"] = _CHART_HEIGHT
+    source = f"from Exhibit {dossier.numbers[chart.exhibit]}"
+    return {"title": breakable(chart.title), "source": source, "svg": _drawn(json.dumps(spec))}
+
+
+@lru_cache(maxsize=128)
+def _drawn(spec: str) -> str:
+    import vl_convert
+
+    svg = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    svg = re.sub(r' (aria-[a-z]+|role|class|pointer-events)="[^"]*"|[\x00-\x08\x0b-\x1f]', "", svg)
+    return re.sub(r'font-family="[^"]*"', 'font-family="Libertinus Serif"', svg)

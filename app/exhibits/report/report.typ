@@ -1,0 +1,202 @@
+// The report's layout. All content comes in as JSON strings, which Typst prints as they are and never evaluates.
+#let report = json(bytes(sys.inputs.report))
+#let (blue, soft, wash, rule, amber) = ("#1f5a8a", "#566070", "#eef1f5", "#8b95a3", "#7a4d00").map(rgb)
+
+#set document(title: report.title)
+#set text(font: "Libertinus Serif", size: 10.5pt, number-width: "tabular", number-type: "lining", lang: "en")
+#set page(paper: "us-letter", margin: (x: 54pt, top: 62pt, bottom: 58pt))
+#set table(stroke: none)
+#show heading: set text(fill: blue)
+#show heading.where(level: 1): set text(size: 14pt)
+#show heading.where(level: 1): set block(above: 20pt, below: 10pt)
+#show heading.where(level: 2): set text(size: 11.5pt)
+#show heading.where(level: 2): set block(above: 16pt, below: 8pt)
+// An exhibit prints its own title; its heading serves the contents and the bookmarks.
+#show heading.where(level: 3): none
+
+#let draft = text(fill: amber, weight: "bold", tracking: 1pt)[DRAFT]
+#let aside(body) = text(fill: soft, body)
+
+#let listing(listed, columns, titles, align: left, empty: none) = if listed.rows.len() == 0 { empty } else {
+  set text(size: 9.5pt)
+  table(
+    columns: columns,
+    align: align,
+    inset: (x: 4pt, y: 3.5pt),
+    stroke: (_, y) => (bottom: if y == 0 { 0.6pt + rule } else { 0.3pt + wash.darken(8%) }),
+    fill: (_, y) => if y == 0 { wash },
+    table.header(..titles.map(strong)),
+    ..listed.rows.flatten(),
+  )
+  listed.more
+}
+
+#let chart(drawn) = block(breakable: false, above: 14pt, {
+  text(size: 9.5pt)[*#drawn.title* #aside[(#drawn.source)]]
+  block(above: 5pt, image(bytes(drawn.svg), format: "svg", width: 450pt, alt: drawn.title))
+})
+
+#let marked(figure, mark) = {
+  if mark == "selected" { underline(offset: 2pt, strong(figure)) }
+  else if mark == "override" { box(outset: (x: 1.5pt, y: 2pt), stroke: 0.6pt + amber, strong(figure)) }
+  else if mark == "excluded" { aside(strike(figure)) }
+  else if mark == "projected" { aside(emph(figure)) }
+  else if mark == "flagged" { text(fill: rgb("#a3261c"), strong("!\u{a0}" + figure)) }
+  else if mark == "high" { "↑" + figure }
+  else if mark == "low" { "↓" + figure }
+  else { figure }
+}
+#let fills = (latest: wash, high: rgb("#fbe3d4"), low: rgb("#d9eaf7"))
+
+#let figure-cell(cell, bold) = {
+  let (figure, mark) = if type(cell) == str { (cell, none) } else { cell }
+  if figure == "" { return [] }
+  let body = if mark == none { figure } else { marked(figure, mark) }
+  if bold { body = strong(body) }
+  // The closing parenthesis hangs, so that digits line up.
+  if figure.ends-with(")") { body += h(-0.3em) }
+  if mark != none and mark in fills { table.cell(fill: fills.at(mark), body) } else { body }
+}
+
+#let panel(part, caption) = {
+  let count = part.widths.len()
+  let head(body, ..style) = table.cell(fill: wash, ..style, strong(body))
+  let headings = ()
+  if part.groups.len() > 0 {
+    headings += (head[],) + part.groups.map(((title, span)) => head(
+      if title != "" { block(width: 100%, stroke: (bottom: 0.3pt + rule), inset: (bottom: 3pt), title) },
+      colspan: span,
+      align: center + bottom,
+    ))
+  }
+  headings += ((part.corner,) + part.titles).enumerate().map(((x, title)) => head(
+    title,
+    align: bottom + if part.left.at(x) { left } else { right },
+  ))
+  if part.numbers.len() > 0 {
+    headings += (("",) + part.numbers).map(number => table.cell(fill: wash, inset: (top: 0pt), aside(number)))
+  }
+  let body = for row in part.rows {
+    if row.kind == "heading" { (table.cell(colspan: count, inset: (top: 7pt), strong(row.label)),) } else {
+      let bold = row.kind == "total"
+      if row.ruled { (table.hline(stroke: 0.5pt + rule),) }
+      (if bold { strong(row.label) } else { row.label },) + row.cells.map(cell => figure-cell(cell, bold))
+    }
+  }
+  if caption != none { headings.insert(0, table.cell(colspan: count, inset: (x: 0pt), aside(caption))) }
+  table(
+    columns: part.widths.map(width => width * 1pt),
+    align: part.left.map(is-left => if is-left { left } else { right }),
+    inset: (x: 3.5pt, y: 2.6pt),
+    table.header(..headings, table.hline(stroke: 0.6pt + rule)),
+    ..if body == none { () } else { body },
+    table.hline(stroke: 0.6pt + rule),
+  )
+}
+
+#let exhibit(each) = {
+  if each.section != none { heading(level: 2, each.section) }
+  let count = each.panels.len()
+  let rows = each.panels.first().rows.len()
+  let long = count > 1 or rows + each.notes.len() > if each.turned { 26 } else { 40 }
+  block(breakable: long, above: 16pt, width: 100%, {
+    block(sticky: true, below: 6pt, {
+      heading(level: 3)[#each.number #h(0.4em) #each.title]
+      text(size: 10pt)[*#each.number #h(0.4em) #each.title* #if each.units != none { aside[(#each.units)] }]
+      if each.caution != none { block(above: 6pt, text(size: 9pt, fill: amber)[*Do not rely on this.* #each.caution]) }
+    })
+    set text(size: each.size * 1pt)
+    set par(leading: 0.45em)
+    for (at, part) in each.panels.enumerate() {
+      // A table that may run on to another page says on each which exhibit it is.
+      let caption = if count > 1 [#each.number, part #(at + 1) of #count] else if long { each.number }
+      block(below: 6pt, breakable: part.rows.len() > 26, panel(part, caption))
+    }
+    set text(size: 8pt, fill: soft)
+    set par(spacing: 0.55em)
+    for note in each.notes { par(note) }
+  })
+  each.charts.map(chart).join()
+}
+
+// The cover
+#v(120pt)
+#text(size: 13pt, fill: blue, tracking: 1pt, upper(report.kind))
+#block(above: 14pt, text(size: 24pt, weight: "bold", report.title))
+#line(length: 100%, stroke: 1.2pt + blue)
+#if report.draft { block(above: 16pt, stroke: 1pt + amber, inset: 9pt, text(size: 16pt, draft)) }
+#v(1fr)
+#table(
+  columns: (auto, 1fr),
+  inset: (left: 0pt, right: 14pt, y: 4pt),
+  ..report.particulars.map(((label, fact)) => (aside(label), fact)).flatten(),
+)
+#v(40pt)
+
+#set page(
+  header: text(size: 8.5pt)[#aside(report.name) #h(1fr) #if report.draft { draft }],
+  footer: text(size: 8.5pt, fill: soft)[
+    #report.footer #h(1fr) Page #context counter(page).display("1 of 1", both: true)
+  ],
+)
+#[
+  #set text(size: 9pt)
+  #set outline.entry(fill: none)
+  #show outline.entry: set block(above: 4.5pt)
+  #show outline.entry.where(level: 1): set text(weight: "bold")
+  #show outline.entry.where(level: 2): set block(above: 8pt)
+  #show outline.entry.where(level: 2): set text(fill: blue)
+  #heading(outlined: false)[Contents]
+  #columns(if report.runs.map(run => run.exhibits.len()).sum(default: 0) > 34 { 2 } else { 1 }, gutter: 22pt,
+    outline(title: none, indent: 7pt))
+]
+#pagebreak()
+
+= Conclusion
+#block(fill: wash, inset: 10pt, width: 100%, text(size: 12pt, weight: "bold", report.verdict))
+#for caveat in report.caveats { par(caveat) }
+#listing(
+  report.figures,
+  (5fr, 2fr, 5fr),
+  ([Key figure #if report.units != none [(amounts in #report.units)]], [Value], []),
+  align: (left, right, left),
+)
+#report.charts.map(chart).join()
+
+= Data used
+#listing(report.sources, (5fr, 4fr, 2fr), ([Data], [From], [Size]), align: (left, left, right))
+== Corrections
+#listing(
+  report.corrections,
+  (5fr, 2fr, 6fr),
+  ([Figure], [Now], [Correction]),
+  align: (left, right, left),
+  empty: [No figure has been corrected.],
+)
+== Open findings
+#listing(report.findings, (auto, 1fr), ([Level], [Finding]), empty: [There are none.])
+
+#if report.methods.len() > 0 [= Methods]
+#for method in report.methods { par(method) }
+
+= Selections
+#listing(
+  report.selections,
+  (5fr, 2fr, 2fr, 6fr),
+  ([What], [Computed], [Selected], [Reason]),
+  align: (left, right, right, left),
+  empty: [No computed value has been replaced by a selection.],
+)
+#if report.settings.rows.len() > 0 [== Assumptions]
+#listing(report.settings, (2fr, 1fr), ([Assumption], [Value]), align: (left, right))
+
+= Commentary
+#if report.commentary.len() == 0 [None was written.]
+#for paragraph in report.commentary { par(paragraph) }
+
+#for (at, run) in report.runs.enumerate() {
+  page(flipped: run.turned, {
+    if at == 0 [= Exhibits]
+    run.exhibits.map(exhibit).join()
+  })
+}

@@ -1,0 +1,186 @@
+"""An exhibit on a sheet, with its notes and charts."""
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+
+from app.exhibits.charts import PALETTE
+from app.exhibits.formats import UNDEFINED, cell_format, show_cell
+from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.exhibits.notes import column_title, printed_notes
+from app.exhibits.workbook.sheets import (
+    BLUE,
+    CAUTION,
+    HEADING,
+    INDENTED,
+    LEFT,
+    NOTE,
+    RULE,
+    RULED,
+    SOFT,
+    TITLE,
+    WASH,
+    WRAPPED,
+    Book,
+    Sheet,
+    Style,
+    number_style,
+    wrapped_lines,
+)
+from app.exhibits.workbook.translation import Place
+
+CHART_ROWS = 19  # that a chart covers
+_MARKS: dict[str, Style] = {
+    "latest": {"bold": True, "bg_color": WASH},
+    "selected": {"bold": True, "font_color": BLUE, "bottom": 2, "bottom_color": BLUE},
+    "override": {"bold": True, "bg_color": "#FFF6E0", "border": 3, "border_color": "#7A4D00"},
+    "excluded": {"font_strikeout": True, "font_color": SOFT},
+    "projected": {"font_color": SOFT},
+    "flagged": {"bold": True, "font_color": "#A3261C", "underline": 1},
+    "high": {"bg_color": "#FBE3D4"},
+    "low": {"bg_color": "#D9EAF7"},
+}
+_TITLE_ROWS = 3
+_NARROWEST_SHEET = 80
+
+# Writes one figure, given its row and column on the sheet, in the exhibit, and its style.
+PutFigure = Callable[[int, int, Row, Column, Style], None]
+
+
+def exhibit_workbook(exhibit: Exhibit, subtitle: str = "") -> bytes:
+    """One exhibit as a workbook of values, with a filter on its headings where it is a plain list."""
+    book = Book(exhibit.title)
+    sheet = ExhibitSheet(book, exhibit)
+    sheet.write(exhibit.title, subtitle, printed_notes(exhibit))
+    if all(row.kind == "body" for row in exhibit.rows):
+        top = sheet.corner.row
+        sheet.sheet.worksheet.autofilter(top - 1, 0, top + len(exhibit.rows) - 1, len(exhibit.columns))
+    return book.close()
+
+
+class ExhibitSheet:
+    def __init__(self, book: Book, exhibit: Exhibit, number: str = "") -> None:
+        self.exhibit = exhibit
+        self.sheet = book.add_sheet(f"{number} {exhibit.title}")
+        self._grouped = any(column.group for column in exhibit.columns)
+        self.corner = Place(self.sheet.name, _TITLE_ROWS + self._grouped + 1, 1)
+
+    def write(
+        self,
+        title: str,
+        subtitle: str,
+        notes: Sequence[str],
+        put_figure: PutFigure | None = None,
+        charts: Sequence[Chart] = (),
+    ) -> None:
+        sheet, exhibit, top = self.sheet, self.exhibit, self.corner.row
+        sheet.set_widths(self._widths())
+        sheet.paragraph(0, " ".join(title.split()), TITLE)
+        about = " · ".join(filter(None, [subtitle, exhibit.units]))
+        sheet.paragraph(1, " ".join(about.split())[:500], NOTE)
+        if exhibit.caution:
+            sheet.paragraph(2, " ".join(f"Do not rely on this. {exhibit.caution}".split())[:1000], CAUTION)
+        self._write_headings()
+        for at, row in enumerate(exhibit.rows):
+            after_body = at > 0 and exhibit.rows[at - 1].kind == "body"
+            self._write_row(top + at, row, after_body, put_figure or self._put_value)
+        free = top + len(exhibit.rows) + 1
+        for note in notes:
+            free = sheet.paragraph(free, note, NOTE)
+        for chart in charts:
+            self.draw(chart, sheet, free + 1)
+            free += CHART_ROWS
+        sheet.worksheet.freeze_panes(top, 1)
+        sheet.set_up_printing((_TITLE_ROWS, top - 1), height=1 if free < 64 else 0)
+
+    def _widths(self) -> list[float]:
+        exhibit = self.exhibit
+        labels = [exhibit.row_title, *(row.label for row in exhibit.rows if row.kind != "heading")]
+        widths: list[float] = [min(max(10, *map(len, labels)) + 2, 56)]
+        for column in exhibit.columns:
+            figure = max((len(show_cell(row, column)) for row in exhibit.rows), default=0)
+            word = max(map(len, column.title.split()), default=0)
+            widths.append(min(max(figure + 3, word + 2, min(len(column.title) / 3 + 3, 18), 9), 50))
+        # Titles and notes wrap over the columns, so a narrow exhibit has an empty one beside it.
+        return widths if sum(widths) > _NARROWEST_SHEET - 5 else [*widths, _NARROWEST_SHEET - sum(widths)]
+
+    def _write_headings(self) -> None:
+        sheet, exhibit, row = self.sheet, self.exhibit, self.corner.row - 1
+        if self._grouped:
+            sheet.put(row - 1, 0, None, HEADING)
+            first, lines = 1, 1
+            for group, columns in groupby(exhibit.columns, lambda column: column.group):
+                last = first + len(list(columns)) - 1
+                style = {**HEADING, "align": "center", **({"bottom": 4, "bottom_color": RULE} if group else {})}
+                sheet.put_across(row - 1, first, last, group or "", style)
+                lines = max(lines, wrapped_lines(group or "", sum(sheet.widths[first : last + 1]) - 1))
+                first = last + 1
+            sheet.worksheet.set_row(row - 1, 14 * lines)
+        cells: list[tuple[object, Style]] = [(exhibit.row_title, {**HEADING, **RULED, **LEFT})]
+        for number, column in enumerate(exhibit.columns, 1):
+            title = f"{column.title}\n({number})" if exhibit.layout == "table" else column.title
+            cells.append((title, {**HEADING, **RULED, **(INDENTED if column.format == "text" else {})}))
+        sheet.put_row(row, cells)
+
+    def _write_row(self, at: int, row: Row, after_body: bool, put_figure: PutFigure) -> None:
+        sheet = self.sheet
+        if row.kind == "heading":
+            sheet.put(at, 0, row.label, {"bold": True})
+            return
+        base: Style = {"bold": True} if row.kind == "total" else {}
+        if row.kind == "total" or (row.kind == "summary" and after_body):
+            base |= {"top": 1, "top_color": RULE}
+        sheet.put(at, 0, row.label, {**base, **WRAPPED})
+        lines = wrapped_lines(row.label, sheet.widths[0]) if len(row.label) > sheet.widths[0] else 1
+        for place, column in enumerate(self.exhibit.columns, 1):
+            if column.key not in row.values:
+                if base:
+                    sheet.put(at, place, None, base)
+                continue
+            style = {**base, **number_style(cell_format(row, column)), "valign": "top"}
+            if isinstance(text := row.values[column.key], str):
+                style |= {"text_wrap": True, **(INDENTED if column.format == "text" else {})}
+                lines = max(lines, wrapped_lines(text, sheet.widths[place] - 2))
+            put_figure(at, place, row, column, style | _MARKS.get(row.marks.get(column.key, ""), {}))
+        if lines > 1:
+            sheet.worksheet.set_row(at, min(13.5 * lines, 409))
+
+    def _put_value(self, at: int, place: int, row: Row, column: Column, style: Style) -> None:
+        value = row.values[column.key]
+        self.sheet.put(at, place, UNDEFINED if value is None else value, style)
+
+    def draw(self, chart: Chart, on: Sheet, row: int) -> None:
+        """A native chart of this sheet's cells, so that it follows them."""
+        exhibit, (name, top, left) = self.exhibit, self.corner
+        body = [top + at for at, each in enumerate(exhibit.rows) if each.kind == "body"]
+        drawn = on.book.workbook.add_chart({"type": "column" if chart.mark == "bar" else "line"})
+        keys = [column.key for column in exhibit.columns]
+        for number, key in enumerate(chart.series):
+            at, colour = keys.index(key), PALETTE[number % len(PALETTE)]
+            column = exhibit.columns[at]
+            look = {"fill": {"color": colour}, "gap": 60} if chart.mark == "bar" else {"line": {"color": colour}}
+            # A line would fall to zero at the text of an undefined cell, so it ends at its last figure.
+            last = max((each for each in body if isinstance(exhibit.rows[each - top].values.get(key), float)), default=0)
+            series = {
+                "name": _chart_text(column_title(column)),
+                "categories": [name, body[0], 0, body[-1], 0],
+                "values": [name, body[0], left + at, max(last, body[0]), left + at],
+            }
+            drawn.add_series(series | look)
+        font = {"name": "Arial", "size": 9}
+        drawn.set_title({"name": _chart_text(chart.title), "name_font": {**font, "size": 11}, "overlay": False})
+        drawn.set_legend({"position": "bottom", "font": font} if len(chart.series) > 1 else {"none": True})
+        drawn.set_x_axis({"num_font": font, "label_position": "low"})
+        gridlines = {"visible": True, "line": {"color": "#E8EBEF"}}
+        units = {"name": _chart_text(exhibit.units), "name_font": {**font, "bold": False}} if exhibit.units else {}
+        drawn.set_y_axis({"num_font": font, "major_gridlines": gridlines, "line": {"none": True}, **units})
+        drawn.set_size({"width": min(int(sum(on.widths) * 7), 720), "height": 17 * (CHART_ROWS - 1)})
+        on.worksheet.insert_chart(row, 0, drawn, {"description": chart.title, "object_position": 2})
+
+
+def is_drawable(chart: Chart, exhibit: Exhibit) -> bool:
+    return bool(chart.mark and chart.series) and any(row.kind == "body" for row in exhibit.rows)
+
+
+def _chart_text(text: str) -> str:
+    """XlsxWriter takes a name with an exclamation mark for a reference to a cell."""
+    return " ".join(text.replace("!", "ǃ").split())
