@@ -1,6 +1,7 @@
 """Exhibits are data: the page, JSON, CSV, the workbook and the PDF all render these models."""
 
 import math
+import re
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -116,6 +117,11 @@ class KeyFigure(BaseModel):
     format: Format = "amount"
     note: str | None = None
     formula: str | None = Field(default=None, description="A reference to the exhibit cell that holds it.")
+
+    def cell(self) -> dict[str, str] | None:
+        """The exhibit, row and column that hold the figure."""
+        match = re.fullmatch(r"\[(?P<exhibit>[^#$!.]+)!(?P<column>[^@.]+)@(?P<row>[^\].*^]+)\]", self.formula or "")
+        return match.groupdict() if match else None
 
 
 class Selection(BaseModel):

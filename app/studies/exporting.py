@@ -1,15 +1,20 @@
 """A finished run in each format that it can be handed on in."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass
 from typing import Any
 
+from pydantic import BaseModel
+
 from app.data.dataset import Dataset
+from app.data.workbook_record import Path, dotted
 from app.exhibits.delimited import result_csv
+from app.exhibits.dossier import Dossier, Setting
 from app.exhibits.model import Result
+from app.exhibits.report.document import study_report
 from app.exhibits.text import result_text
 from app.findings import InputError
-from app.studies.assumptions import short_titles
+from app.studies.assumptions import short_titles, titles
 from app.studies.kind import Assumptions, StudyKind
 
 
@@ -32,6 +37,49 @@ class Run:
     stamp: Stamp = Stamp()
 
 
+def dossier_of(run: Run) -> Dossier:
+    kind, given = run.kind, run.assumptions.model_dump(mode="json")
+    return Dossier(
+        result=run.result,
+        data=kind.narrow(run.data, run.assumptions) if kind.narrow else run.data,
+        kind_title=kind.title,
+        specs={spec.name: spec for spec in kind.tables},
+        assumptions=given,
+        settings=list(_settings(run.assumptions, given, titles(run.assumptions))),
+        **asdict(run.stamp),
+    )
+
+
+def _settings(
+    model: Any, given: Any, names: Mapping[str, tuple[str, ...]], path: Path = (), extra: Any = None
+) -> Iterator[Setting]:
+    """Walks the model beside its JSON. `extra` is what the nearest field says of its unit and its choices."""
+    if isinstance(model, BaseModel):
+        for name, field in type(model).model_fields.items():
+            if name in given:
+                yield from _settings(getattr(model, name), given[name], names, (*path, name), field.json_schema_extra)
+    elif isinstance(given, dict):
+        for (key, value), each in zip(given.items(), model.values(), strict=True):
+            yield from _settings(each, value, names, (*path, key), extra)
+    elif isinstance(given, list):
+        for at, (value, each) in enumerate(zip(given, model, strict=True)):
+            yield from _settings(each, value, names, (*path, at), extra)
+    else:
+        said = extra if isinstance(extra, dict) else {}
+        title = names.get(dotted(path), (dotted(path),))
+        yield Setting(path, title, given, said.get("unit") == "percent", said.get("labels", {}).get(given))
+
+
+def _workbook(run: Run) -> bytes:
+    from app.exhibits.workbook.study import study_workbook
+
+    return study_workbook(dossier_of(run))
+
+
+def _report(run: Run) -> bytes:
+    return study_report(dossier_of(run))
+
+
 @dataclass(frozen=True)
 class ExportFormat:
     title: str
@@ -41,6 +89,10 @@ class ExportFormat:
 
 
 FORMATS = {
+    "xlsx": ExportFormat(
+        "Excel workbook", "xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", _workbook
+    ),
+    "pdf": ExportFormat("PDF report", "pdf", "application/pdf", _report),
     "csv": ExportFormat("CSV", "csv", "text/csv", lambda run: result_csv(run.result).encode()),
     "json": ExportFormat("JSON", "json", "application/json", lambda run: run.result.model_dump_json().encode()),
     "table": ExportFormat(

@@ -62,6 +62,10 @@ class ExhibitSheet:
         self.exhibit = exhibit
         self.sheet = book.add_sheet(f"{number} {exhibit.title}")
         self._grouped = any(column.group for column in exhibit.columns)
+        self.headings = [
+            f"{column.title}\n({at})" if exhibit.layout == "table" else column.title
+            for at, column in enumerate(exhibit.columns, 1)
+        ]
         self.corner = Place(self.sheet.name, _TITLE_ROWS + self._grouped + 1, 1)
 
     def write(
@@ -116,8 +120,7 @@ class ExhibitSheet:
                 first = last + 1
             sheet.worksheet.set_row(row - 1, 14 * lines)
         cells: list[tuple[object, Style]] = [(exhibit.row_title, {**HEADING, **RULED, **LEFT})]
-        for number, column in enumerate(exhibit.columns, 1):
-            title = f"{column.title}\n({number})" if exhibit.layout == "table" else column.title
+        for title, column in zip(self.headings, exhibit.columns, strict=True):
             cells.append((title, {**HEADING, **RULED, **(INDENTED if column.format == "text" else {})}))
         sheet.put_row(row, cells)
 
@@ -159,7 +162,9 @@ class ExhibitSheet:
             column = exhibit.columns[at]
             look = {"fill": {"color": colour}, "gap": 60} if chart.mark == "bar" else {"line": {"color": colour}}
             # A line would fall to zero at the text of an undefined cell, so it ends at its last figure.
-            last = max((each for each in body if isinstance(exhibit.rows[each - top].values.get(key), float)), default=0)
+            last = max(
+                (each for each in body if isinstance(exhibit.rows[each - top].values.get(key), float)), default=0
+            )
             series = {
                 "name": _chart_text(column_title(column)),
                 "categories": [name, body[0], 0, body[-1], 0],

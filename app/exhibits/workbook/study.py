@@ -9,7 +9,7 @@ from app.exhibits.dossier import Dossier
 from app.exhibits.formats import UNDEFINED
 from app.exhibits.formulas import lone_reference, references
 from app.exhibits.model import Column, Exhibit, Row
-from app.exhibits.notes import column_title, printed_notes
+from app.exhibits.notes import printed_notes
 from app.exhibits.workbook.exhibits import ExhibitSheet, is_drawable
 from app.exhibits.workbook.inputs import InputSheets
 from app.exhibits.workbook.sheets import VALUE, Book, Style
@@ -65,10 +65,11 @@ def _write_exhibit(
 
     notes = [*printed_notes(exhibit, dossier.result, dossier.short_titles), *_value_notes(exhibit)]
     charts = [each for each in dossier.result.charts if each.exhibit == exhibit.key and is_drawable(each, exhibit)]
-    on.write(f"Exhibit {dossier.numbers[exhibit.key]}  {exhibit.title}", dossier.result.title, notes, put_figure, charts)
+    on.write(
+        f"Exhibit {dossier.numbers[exhibit.key]}  {exhibit.title}", dossier.result.title, notes, put_figure, charts
+    )
     labels = {at: row.label for at, row in enumerate(exhibit.rows, on.corner.row)}
-    headings = list(map(column_title, exhibit.columns))
-    return WatchedSheet.model_construct(name=sheet.name, labels=labels, headings=headings, cells=cells)
+    return WatchedSheet.model_construct(name=sheet.name, labels=labels, headings=on.headings, cells=cells)
 
 
 def _value_notes(exhibit: Exhibit) -> list[str]:
