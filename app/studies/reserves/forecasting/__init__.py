@@ -1,0 +1,1 @@
+"""Many books at once: the calibrated method, back-tests and the screen."""
