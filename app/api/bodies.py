@@ -1,10 +1,13 @@
-"""What request bodies have in common."""
+"""What the API's requests and answers have in common."""
 
 from typing import Annotated, Any
 
+from fastapi.responses import JSONResponse
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.http.dependencies import LARGEST_ID, Text
+from app.services.imports import LARGE_BYTES
+from app.services.jobs import JobView
 from app.services.revisions import Edit
 
 
@@ -26,3 +29,15 @@ class EditBody(Body):
 def file_of(*media_types: str) -> dict[int | str, dict[str, Any]]:
     """The `responses` of a route that answers with a file."""
     return {200: {"description": "The file.", "content": {media_type: {} for media_type in media_types}}}
+
+
+AS_A_JOB: dict[int | str, dict[str, Any]] = {
+    202: {
+        "model": JobView,
+        "description": f"Over {LARGE_BYTES // 2**20} MB: a job, whose outcome has `study_ids`.",
+    }
+}
+
+
+def stored_or_queued(received: BaseModel) -> object:
+    return JSONResponse(received.model_dump(mode="json"), 202) if isinstance(received, JobView) else received

@@ -14,9 +14,7 @@ from app.db.datasets import dump_findings, save_statement_datasets
 from app.db.models import Company, Revision, StatementVersion, Study, Workspace, now
 from app.db.statements import insert_values, load_statements
 from app.findings import Finding, InputError, by_severity
-from app.ingest.options import ReadOptions
-from app.ingest.reader import read
-from app.services.context import Context, Role
+from app.services.context import Context
 from app.services.revisions import add_revision, complete
 from app.services.studies import find_revision
 from app.services.uploads import Receipt, ReceivedStatement, keep_files
@@ -36,11 +34,6 @@ class _Filed:
     @property
     def book(self) -> Book:
         return self.record.company_id, self.record.line
-
-
-def upload_statements(context: Context, files: Sequence[SourceFile], options: ReadOptions) -> Receipt:
-    context.require(Role.ANALYST)
-    return file_dataset(context, files, read(files, options=options))
 
 
 def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -> Receipt:

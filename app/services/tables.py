@@ -12,10 +12,9 @@ from app.data.dataset import Dataset, SourceFile
 from app.data.tables import Cell, ColumnSpec, Table, TableSpec
 from app.db.datasets import save_table_dataset, table_ids
 from app.findings import Finding, InputError
-from app.ingest.reader import read
 from app.ingest.tables import table_from_rows
 from app.services import revisions
-from app.services.context import Context, Role
+from app.services.context import Context
 from app.services.errors import NotFound
 from app.services.paging import Page, Window
 from app.services.results import check_runs, dataset_of
@@ -34,19 +33,15 @@ class TableChanges(BaseModel):
     removed: list[int] = []
 
 
-def _read(kind: StudyKind[Any], files: Sequence[SourceFile]) -> Dataset:
-    if not kind.tables:
-        remedy = "Upload them as statements: each company and line then has its review."
-        raise InputError.of("statements-kind", f"A {kind.name} study runs on statements, not tables.", remedy)
-    return read(files, kind.tables)
-
-
 def start_study(
-    context: Context, kind: StudyKind[Any], name: str | None, files: Sequence[SourceFile], changes: Mapping[str, Any]
+    context: Context,
+    kind: StudyKind[Any],
+    name: str | None,
+    files: Sequence[SourceFile],
+    data: Dataset,
+    changes: Mapping[str, Any],
 ) -> StudyView:
-    """`changes` set assumptions by dotted path, over those of an assumptions.toml among the files."""
-    context.require(Role.ANALYST)
-    data = _read(kind, files)
+    """`data` is what the files were read as. `changes` set assumptions by dotted path, over the files' own."""
     assumptions = revisions.complete(kind, with_changes(data.assumptions, changes))
     check_runs(context, kind, data, assumptions)
 
@@ -58,11 +53,9 @@ def start_study(
 
 
 def add_files(
-    context: Context, study_id: int, files: Sequence[SourceFile], edit: Edit, incomplete: bool = False
+    context: Context, study: StudyView, files: Sequence[SourceFile], data: Dataset, edit: Edit, incomplete: bool
 ) -> StudyView:
     """The files' tables replace the study's of the same name, and an assumptions.toml replaces its assumptions."""
-    study = revisions.open_for_edit(context, study_id, edit)
-    data = _read(study.study_kind, files)
     assumptions = revisions.complete(study.study_kind, data.assumptions) if data.assumptions else None
     change = f"Uploaded {', '.join(file.name for file in files)}"
     return set_tables(

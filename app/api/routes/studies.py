@@ -3,16 +3,16 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Query, Response
 from pydantic import Field, JsonValue
 
-from app.api.bodies import Body, EditBody, file_of
+from app.api.bodies import AS_A_JOB, Body, EditBody, file_of, stored_or_queued
 from app.http.dependencies import LARGEST_ID, Caller, Id, Name, OpenStudy, Paging, Text
-from app.http.files import GivenFiles, attachment
-from app.services import comparison, revisions, studies, tables
+from app.http.files import OPTIONS_SCHEMA, GivenFiles, GivenOptions, attachment
+from app.services import comparison, revisions, studies
 from app.services.exports import Download
+from app.services.imports import Destination, receive
 from app.services.paging import Page
 from app.services.results import assumptions_of
 from app.services.studies import StudyView
 from app.studies.assumptions import parse_setting, to_toml
-from app.studies.registry import kind_named
 
 router = APIRouter(tags=["studies"])
 Number = Annotated[int, Query(ge=1, le=LARGEST_ID)]
@@ -49,16 +49,20 @@ def list_studies(
     return studies.list_studies(context, window, kind=kind, company_id=company_id, search=search, archived=archived)
 
 
-@router.post("/studies", status_code=201)
+@router.post("/studies", status_code=201, response_model=StudyView, responses=AS_A_JOB, openapi_extra=OPTIONS_SCHEMA)
 def start_study(
     context: Caller,
     files: GivenFiles,
+    options: GivenOptions,
     kind: Annotated[Text, Form()],
     set: Annotated[list[str], Form(default_factory=list, description="KEY=VALUE, as on the command line.")],
     name: Annotated[Name | None, Form()] = None,
-) -> StudyView:
+) -> object:
     """Starts a study from its tables and `assumptions.toml`. Reserve reviews start at /api/v1/uploads."""
-    return tables.start_study(context, kind_named(kind), name, files, dict(map(parse_setting, filter(None, set))))
+    changes = dict(map(parse_setting, filter(None, set)))
+    return stored_or_queued(
+        receive(context, files, Destination(options=options, kind=kind, name=name, changes=changes))
+    )
 
 
 @router.get("/studies/{study_id}")

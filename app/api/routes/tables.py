@@ -3,10 +3,11 @@ from typing import Annotated
 from fastapi import APIRouter, Form
 from pydantic import Field
 
-from app.api.bodies import EditBody
+from app.api.bodies import AS_A_JOB, EditBody, stored_or_queued
 from app.http.dependencies import Caller, Id, OpenStudy, Paging, Text
-from app.http.files import GivenFiles
+from app.http.files import OPTIONS_SCHEMA, GivenFiles, GivenOptions
 from app.services import tables
+from app.services.imports import Destination, receive
 from app.services.paging import Page
 from app.services.revisions import Edit
 from app.services.studies import StudyView
@@ -39,14 +40,16 @@ def edit_table(context: Caller, study_id: Id, name: str, body: RowChanges) -> St
     return tables.edit_table(context, study_id, name, body, body.edit, body.incomplete)
 
 
-@router.post("/studies/{study_id}/files")
+@router.post("/studies/{study_id}/files", response_model=StudyView, responses=AS_A_JOB, openapi_extra=OPTIONS_SCHEMA)
 def add_files(
     context: Caller,
     study_id: Id,
     files: GivenFiles,
+    options: GivenOptions,
     base_revision: Annotated[int | None, Form()] = None,
     reason: Annotated[Text | None, Form()] = None,
     incomplete: Annotated[bool, Form(description=_INCOMPLETE)] = False,
-) -> StudyView:
+) -> object:
     """The files' tables replace the study's of the same name, and an `assumptions.toml` its assumptions."""
-    return tables.add_files(context, study_id, files, Edit(base_revision, reason), incomplete)
+    to = Destination(options=options, study_id=study_id, edit=Edit(base_revision, reason), incomplete=incomplete)
+    return stored_or_queued(receive(context, files, to))

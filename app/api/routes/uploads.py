@@ -1,10 +1,11 @@
 from fastapi import APIRouter, Response
 
-from app.api.bodies import file_of
+from app.api.bodies import AS_A_JOB, file_of, stored_or_queued
 from app.http.dependencies import Caller, Id, Paging
 from app.http.files import OPTIONS_SCHEMA, GivenFiles, GivenOptions, attachment
-from app.services import filing, uploads
+from app.services import uploads
 from app.services.exports import Download
+from app.services.imports import Destination, receive
 from app.services.paging import Page
 
 router = APIRouter(tags=["uploads"])
@@ -13,14 +14,15 @@ router = APIRouter(tags=["uploads"])
 @router.post(
     "/uploads",
     status_code=201,
-    responses={200: {"model": uploads.Receipt, "description": "Everything was stored already."}},
+    response_model=uploads.Receipt,
+    responses={200: {"model": uploads.Receipt, "description": "Everything was stored already."}, **AS_A_JOB},
     openapi_extra=OPTIONS_SCHEMA,
 )
-def upload_statements(context: Caller, files: GivenFiles, options: GivenOptions, response: Response) -> uploads.Receipt:
+def upload_statements(context: Caller, files: GivenFiles, options: GivenOptions, response: Response) -> object:
     """Stores statements or triangles, whole or not at all. Each company and line gets a review: see `study_ids`."""
-    receipt = filing.upload_statements(context, files, options)
-    response.status_code = 201 if receipt.id else 200
-    return receipt
+    stored = receive(context, files, Destination(options=options))
+    response.status_code = 201 if stored.id else 200
+    return stored_or_queued(stored)
 
 
 @router.get("/uploads")

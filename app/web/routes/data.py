@@ -5,8 +5,10 @@ from fastapi import APIRouter, Form, Query, Request, Response
 
 from app.data.tables import TableSpec
 from app.http.dependencies import LARGEST_ID, Caller, Id, OpenStudy
-from app.http.files import GivenFiles
+from app.http.files import GivenFiles, GivenOptions
 from app.services import companies, tables
+from app.services.imports import Destination, receive
+from app.services.jobs import JobView
 from app.services.paging import Window
 from app.services.results import dataset_of
 from app.services.studies import get_study
@@ -38,10 +40,15 @@ def data(request: Request, context: Caller, study: OpenStudy) -> Response:
 
 @router.post("/studies/{study_id}/data")
 def add_files(
-    context: Caller, study_id: Id, files: GivenFiles, edit: GivenEdit, incomplete: Annotated[bool, Form()] = False
+    context: Caller,
+    study_id: Id,
+    files: GivenFiles,
+    options: GivenOptions,
+    edit: GivenEdit,
+    incomplete: Annotated[bool, Form()] = False,
 ) -> Response:
-    tables.add_files(context, study_id, files, edit, incomplete)
-    return redirect(f"/studies/{study_id}/data")
+    stored = receive(context, files, Destination(options=options, study_id=study_id, edit=edit, incomplete=incomplete))
+    return redirect(f"/jobs/{stored.id}" if isinstance(stored, JobView) else f"/studies/{study_id}/data")
 
 
 @router.get("/studies/{study_id}/data/{name}")

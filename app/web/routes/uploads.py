@@ -4,11 +4,13 @@ from fastapi import APIRouter, Form, Request, Response
 
 from app.http.dependencies import Caller, Id, Name, Paging
 from app.http.files import GivenFiles, GivenOptions
-from app.services import filing, tables, uploads
+from app.services import uploads
 from app.services.context import Context
 from app.services.errors import NotFound
+from app.services.imports import Destination, receive
+from app.services.jobs import JobView
 from app.services.paging import Window, page_of_list
-from app.studies.registry import kind_named, kinds
+from app.studies.registry import kinds
 from app.web.pages import redirect, render
 
 router = APIRouter()
@@ -22,14 +24,19 @@ def new_study(request: Request, context: Caller, kind: str) -> Response:
 
 
 @router.post("/new/{kind}")
-def start_study(context: Caller, kind: str, files: GivenFiles, name: Annotated[Name | None, Form()] = None) -> Response:
-    return redirect(f"/studies/{tables.start_study(context, kind_named(kind), name, files, {}).id}")
+def start_study(
+    context: Caller, kind: str, files: GivenFiles, options: GivenOptions, name: Annotated[Name | None, Form()] = None
+) -> Response:
+    stored = receive(context, files, Destination(options=options, kind=kind, name=name))
+    return redirect(f"/jobs/{stored.id}" if isinstance(stored, JobView) else f"/studies/{stored.id}")
 
 
 @router.post("/uploads")
 def upload_statements(request: Request, context: Caller, files: GivenFiles, options: GivenOptions) -> Response:
-    receipt = filing.upload_statements(context, files, options)
-    return redirect(f"/uploads/{receipt.id}") if receipt.id else _receipt(request, context, receipt, Window(limit=1000))
+    stored = receive(context, files, Destination(options=options))
+    if isinstance(stored, uploads.Receipt) and stored.id is None:
+        return _receipt(request, context, stored, Window(limit=1000))
+    return redirect(f"/jobs/{stored.id}" if isinstance(stored, JobView) else f"/uploads/{stored.id}")
 
 
 @router.get("/uploads/{upload_id}")
