@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
-from itertools import groupby
+from itertools import groupby, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +54,8 @@ def _fonts(system: bool) -> Any:
 def _content(dossier: Dossier) -> dict[str, Any]:
     result = dossier.result
     revision = f"Revision {dossier.revision} · " if dossier.revision else ""
-    settings = [(each.title, each.shown) for each in dossier.settings if each.path != ("commentary",)]
+    settings = [each for each in dossier.settings if each.path != ("commentary",)]
+    given = [(each.title, each.shown) for each in settings if each.value not in (None, "")]
     return {
         "kind": dossier.kind_title,
         "title": breakable(result.title, 30),
@@ -80,7 +81,8 @@ def _content(dossier: Dossier) -> dict[str, Any]:
             )
             for each in result.selections
         ),
-        "settings": _listed(settings, most=5_000),
+        "settings": _listed(given, most=5_000),
+        "unset": len(given) < len(settings),
         "commentary": _prose(re.split(r"\n\s*\n", dossier.commentary.replace("\r", ""))),
         "runs": _runs(dossier),
     }
@@ -101,12 +103,16 @@ def _runs(dossier: Dossier) -> list[dict[str, Any]]:
     exhibits = []
     for number, (section, members) in enumerate(dossier.result.sections().items(), 1):
         for at, exhibit in enumerate(members):
-            exhibits.append({**_exhibit(exhibit, dossier), "section": None if at else f"{number}. {section}"})
+            exhibits.append({**_exhibit(exhibit, dossier), "section": None if at else breakable(f"{number}. {section}")})
+    # A short exhibit between two wide ones is not worth a page to itself.
+    for before, each, after in zip(exhibits, exhibits[1:], exhibits[2:], strict=False):
+        each["turned"] |= before["turned"] and after["turned"] and len(each["panels"][0]["rows"]) < 20
     return [{"turned": key, "exhibits": list(run)} for key, run in groupby(exhibits, lambda each: each["turned"])]
 
 
 def _exhibit(exhibit: Exhibit, dossier: Dossier) -> dict[str, Any]:
     notes = printed_notes(exhibit, dossier.result, dossier.short_titles)
+    formulas = list(takewhile(lambda note: re.match(r"\(\d+\) ", note) and len(note) < _LINE, notes))
     used = {mark for row in exhibit.rows for mark in row.marks.values()}
     if key := "; ".join(meaning for mark, meaning in _MARKS.items() if mark in used):
         notes.append(f"{key[0].upper()}{key[1:]}.")
@@ -117,7 +123,8 @@ def _exhibit(exhibit: Exhibit, dossier: Dossier) -> dict[str, Any]:
         "title": breakable(exhibit.title),
         "units": exhibit.units,
         "caution": exhibit.caution and breakable(exhibit.caution, _LINE),
-        "notes": _prose(notes),
+        "formulas": formulas,
+        "notes": _prose(notes[len(formulas) :]),
         "charts": [_chart(chart, dossier) for chart in charts],
     }
 

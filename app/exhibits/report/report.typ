@@ -3,7 +3,7 @@
 #let (blue, soft, wash, rule, amber) = ("#1f5a8a", "#566070", "#eef1f5", "#8b95a3", "#7a4d00").map(rgb)
 
 #set document(title: report.title)
-#set text(font: "Libertinus Serif", size: 10.5pt, number-width: "tabular", number-type: "lining", lang: "en")
+#set text(font: "Libertinus Serif", size: 10.5pt, number-width: "tabular", number-type: "lining", ligatures: false)
 #set page(paper: "us-letter", margin: (x: 54pt, top: 62pt, bottom: 58pt))
 #set table(stroke: none)
 #show heading: set text(fill: blue)
@@ -83,7 +83,13 @@
       (if bold { strong(row.label) } else { row.label },) + row.cells.map(cell => figure-cell(cell, bold))
     }
   }
-  if caption != none { headings.insert(0, table.cell(colspan: count, inset: (x: 0pt), aside(caption))) }
+  // The title is in the header, so that it repeats with it, and may be wider than a narrow table.
+  let width = part.widths.sum()
+  headings.insert(0, table.cell(
+    colspan: count,
+    inset: (left: 0pt, right: calc.min(0, width - 504) * 1pt, top: 0pt, bottom: 6pt),
+    caption,
+  ))
   table(
     columns: part.widths.map(width => width * 1pt),
     align: part.left.map(is-left => if is-left { left } else { right }),
@@ -99,21 +105,22 @@
   let count = each.panels.len()
   let rows = each.panels.first().rows.len()
   let long = count > 1 or rows + each.notes.len() > if each.turned { 26 } else { 40 }
+  let title(part) = {
+    text(size: 10pt)[*#each.number #h(0.4em) #each.title* #if each.units != none { aside[(#each.units)] } #aside(part)]
+    if each.caution != none { block(above: 6pt, text(size: 9pt, fill: amber)[*Do not rely on this.* #each.caution]) }
+  }
   block(breakable: long, above: 16pt, width: 100%, {
-    block(sticky: true, below: 6pt, {
-      heading(level: 3)[#each.number #h(0.4em) #each.title]
-      text(size: 10pt)[*#each.number #h(0.4em) #each.title* #if each.units != none { aside[(#each.units)] }]
-      if each.caution != none { block(above: 6pt, text(size: 9pt, fill: amber)[*Do not rely on this.* #each.caution]) }
-    })
+    block(sticky: true, below: 0pt, heading(level: 3)[#each.number #h(0.4em) #each.title])
     set text(size: each.size * 1pt)
     set par(leading: 0.45em)
     for (at, part) in each.panels.enumerate() {
-      // A table that may run on to another page says on each which exhibit it is.
-      let caption = if count > 1 [#each.number, part #(at + 1) of #count] else if long { each.number }
-      block(below: 6pt, breakable: part.rows.len() > 26, panel(part, caption))
+      let caption = title(if count > 1 [part #(at + 1) of #count])
+      block(above: if at > 0 { 12pt } else { 0pt }, below: 6pt, breakable: part.rows.len() > 26, panel(part, caption))
     }
     set text(size: 8pt, fill: soft)
     set par(spacing: 0.55em)
+    // Short formulas share lines.
+    par(each.formulas.map(box).join(h(1.6em, weak: true) + "\u{200b}"))
     for note in each.notes { par(note) }
   })
   each.charts.map(chart).join()
@@ -122,7 +129,10 @@
 // The cover
 #v(120pt)
 #text(size: 13pt, fill: blue, tracking: 1pt, upper(report.kind))
-#block(above: 14pt, text(size: 24pt, weight: "bold", report.title))
+#block(above: 14pt, text(size: 24pt, weight: "bold", {
+  show regex("(at )?\d+ \p{Lu}\p{Ll}+ \d{4}"): box
+  report.title
+}))
 #line(length: 100%, stroke: 1.2pt + blue)
 #if report.draft { block(above: 16pt, stroke: 1pt + amber, inset: 9pt, text(size: 16pt, draft)) }
 #v(1fr)
@@ -141,14 +151,14 @@
 )
 #[
   #set text(size: 9pt)
-  #set outline.entry(fill: none)
+  #set outline.entry(fill: line(length: 100%, stroke: (paint: rule, thickness: 0.5pt, dash: "dotted")))
   #show outline.entry: set block(above: 4.5pt)
   #show outline.entry.where(level: 1): set text(weight: "bold")
-  #show outline.entry.where(level: 2): set block(above: 8pt)
+  #show outline.entry.where(level: 2): set block(above: 7pt)
   #show outline.entry.where(level: 2): set text(fill: blue)
   #heading(outlined: false)[Contents]
-  #columns(if report.runs.map(run => run.exhibits.len()).sum(default: 0) > 34 { 2 } else { 1 }, gutter: 22pt,
-    outline(title: none, indent: 7pt))
+  #let count = report.runs.map(run => run.exhibits.len()).sum(default: 0)
+  #columns(if count > 36 { 2 } else { 1 }, gutter: 22pt, outline(title: none, indent: 7pt))
 ]
 #pagebreak()
 
@@ -189,6 +199,7 @@
 )
 #if report.settings.rows.len() > 0 [== Assumptions]
 #listing(report.settings, (2fr, 1fr), ([Assumption], [Value]), align: (left, right))
+#if report.unset { text(size: 9pt, fill: soft)[Assumptions that were left empty are not listed.] }
 
 = Commentary
 #if report.commentary.len() == 0 [None was written.]
