@@ -2,26 +2,32 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Literal
+from typing import Any, Literal
 
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi.responses import JSONResponse
+from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
 from pydantic import BaseModel
 from sqlalchemy import text
 
 from app import __version__
+from app.http.access import Access
 from app.http.dependencies import caller
 from app.http.errors import EXPECTED, ErrorBody, Problem, problem_of
 from app.http.guards import Guard, SizeLimit
+from app.http.request_log import HEADER, RequestLog
+from app.logs import request_id
 from app.resources import modules_of
 from app.services import jobs
 from app.services.context import Runtime
-from app.settings import Settings
+from app.services.errors import Throttled
+from app.settings import Settings, load_settings
 from app.web import assets
 from app.web.pages import problem_page
 
 API = "/api/v1"
+_HEADERS_FOR_STATUS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "5"}}
 
 
 class Health(BaseModel):
@@ -31,7 +37,7 @@ class Health(BaseModel):
 
 def create_app(settings: Settings | None = None) -> FastAPI:
     """Migrates the database at once, so that one that cannot be used stops the start."""
-    settings = settings or Settings()
+    settings = settings or load_settings()
     runtime = Runtime(settings)
     runtime.database.migrate()
 
@@ -55,38 +61,67 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     app.state.runtime = runtime
     _add_routes(app, runtime)
-    for error in (*EXPECTED, Exception):
+    for error in EXPECTED:
         app.add_exception_handler(error, _handle)
+    app.add_exception_handler(Exception, _fault)
     hosts = frozenset(host.strip().lower() for host in settings.allowed_hosts.split(",") if host.strip())
     app.add_middleware(SizeLimit, megabytes=settings.max_request_mb)
+    app.add_middleware(Access, runtime=runtime, refuse=_refusal)
     app.add_middleware(Guard, hosts=hosts, refuse=_refusal)
+    app.add_middleware(RequestLog)
     return app
 
 
 def _add_routes(app: FastAPI, runtime: Runtime) -> None:
-    @app.get("/healthz", tags=["server"])
+    refused = {"model": ErrorBody, "description": "Refused. Every error has this shape."}
+    down = {"model": ErrorBody, "description": "The database or the broker is down. Try again shortly."}
+
+    @app.get("/healthz", tags=["server"], responses={503: down})
     def health() -> Health:
-        """Answers once the database does."""
+        """Answers once the database does, and the broker if there is one."""
         with runtime.database.reading() as db:
             db.execute(text("SELECT 1"))
+        if runtime.broker:
+            runtime.broker.check()
         return Health()
 
     app.include_router(assets.router, include_in_schema=False)
-    refused = {"model": ErrorBody, "description": "Refused. Every error has this shape."}
-    for module in modules_of("app.api.routes"):
-        responses: dict[int | str, dict[str, object]] = {422: refused, "4XX": refused}
-        app.include_router(module.router, prefix=API, dependencies=[Depends(caller)], responses=responses)
-    for module in modules_of("app.web.routes"):
-        app.include_router(module.router, dependencies=[Depends(caller)], include_in_schema=False)
+    # This only describes tokens in the schema. `Access` checks them.
+    token = Depends(HTTPBearer(auto_error=False, description="An API token, once the server has accounts."))
+    api: dict[str, Any] = {"prefix": API, "responses": {422: refused, "4XX": refused, 503: down}}
+    for package, options, shared in (
+        ("app.api.routes", api, [token]),
+        ("app.web.routes", {"include_in_schema": False}, []),
+    ):
+        for module in modules_of(package):
+            if hasattr(module, "router"):
+                app.include_router(module.router, dependencies=[*shared, Depends(caller)], **options)
+            if hasattr(module, "account_router"):
+                app.include_router(module.account_router, dependencies=shared, **options)
 
 
 def _handle(request: Request, error: Exception) -> Response:
-    response = _refusal(request, problem_of(error))
+    problem = problem_of(error)
+    if problem.status == 500:
+        raise error
+    response = _refusal(request, problem)
     response.headers.update(getattr(error, "headers", None) or {})
+    if isinstance(error, Throttled):
+        response.headers["Retry-After"] = str(error.seconds)
+    return response
+
+
+def _fault(request: Request, error: Exception) -> Response:
+    response = _refusal(request, problem_of(error))
+    response.headers[HEADER] = request_id.get()
     return response
 
 
 def _refusal(request: Request, problem: Problem) -> Response:
+    response: Response
     if request.scope["path"].startswith(("/api/", "/healthz")):
-        return JSONResponse(ErrorBody(error=problem).model_dump(mode="json"), problem.status)
-    return problem_page(request, problem)
+        response = JSONResponse(ErrorBody(error=problem).model_dump(mode="json"), problem.status)
+    else:
+        response = problem_page(request, problem)
+    response.headers.update(_HEADERS_FOR_STATUS.get(problem.status, {}))
+    return response

@@ -1,9 +1,12 @@
 """Settings, from RESERVE_REVIEW_* environment variables."""
 
 from pathlib import Path
+from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from app.findings import InputError
 
 
 def _default_database() -> str:
@@ -17,3 +20,21 @@ class Settings(BaseSettings):
     database_url: str = Field(default_factory=_default_database, repr=False)
     allowed_hosts: str = Field(default="", description="Host names besides loopback, separated by commas.")
     max_request_mb: int = Field(default=250, gt=0)
+    trusted_proxies: str = Field(default="127.0.0.1", description="Addresses whose X-Forwarded-* headers are believed.")
+    login_hours: float = Field(default=12, gt=0, le=24 * 365)
+    login_idle_minutes: float = Field(default=120, ge=10, le=60 * 24 * 365)
+    broker_url: str | None = Field(default=None, repr=False, description="With one, jobs run on workers.")
+    broker_queue: str = Field(default="reserve-review", pattern=r"^[\w.-]+$")
+    job_lease_seconds: float = Field(default=30, ge=1, le=3600, description="How long a silent runner keeps a job.")
+    log_level: Literal["info", "warning", "error"] | None = Field(
+        default=None, description="If not set, `info` with accounts and `warning` without."
+    )
+
+
+def load_settings() -> Settings:
+    try:
+        return Settings()
+    except ValidationError as error:
+        problem = error.errors()[0]
+        message = f"RESERVE_REVIEW_{str(problem['loc'][0]).upper()}: {problem['msg']}."
+        raise InputError.of("invalid-setting", message, "Correct it, or leave it unset.") from None

@@ -1,23 +1,37 @@
 """Connections, transactions and migrations, alike on SQLite and PostgreSQL."""
 
+import sqlite3
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from alembic import command
 from alembic.config import Config
-from sqlalchemy import Connection, Engine, create_engine, event, make_url, text
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url, text
 from sqlalchemy.orm import Session
 
+from app.findings import InputError
 from app.resources import folder
 
 _MIGRATION_LOCK = 0x5245_5356  # any number that other users of the PostgreSQL server are unlikely to choose
+# Without these, a request to a database that has gone silent would wait for many minutes.
+_POSTGRESQL_TIMEOUTS = {
+    "connect_timeout": 5,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "tcp_user_timeout": 20_000,
+}
+_SQLITE_OUTAGES = ("SQLITE_BUSY", "SQLITE_CANTOPEN", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY")
+_POSTGRESQL_OUTAGES = ("08", "40", "53", "57", "58")  # classes of SQLSTATE
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str | URL) -> None:
         self.engine = _engine(url)
         self.is_sqlite = self.engine.dialect.name == "sqlite"
         # SQLite's own wait for its one writer polls; a lock hands over at once.
@@ -35,11 +49,46 @@ class Database:
         with self._writer, Session(self._for_writing, expire_on_commit=False) as session, session.begin():
             yield session
 
-    def migrate(self) -> None:
-        with self.writing() as session:
-            if not self.is_sqlite:
-                session.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
-            command.upgrade(alembic_config(session.connection()), "head")
+    def migrate(self, revision: str = "head") -> None:
+        """Processes that start together take turns. A newer release's database is refused before any write."""
+        with self.explaining():
+            with self.reading() as session:
+                schema_revision(session.connection())
+            if self.is_sqlite:
+                self._use_write_ahead_log()
+            with self.writing() as session:
+                if not self.is_sqlite:
+                    session.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": _MIGRATION_LOCK})
+                schema_revision(session.connection())
+                command.upgrade(alembic_config(session.connection()), revision)
+
+    def _use_write_ahead_log(self) -> None:
+        """The file remembers it. SQLite does not wait for this one lock, so we do."""
+        deadline = time.monotonic() + 60
+        with closing(self.engine.raw_connection()) as connection:
+            while True:
+                try:
+                    connection.cursor().execute("PRAGMA journal_mode=WAL")
+                    return
+                except sqlite3.OperationalError as error:
+                    if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                        raise
+                    time.sleep(0.05)
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """For commands: turns the driver's error into a message that names the database, without its password."""
+        try:
+            yield
+        except (exc.DBAPIError, sqlite3.Error) as error:
+            cause = str(getattr(error, "orig", error)).partition("\n")[0].rstrip(".")
+            message = f"The database {self.name} cannot be used: {cause}."
+            raise InputError.of("database-unusable", message, "Check that it is running and undamaged.") from None
+
+    @property
+    def name(self) -> str:
+        url = self.engine.url
+        return str(url.database) if self.is_sqlite else f"{url.database} on {url.host or 'this machine'}"
 
     def close(self) -> None:
         self.engine.dispose()
@@ -51,20 +100,71 @@ def alembic_config(connection: Connection) -> Config:
     return config
 
 
-def _engine(address: str) -> Engine:
-    url = make_url(address)
-    if url.get_backend_name() != "sqlite":
-        if url.drivername in ("postgres", "postgresql"):
-            url = url.set(drivername="postgresql+psycopg")
-        return create_engine(url, pool_pre_ping=True, pool_size=10, max_overflow=30, hide_parameters=True)
+def schema_revision(connection: Connection) -> str | None:
+    """The last migration applied, or None for an empty database. One that this release does not know is refused."""
+    found = MigrationContext.configure(connection).get_current_revision()
+    known = {script.revision for script in ScriptDirectory.from_config(alembic_config(connection)).walk_revisions()}
+    if found is not None and found not in known:
+        message = (
+            f"This database was written by a newer release of Reserve Review: its schema is {found}, "
+            f"and this release knows up to {max(known)}. It has not been changed."
+        )
+        raise InputError.of("newer-database", message, "Upgrade Reserve Review.")
+    return found
 
-    Path(url.database or "").parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+def is_outage(error: BaseException) -> bool:
+    """Whether the database is down, full or too busy, so that the same request may work later."""
+    if not isinstance(error, exc.DBAPIError):
+        return isinstance(error, exc.TimeoutError)
+    if isinstance(error.orig, sqlite3.Error):
+        return getattr(error.orig, "sqlite_errorname", "").startswith(_SQLITE_OUTAGES)
+    state = getattr(error.orig, "sqlstate", None) or "08"  # a failed connection has none
+    return error.connection_invalidated or (
+        isinstance(error, exc.OperationalError) and state[:2] in _POSTGRESQL_OUTAGES
+    )
+
+
+def _engine(address: str | URL) -> Engine:
+    try:
+        url = make_url(address)
+    except (exc.ArgumentError, ValueError):
+        url = URL.create("unknown")
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return _postgresql_engine(url)
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        return _sqlite_engine(url)
+    remedy = "Give sqlite:///path/to/file or postgresql://user:password@host/database."
+    raise InputError.of("database-url", "RESERVE_REVIEW_DATABASE_URL names no database that can be used.", remedy)
+
+
+def _postgresql_engine(url: URL) -> Engine:
+    try:
+        return create_engine(
+            url.set(drivername="postgresql+psycopg"),
+            connect_args={name: value for name, value in _POSTGRESQL_TIMEOUTS.items() if name not in url.query},
+            pool_pre_ping=True,
+            pool_size=10,
+            max_overflow=30,
+            hide_parameters=True,
+        )
+    except ImportError:
+        remedy = "Install Reserve Review with its `server` extra."
+        raise InputError.of("no-driver", "The driver for PostgreSQL is not installed.", remedy) from None
+
+
+def _sqlite_engine(url: URL) -> Engine:
+    try:
+        Path(url.database or "").parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        message = f"The folder for the database {url.database} cannot be made: {error.strerror}."
+        raise InputError.of("database-unusable", message, "Set RESERVE_REVIEW_DATABASE_URL to another.") from None
     engine = create_engine(url, connect_args={"timeout": 60}, pool_size=10, max_overflow=-1, hide_parameters=True)
 
     @event.listens_for(engine, "connect")
     def prepare(connection: Any, _: Any) -> None:
         connection.isolation_level = None  # the driver's own BEGIN comes late and leaves out schema changes
-        connection.execute("PRAGMA journal_mode=WAL")
+        connection.execute("PRAGMA synchronous=FULL")  # what is acknowledged survives a power cut
         connection.execute("PRAGMA foreign_keys=ON")
 
     @event.listens_for(engine, "begin")

@@ -1,4 +1,4 @@
-"""The stored records. Apart from names, archive flags and jobs with their files, a row never changes once written."""
+"""The stored records. Apart from names, archive flags, accounts and jobs, a row never changes once written."""
 
 from datetime import UTC, datetime
 from typing import Any, ClassVar
@@ -200,6 +200,22 @@ class Job(Owned):
     total: Mapped[int] = mapped_column(default=0)
     outcome: Mapped[Json] = mapped_column(default=dict)
     findings: Mapped[list[Json]] = mapped_column(default=list)
+    holder: Mapped[str | None]  # who is running it: see app.services.leases
+    lease_until: Mapped[datetime | None]  # when it is next offered to a runner, unless the holder renews it
+    attempts: Mapped[int] = mapped_column(default=0, server_default="0")
+
+
+class JobChunk(Base):
+    """One part of a simulation that workers share. It is dropped when the job ends."""
+
+    __tablename__ = "job_chunks"
+
+    job_id: Mapped[int] = mapped_column(ForeignKey("jobs.id"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    software_version: Mapped[str]
+    holder: Mapped[str | None]
+    lease_until: Mapped[datetime | None]
+    content: Mapped[bytes | None]  # None until it is computed
 
 
 class StagedFile(Base):
@@ -227,5 +243,80 @@ class AuditEvent(Owned):
 
     author: Mapped[str]
     action: Mapped[str]
-    subject: Mapped[str]  # such as "study 4"
+    subject: Mapped[str] = mapped_column(index=True)  # such as "study 4"
     details: Mapped[Json]
+
+
+class AccountEvent(Record):
+    """The audit trail of users and their sign-ins, which belong to no workspace."""
+
+    __tablename__ = "account_events"
+
+    author: Mapped[str]
+    action: Mapped[str]
+    subject: Mapped[str]
+    details: Mapped[Json]
+
+
+class SignOffStep(Owned):
+    """A revision's state is that of its last step that is not a comment."""
+
+    __tablename__ = "sign_off_steps"
+
+    revision_id: Mapped[int] = mapped_column(ForeignKey("revisions.id"), index=True)
+    action: Mapped[str]
+    author: Mapped[str]
+    author_name: Mapped[str]  # this name and the study's are as they stood, so that a signed report stays as it was
+    study_name: Mapped[str]
+    comment: Mapped[str | None]
+    checksum: Mapped[str | None]  # SHA-256 of the stored result
+
+
+class User(Record):
+    """Never deleted or renamed: other records name their author by `username`."""
+
+    __tablename__ = "users"
+
+    username: Mapped[str] = mapped_column(unique=True)
+    full_name: Mapped[str]
+    password_hash: Mapped[str]
+    is_administrator: Mapped[bool] = mapped_column(default=False)  # of the server, not of a workspace
+    disabled: Mapped[bool] = mapped_column(default=False)
+
+
+class Membership(Base):
+    __tablename__ = "memberships"
+
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), primary_key=True)
+    workspace_id: Mapped[int] = mapped_column(ForeignKey("workspaces.id"), primary_key=True)
+    role: Mapped[str]
+
+
+class Login(Record):
+    __tablename__ = "logins"
+
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
+    secret_hash: Mapped[str] = mapped_column(unique=True)
+    workspace_id: Mapped[int | None] = mapped_column(ForeignKey("workspaces.id"))  # the one in use
+    used_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class ApiToken(Owned):
+    __tablename__ = "api_tokens"
+
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
+    secret_hash: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    role: Mapped[str]  # the most it may do; its owner's role limits it too
+    expires_at: Mapped[datetime]
+    used_at: Mapped[datetime | None]
+    revoked_at: Mapped[datetime | None]
+
+
+class SignInAttempt(Record):
+    """A password check that failed or is under way."""
+
+    __tablename__ = "sign_in_attempts"
+
+    username_hash: Mapped[str] = mapped_column(index=True)  # people type passwords into that box
+    address: Mapped[str] = mapped_column(index=True)

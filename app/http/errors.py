@@ -6,13 +6,24 @@ from typing import Any
 
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
+from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
+from app.db.database import is_outage
 from app.findings import Finding, InputError
-from app.services.errors import Conflict, Forbidden, NotFound, NotReady, Refusal
+from app.logs import request_id
+from app.services.errors import Conflict, Forbidden, NotFound, NotReady, NotSignedIn, Refusal, Throttled, Unavailable
 
-_STATUS: dict[type[Exception], int] = {NotFound: 404, Forbidden: 403, Conflict: 409, NotReady: 409}
-EXPECTED = (InputError, Refusal, RequestValidationError, HTTPException)
+_STATUS: dict[type[Exception], int] = {
+    NotSignedIn: 401,
+    Forbidden: 403,
+    NotFound: 404,
+    Conflict: 409,
+    NotReady: 409,
+    Throttled: 429,
+    Unavailable: 503,
+}
+EXPECTED = (InputError, Refusal, RequestValidationError, HTTPException, exc.SQLAlchemyError, UnicodeEncodeError)
 
 
 class Problem(BaseModel):
@@ -26,7 +37,17 @@ class ErrorBody(BaseModel):
     error: Problem
 
 
+def is_unstorable(error: Exception) -> bool:
+    """Text with a NUL or half a Unicode character, or a number past the column's range."""
+    return isinstance(error, exc.DataError) or isinstance(getattr(error, "orig", error), UnicodeEncodeError)
+
+
 def problem_of(error: Exception) -> Problem:
+    if is_outage(error):
+        error = Unavailable("The database cannot be reached just now. Saved work is safe. Try again shortly.")
+    if is_unstorable(error):
+        message = "The request holds a character or a number that cannot be stored."
+        error = InputError.of("unstorable", message, "Retype any text that you pasted, and try again.")
     if isinstance(error, RequestValidationError):
         error = InputError(*validation_findings(error.errors()))
     if isinstance(error, InputError):
@@ -36,7 +57,8 @@ def problem_of(error: Exception) -> Problem:
     if isinstance(error, HTTPException):
         code = HTTPStatus(error.status_code).phrase.lower().replace(" ", "-")
         return Problem(status=error.status_code, code=code, message=str(error.detail))
-    return Problem(status=500, code="internal", message="The server failed on a fault of ours. See its log.")
+    message = f"The server failed on a fault of ours. Its log has it under {request_id.get()}."
+    return Problem(status=500, code="internal", message=message)
 
 
 def validation_findings(problems: Iterable[Mapping[str, Any]]) -> list[Finding]:

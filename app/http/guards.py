@@ -10,6 +10,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.http.errors import Problem
 
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
+SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+Refuse = Callable[[Request, Problem], Response]
 _POLICY = "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; "
 _POLICY += "frame-ancestors 'none'"
 # Swagger UI starts from an inline script. That page shows nothing that a user wrote.
@@ -18,7 +20,7 @@ _HEADERS = {"X-Content-Type-Options": "nosniff", "Referrer-Policy": "same-origin
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, hosts: frozenset[str], refuse: Callable[[Request, Problem], Response]) -> None:
+    def __init__(self, app: ASGIApp, hosts: frozenset[str], refuse: Refuse) -> None:
         self.app, self.hosts, self.refuse = app, hosts | LOOPBACK_NAMES, refuse
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -39,10 +41,10 @@ class Guard:
 
     def _problem(self, request: Request) -> Problem | None:
         host = request.headers.get("host", "")
-        if _host_name(host) not in self.hosts:
+        if host_name(host) not in self.hosts:
             message = "The server does not answer to this host name. Add it to RESERVE_REVIEW_ALLOWED_HOSTS."
             return Problem(status=400, code="unknown-host", message=message)
-        if request.method not in ("GET", "HEAD", "OPTIONS") and _is_cross_site(request, host):
+        if request.method not in SAFE_METHODS and _is_cross_site(request, host):
             message = "This request came from another site's page, so nothing was changed."
             return Problem(status=403, code="cross-site", message=message)
         return None
@@ -69,7 +71,7 @@ class SizeLimit:
         await self.app(scope, receive_within_limit if scope["type"] == "http" else receive, send)
 
 
-def _host_name(host: str) -> str | None:
+def host_name(host: str) -> str | None:
     try:
         return None if "@" in host else urlsplit(f"//{host}").hostname
     except ValueError:

@@ -1,5 +1,6 @@
 """What every use case is given: who is acting, in which workspace, on which store."""
 
+import logging
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
@@ -7,17 +8,22 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from sqlalchemy.orm import Session
 
 from app.data.dataset import Dataset
-from app.db.database import Database
-from app.db.models import AuditEvent, Owned
+from app.db.database import Database, is_outage
+from app.db.models import AccountEvent, AuditEvent, Owned
 from app.exhibits.model import Result
+from app.services.broker import Broker
 from app.services.errors import Forbidden, NotFound
+from app.services.leases import Leases
 from app.settings import Settings
 
+log = logging.getLogger(__name__)
+RoleName = Literal["viewer", "analyst", "reviewer", "administrator"]
+NO_WORKSPACE = 0
 T = TypeVar("T")
 OwnedRecord = TypeVar("OwnedRecord", bound=Owned)
 
@@ -28,15 +34,45 @@ class Role(IntEnum):
     REVIEWER = 3
     ADMINISTRATOR = 4
 
+    @classmethod
+    def named(cls, name: str) -> "Role":
+        return cls[name.upper()]
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+
+@dataclass(frozen=True)
+class Seat:
+    """A person's place in a workspace."""
+
+    workspace_id: int
+    workspace_name: str
+    role: Role
+
+
+@dataclass(frozen=True)
+class Person:
+    """A user who has shown a login or an API token."""
+
+    id: int
+    full_name: str
+    seats: dict[int, Seat]  # by workspace id; a token has one
+    login_id: int | None  # None for a token
+
 
 @dataclass(frozen=True)
 class Actor:
     name: str
     workspace_id: int
     role: Role
+    person: Person | None = None  # None without accounts, in jobs and on the command line
+    runs_server: bool = False  # may manage users and workspaces
 
 
 LOCAL_USER = Actor("local user", workspace_id=1, role=Role.ADMINISTRATOR)
+COMMAND_LINE = Actor("command line", NO_WORKSPACE, Role.ADMINISTRATOR, runs_server=True)
 
 
 class Recent(Generic[T]):
@@ -75,10 +111,31 @@ class Runtime:
         self.datasets: Recent[Dataset] = Recent(32)
         self.results: Recent[Result] = Recent(64)
         self.pool = ThreadPoolExecutor(max_workers=1, thread_name_prefix="job")
+        self.pooled: set[int] = set()  # the jobs that wait in the pool
+        self.broker = Broker(settings.broker_url, settings.broker_queue) if settings.broker_url else None
+        self.leases = Leases(self.database, settings.job_lease_seconds)
+        self.has_accounts = False  # once seen, for good
         self.stopping = threading.Event()
+        self._chores: list[threading.Thread] = []
+
+    def repeat(self, chore: Callable[[], None], seconds: float) -> None:
+        """Until the runtime closes, whatever fails meanwhile."""
+
+        def loop() -> None:
+            while not self.stopping.wait(seconds):
+                try:
+                    chore()
+                except Exception as error:
+                    if not is_outage(error):
+                        log.exception("Housekeeping failed")
+
+        self._chores.append(threading.Thread(target=loop, name="chore", daemon=True))
+        self._chores[-1].start()
 
     def close(self) -> None:
         self.stopping.set()
+        for chore in self._chores:
+            chore.join()
         self.pool.shutdown(cancel_futures=True)
         self.database.close()
 
@@ -94,7 +151,7 @@ class Context:
 
     def require(self, role: Role) -> None:
         if self.actor.role < role:
-            raise Forbidden(f"This needs the {role.name.lower()} role. Ask an administrator of the workspace.")
+            raise Forbidden(f"This needs the {role.label} role. Ask an administrator of the workspace.")
 
     def reading(self) -> AbstractContextManager[Session]:
         return self.runtime.database.reading()
@@ -115,3 +172,19 @@ class Context:
         db.add(
             AuditEvent(workspace_id=self.workspace_id, author=author, action=action, subject=subject, details=details)
         )
+
+    def audit_account(self, db: Session, action: str, username: str, **details: Any) -> None:
+        db.add(AccountEvent(author=self.actor.name, action=action, subject=f"user {username}", details=details))
+
+    def require_server_administrator(self) -> None:
+        if not self.actor.runs_server:
+            self.require_login()
+            raise Forbidden("Only an administrator of the server may do this.")
+
+    def require_login(self) -> Person:
+        """A token must not be able to make more credentials, or to reach past its workspace."""
+        if self.actor.person is None:
+            raise Forbidden("This server has no accounts. Create the first with `reserve-review users add NAME`.")
+        if self.actor.person.login_id is None:
+            raise Forbidden("An API token cannot do this. Sign in with your password.")
+        return self.actor.person

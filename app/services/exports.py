@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from app.services.context import Context
 from app.services.results import assumptions_of, dataset_of, result_of
+from app.services.sign_off import sign_off_of
 from app.services.studies import StudyView
 from app.studies.exporting import Run, Stamp, format_named
 
@@ -16,7 +17,9 @@ class Download:
 
 
 def run_of(context: Context, study: StudyView) -> Run:
-    stamp = Stamp(study.name, study.revision.number, study.revision.author)
+    signed = sign_off_of(context, study).signature
+    name = signed.study_name if signed else study.name
+    stamp = Stamp(name, study.revision.number, study.revision.author, signed.statement if signed else None)
     return Run(study.study_kind, dataset_of(context, study), assumptions_of(study), result_of(context, study), stamp)
 
 

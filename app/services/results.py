@@ -2,18 +2,20 @@
 
 import json
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app import __version__
 from app.data.dataset import Dataset
 from app.db.datasets import load_dataset
-from app.db.models import Revision, StoredResult, Study
+from app.db.models import Job, Revision, StoredResult, Study
 from app.exhibits.model import Exhibit, Result
 from app.findings import InputError
-from app.services import jobs
-from app.services.context import Context
+from app.services import chunks, jobs
+from app.services.context import Context, Runtime
 from app.services.errors import Conflict, NotFound, NotReady
 from app.services.studies import StudyView, find_revision, get_study, view_of
 from app.studies.assumptions import validate
@@ -42,9 +44,11 @@ def assumptions_of(study: StudyView) -> Any:
 def result_of(context: Context, study: StudyView) -> Result:
     """Raises InputError where the data allows no result, and NotReady while a simulation has none."""
     with context.reading() as db:
-        stored = db.get(StoredResult, study.revision.id)
-    if stored:
-        return context.runtime.results.get(study.revision.id, lambda: Result.model_validate_json(stored.content))
+        if db.scalar(select(StoredResult.revision_id).where(StoredResult.revision_id == study.revision.id)):
+            return context.runtime.results.get(
+                study.revision.id,
+                lambda: Result.model_validate_json(db.get_one(StoredResult, study.revision.id).content),
+            )
     if isinstance(study.study_kind.run, Simulation):
         if study.job and study.job.findings:
             raise InputError(*study.job.findings)
@@ -79,20 +83,49 @@ def check_runs(context: Context, kind: StudyKind[Any], data: Dataset | int, assu
         run_study(kind, data, validate(kind, assumptions))
 
 
-def store_result(db: Session, revision_id: int, result: Result) -> None:
-    """The first result stored for a revision stands."""
-    if db.get(StoredResult, revision_id) is None:
-        db.add(StoredResult(revision_id=revision_id, software_version=__version__, content=result.model_dump_json()))
+def store_result(db: Session, revision_id: int, result: Result) -> StoredResult:
+    """The first result stored for a revision stands. The caller has locked the study."""
+    stored = db.get(StoredResult, revision_id)
+    if stored is None:
+        stored = StoredResult(revision_id=revision_id, software_version=__version__, content=result.model_dump_json())
+        db.add(stored)
+    return stored
 
 
 def simulate(job: jobs.RunningJob) -> dict[str, Any]:
-    with job.context.reading() as db:
-        revision = db.get_one(Revision, job.revision_id)
-        study = view_of(db, db.get_one(Study, revision.study_id), revision)
-    result = run_study(study.study_kind, dataset_of(job.context, study), assumptions_of(study), job.progress)
+    study = _study_at(job.context, job.revision_id)
+    kind, data, assumptions = study.study_kind, dataset_of(job.context, study), assumptions_of(study)
+    outcome: dict[str, Any] = {"study_id": study.id, "revision": study.revision.number, "page": f"/studies/{study.id}"}
+    if job.context.runtime.broker and isinstance(kind.run, Simulation):
+        count = kind.run.count_chunks(data, assumptions)
+        outcome["processes"] = chunks.share(job, count, partial(kind.run.run_chunk, data, assumptions))
+        result = run_study(kind, data, assumptions, chunks=chunks.stored(job, count))
+    else:
+        result = run_study(kind, data, assumptions, job.progress)
     with job.context.writing() as db:
-        store_result(db, revision.id, result)
-    return {"study_id": study.id, "revision": revision.number, "page": f"/studies/{study.id}"}
+        job.context.find(db, Study, study.id, lock=True)
+        store_result(db, study.revision.id, result)
+    return outcome
+
+
+def help_simulate(runtime: Runtime, job_id: int) -> None:
+    """Computes chunks of a simulation that another worker leads, until none is left."""
+    with runtime.database.reading() as db:
+        job = db.get(Job, job_id)
+    if job is None or job.state not in jobs.UNFINISHED:
+        return
+    context = jobs.context_of(runtime, job)
+    study = _study_at(context, job.revision_id)
+    if isinstance(simulation := study.study_kind.run, Simulation):
+        run_chunk = partial(simulation.run_chunk, dataset_of(context, study), assumptions_of(study))
+        while chunks.compute_one(runtime, job_id, run_chunk):
+            pass
+
+
+def _study_at(context: Context, revision_id: int | None) -> StudyView:
+    with context.reading() as db:
+        revision = db.get_one(Revision, revision_id)
+        return view_of(db, db.get_one(Study, revision.study_id), revision)
 
 
 def run_again(context: Context, study_id: int, revision: int | None = None) -> StudyView:

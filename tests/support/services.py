@@ -2,12 +2,17 @@
 
 import os
 import shutil
+import socket
+import subprocess
+import threading
 import uuid
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pytest
 from sqlalchemy import create_engine, make_url, text
 from sqlalchemy.exc import OperationalError
+
+from tests.support.server import eventually
 
 POSTGRESQL = os.environ.get("TEST_POSTGRESQL_URL", "postgresql://postgres@127.0.0.1/postgres")
 
@@ -37,3 +42,83 @@ def postgresql_database():
         with engine.connect() as connection:
             connection.execute(text(f"DROP DATABASE {name} WITH (FORCE)"))
         engine.dispose()
+
+
+class Redis:
+    """A Redis of the test's own, on a loopback port. It keeps nothing across a restart."""
+
+    def __init__(self):
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            self.port = free.getsockname()[1]
+        self.password = uuid.uuid4().hex
+        self.url = f"redis://:{self.password}@127.0.0.1:{self.port}/0"
+
+    def start(self):
+        options = "--bind", "127.0.0.1", "--port", str(self.port), "--save", "", "--requirepass", self.password
+        self.process = subprocess.Popen([program("redis-server"), *options], stdout=subprocess.DEVNULL)
+        eventually(self._listening)
+        return self
+
+    def _listening(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+    __enter__ = start
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+class Relay:
+    """Stands between the product and a test database, so that the test can cut the line and mend it."""
+
+    def __init__(self, database_url):
+        direct = make_url(database_url)
+        self.target = direct.host, direct.port or 5432
+        self.listener = socket.create_server(("127.0.0.1", 0))
+        self.url = direct.set(host="127.0.0.1", port=self.listener.getsockname()[1]).render_as_string(False)
+        self.sockets, self.up = [], True
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                near = self.listener.accept()[0]
+                if not self.up:
+                    near.close()
+                    continue
+                far = socket.create_connection(self.target)
+                self.sockets += near, far
+                for pair in (near, far), (far, near):
+                    pair[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                    threading.Thread(target=self._carry, args=pair, daemon=True).start()
+
+    @staticmethod
+    def _carry(source, sink):
+        with suppress(OSError):
+            while data := source.recv(65536):
+                sink.sendall(data)
+
+    def cut(self):
+        self.up = False
+        while self.sockets:
+            self._close(self.sockets.pop())
+
+    def mend(self):
+        self.up = True
+
+    @staticmethod
+    def _close(connection):
+        with suppress(OSError), connection:
+            connection.shutdown(socket.SHUT_RDWR)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.cut()
+        self._close(self.listener)

@@ -13,21 +13,41 @@ def register(cli: typer.Typer) -> None:
 def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    processes: Annotated[int, typer.Option(min=1, max=64, help="Web processes. A team does well with one a core.")] = 1,
 ) -> None:
     """Migrate the database and serve the pages and the API."""
     import uvicorn
+    from uvicorn.supervisors import Multiprocess
 
+    from app.cli.store import opened_store
     from app.http.guards import LOOPBACK_NAMES
+    from app.logs import log_config
     from app.server import create_app
+    from app.services.logins import has_accounts
 
-    if host not in LOOPBACK_NAMES:
+    with opened_store() as context:
+        settings, accounts = context.runtime.settings, has_accounts(context.runtime)
+    if host not in LOOPBACK_NAMES and not accounts:
         message = f"Without accounts, anyone who could reach {host} could read and change every study."
-        raise InputError.of("not-loopback", message, "Listen on 127.0.0.1.")
-    app = create_app()
+        remedy = "Listen on 127.0.0.1, or create the first administrator with `reserve-review users add NAME`."
+        raise InputError.of("not-loopback", message, remedy)
+    config = uvicorn.Config(
+        create_app(settings) if processes == 1 else "app.server:create_app",
+        factory=processes > 1,
+        workers=processes,
+        log_config=log_config(settings.log_level or ("info" if accounts else "warning")),
+        access_log=False,  # it would log queries
+        server_header=False,
+        forwarded_allow_ips=settings.trusted_proxies,
+        timeout_worker_healthcheck=60,
+    )
     listener = _listen(host, port)
     name = f"[{host}]" if ":" in host else host
     print(f"Reserve Review is at http://{name}:{listener.getsockname()[1]}", flush=True)
-    uvicorn.Server(uvicorn.Config(app, log_level="warning", server_header=False)).run([listener])
+    if processes == 1:
+        uvicorn.Server(config).run([listener])
+    else:
+        Multiprocess(config, sockets=[listener]).run()
 
 
 def _listen(host: str, port: int) -> socket.socket:
