@@ -40,6 +40,12 @@ def open_for_edit(context: Context, study_id: int, edit: Edit) -> StudyView:
     study = get_study(context, study_id)
     if edit.base is not None and edit.base != study.latest_revision:
         raise _overtaken(study.latest_revision, edit.base)
+    author = study.revision.author
+    if edit.base is None and context.actor.person and study.latest_revision > 1 and author != context.actor.name:
+        raise Conflict(
+            f"{author} made the latest revision, {study.latest_revision}. Nothing was saved. "
+            "Read that revision, and give its number as base_revision."
+        )
     return study
 
 
@@ -60,7 +66,14 @@ def add_revision(
     reason: str | None = None,
     undone_to: int | None = None,
 ) -> Revision:
-    """Appends to a study that the caller has locked; a new study comes with `latest_revision` 0."""
+    """Appends to a study that the caller has locked, and to the audit trail. A new study has `latest_revision` 0."""
+    subject = f"study {study.id}"
+    if study.latest_revision:
+        last = find_revision(db, study)
+        details = {"assumptions": differences(last.assumptions, assumptions), "datasets": [last.dataset_id, dataset_id]}
+        context.audit(db, "study.revised", subject, revision=last.number + 1, change=change, reason=reason, **details)
+    else:
+        context.audit(db, "study.created", subject, name=study.name, kind=study.kind, change=change)
     study.latest_revision += 1
     revision = Revision(
         study_id=study.id,
@@ -94,16 +107,6 @@ def save(
             raise _overtaken(record.latest_revision, study.revision.number)
         dataset_id = dataset(db) if callable(dataset) else dataset or study.revision.dataset_id
         revision = add_revision(context, db, record, dataset_id, given, change, edit.reason, undone_to)
-        context.audit(
-            db,
-            "study.revised",
-            f"study {study.id}",
-            revision=revision.number,
-            change=change,
-            reason=edit.reason,
-            assumptions=differences(study.assumptions, given),
-            datasets=[study.revision.dataset_id, dataset_id],
-        )
         view = _begin(context, db, record, revision)
     return _dispatched(context, view)
 
@@ -124,7 +127,6 @@ def create(
         db.add(study)
         db.flush()
         revision = add_revision(context, db, study, dataset(db) if callable(dataset) else dataset, assumptions, change)
-        context.audit(db, "study.created", f"study {study.id}", name=name, kind=kind, change=change)
         view = _begin(context, db, study, revision)
     return _dispatched(context, view)
 
