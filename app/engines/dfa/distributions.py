@@ -1,0 +1,52 @@
+"""The lognormal and beta arithmetic that losses and treaties share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from app.engines.dfa.model import Floats
+
+
+def lognormal_sigma(cv: ArrayLike) -> Floats:
+    return np.sqrt(np.log1p(np.square(cv)))
+
+
+def lognormal_mu(mean: ArrayLike, cv: ArrayLike) -> Floats:
+    return np.log(mean) - np.log1p(np.square(cv)) / 2
+
+
+def chance_above(mean: ArrayLike, cv: ArrayLike, amount: ArrayLike) -> Floats:
+    """The share of claims above an amount, which is far smaller than the share of loss."""
+    from scipy.special import ndtr
+
+    return ndtr((lognormal_mu(mean, cv) - np.log(amount)) / lognormal_sigma(cv))
+
+
+def lognormal_excess(mean: Floats, cv: ArrayLike, amount: ArrayLike) -> Floats:
+    """E[max(X − amount, 0)] for a lognormal X. The mean and the spread may be zero, and the amount any finite number."""
+    from scipy.special import ndtr
+
+    sigma = np.maximum(lognormal_sigma(cv), 1e-12)
+    with np.errstate(divide="ignore"):
+        upper = (np.log(mean) - np.log(np.maximum(amount, 1e-300))) / sigma + sigma / 2
+    return mean * ndtr(upper) - amount * ndtr(upper - sigma)
+
+
+def beta_shapes(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
+    """By the method of moments, for a variable between 0 and 1."""
+    size = mean * (1 - mean) / sd**2 - 1
+    return mean * size, (1 - mean) * size
+
+
+def beta_excess(mean: Floats, sd: Floats, amount: Floats) -> Floats:
+    """E[max(X − amount, 0)] for a beta X."""
+    from scipy.special import betainc
+
+    a, b = beta_shapes(mean, sd)
+    point = np.clip(amount, 0, 1)
+    return mean * (1 - betainc(a + 1, b, point)) - amount * (1 - betainc(a, b, point))
+
+
+def matrix_root(correlation: Floats) -> Floats | None:
+    """The symmetric square root, which unlike Cholesky's favours no line. None where no variables could be so related."""
+    values, vectors = np.linalg.eigh(correlation)
+    return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T if values.min() > -1e-9 else None

@@ -1,0 +1,120 @@
+"""Random numbers.
+
+Each source, line and bond class has a stream of its own, found from the seed, the chunk and its name, and read a year
+at a time. So no switch, parameter, added line or longer horizon moves another's numbers. A chunk is always drawn
+whole, so a trial is the same however many are run.
+"""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.engines.dfa.distributions import beta_shapes, lognormal_sigma
+from app.engines.dfa.model import Events, Floats, Integers, Model
+
+CHUNK_TRIALS = 1000
+ECONOMY_DRAWS, LINE_DRAWS = 3, 9  # normals a year
+
+
+@dataclass(frozen=True, eq=False)
+class Occurrences:
+    """One year's catastrophes, in order of trial."""
+
+    trial: Integers
+    sort: Integers
+    size: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    economy: Floats  # (year, [interest, inflation, equities], trial)
+    lines: Floats  # (year, [inflation, cycle, reserves, 3 frequencies, 3 severities], line, trial)
+    defaults: Floats  # (year, bond class, trial): the share of the class that defaults
+    catastrophes: tuple[Occurrences, ...]  # by year; empty where they are switched off
+
+    @property
+    def trials(self) -> int:
+        return self.economy.shape[-1]
+
+    def only(self, start: int, stop: int) -> "Draws":
+        if (start, stop) == (0, self.trials):
+            return self
+        years = []
+        for year in self.catastrophes:
+            kept = slice(*np.searchsorted(year.trial, (start, stop)))
+            years.append(Occurrences(year.trial[kept] - start, year.sort[kept], year.size[kept]))
+        normals = (each[..., start:stop] for each in (self.economy, self.lines, self.defaults))
+        economy, lines, defaults = normals
+        return Draws(economy, lines, defaults, tuple(years))
+
+
+def stream(seed: int, chunk: int, name: str) -> np.random.Generator:
+    key = hashlib.blake2b(f"{seed}/{chunk}/{name}".encode(), digest_size=16).digest()
+    return np.random.Generator(np.random.PCG64(int.from_bytes(key, "little")))
+
+
+def draw(model: Model, chunk: int) -> Draws:
+    years = len(model.years)
+    economy = stream(model.seed, chunk, "economy").standard_normal((years, ECONOMY_DRAWS, CHUNK_TRIALS))
+    lines = np.empty((len(model.lines), years, LINE_DRAWS, CHUNK_TRIALS))
+    for name, normals in zip(model.lines, lines, strict=True):
+        stream(model.seed, chunk, f"line/{name}").standard_normal(out=normals)
+    return Draws(economy, lines.transpose(1, 2, 0, 3), _defaults(model, chunk), _catastrophes(model, chunk))
+
+
+def _defaults(model: Model, chunk: int) -> Floats:
+    """A class is so many equal holdings, each of which defaults on its own."""
+    bonds = model.bonds
+    shares = np.empty((len(model.years), len(bonds.names), CHUNK_TRIALS))
+    for at, (name, count, rate) in enumerate(zip(bonds.names, bonds.holdings, bonds.default_rate, strict=True)):
+        if rate and "defaults" in model.random:
+            shares[:, at] = (
+                stream(model.seed, chunk, f"bonds/{name}").binomial(count, rate, shares[:, at].shape) / count
+            )
+        else:
+            shares[:, at] = rate
+    return shares
+
+
+def _catastrophes(model: Model, chunk: int) -> tuple[Occurrences, ...]:
+    events = model.events
+    if "catastrophes" not in model.random or not events.rate.any():
+        return ()
+    counts, places, sizes = (stream(model.seed, chunk, f"catastrophes/{part}") for part in ("count", "sort", "size"))
+    cumulative = np.cumsum(events.rate)
+    years = []
+    for _ in model.years:
+        trial = np.repeat(np.arange(CHUNK_TRIALS), counts.poisson(cumulative[-1], CHUNK_TRIALS))
+        sort = _pick(cumulative / cumulative[-1], places.random(len(trial)))
+        years.append(Occurrences(trial, sort, _sizes(events, sort, sizes)))
+    return tuple(years)
+
+
+def _pick(cumulative: Floats, uniform: Floats) -> Integers:
+    """`searchsorted`, several times faster: a table settles each draw whose 4,096th of the range holds no boundary."""
+    cells = 4096
+    table = np.searchsorted(cumulative, np.arange(cells) / cells, side="right")
+    picked = table[(uniform * cells).astype(np.intp)]
+    unsettled = np.flatnonzero(uniform >= cumulative[picked])
+    picked[unsettled] = np.searchsorted(cumulative, uniform[unsettled], side="right")
+    return picked
+
+
+def _sizes(events: Events, sort: Integers, generator: np.random.Generator) -> Floats:
+    sigma = lognormal_sigma(events.sd / events.mean)
+    size = generator.standard_normal(len(sort))
+    size *= sigma[sort]
+    np.exp(size, out=size)
+    size *= (events.mean * np.exp(-(sigma**2) / 2))[sort]
+    size += events.floor[sort]
+    if (has_ceiling := np.isfinite(events.ceiling)).any():
+        bounded = has_ceiling[sort]
+        mean, sd, ceiling = (each[sort[bounded]] for each in (events.mean, events.sd, events.ceiling))
+        size[bounded] = ceiling * generator.beta(*beta_shapes(mean / ceiling, sd / ceiling))
+    return size
+
+
+def mixed(root: Floats | None, normals: Floats) -> Floats:
+    """Correlates draws along their last axis but one."""
+    return normals if root is None else root @ normals

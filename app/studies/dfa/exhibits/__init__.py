@@ -1,0 +1,1 @@
+"""The exhibits of a run, and of a single trial."""

@@ -1,0 +1,143 @@
+"""Fan charts and histograms."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from app.engines.dfa.risk import Distribution
+from app.exhibits import charts
+from app.exhibits.model import Chart, Exhibit, Row
+from app.studies.dfa.exhibits.common import simulated
+
+_BANDS = (
+    ("p1", "p99", "1st to 99th", "#dce8f2"),
+    ("p5", "p95", "5th to 95th", "#b1cbe0"),
+    ("p25", "p75", "25th to 75th", "#7ba6c9"),
+)
+_DASHED = {"type": "rule", "color": charts.RISE, "strokeDash": [5, 3], "strokeWidth": 1.5}
+
+
+def value_axis(format: str, title: str | None) -> dict[str, Any]:
+    """Large amounts are cut short, as 150M, since whole dollars would crowd the axis."""
+    axis: dict[str, Any] = {"format": charts.axis_format(format), "tickCount": 6}
+    if format.startswith("amount") and title == "dollars":
+        axis["labelExpr"] = "replace(format(datum.value, '~s'), 'G', 'bn')"
+    return {"type": "quantitative", "title": title, "scale": {"zero": False}, "axis": axis}
+
+
+def year_axis(labels: Sequence[str]) -> dict[str, Any]:
+    return {**charts.category_axis(labels, None), "scale": {"type": "point", "padding": 0.15}}
+
+
+def fan(
+    key: str,
+    title: str,
+    exhibit: Exhibit,
+    format: str,
+    years: Mapping[str, Mapping[str, Any]],
+    threshold: float | None = None,
+    actuals: Mapping[str, float] | None = None,
+    lead: bool = False,
+) -> Chart:
+    """`years` holds each year's percentiles, by its label."""
+    y, figures = value_axis(format, exhibit.units), charts.tooltip_format(format)
+    bands = [
+        {"label": label, "band": band, "low": values[low], "high": values[high]}
+        for low, high, band, _ in _BANDS
+        for label, values in years.items()
+    ]
+    x = year_axis(list(years))
+    colours = {
+        "domain": [*(each[2] for each in _BANDS), "Median"],
+        "range": [*(each[3] for each in _BANDS), charts.LEVEL],
+    }
+    if actuals:
+        colours = {"domain": [*colours["domain"], "Actual"], "range": [*colours["range"], charts.RISE]}
+    colour = {"field": "band", "type": "nominal", "scale": colours, "legend": {"symbolType": "square"}}
+
+    def points(band: str, values: Mapping[str, Any], mark: dict[str, Any]) -> dict[str, Any]:
+        tooltip = [{"field": "label", "title": "Year"}, {"field": "low", "title": band, "format": figures}]
+        data = [{"label": label, "band": band, "low": value} for label, value in values.items()]
+        encoding = {"x": x, "y": {"field": "low", **y}, "color": colour, "tooltip": tooltip}
+        return {"data": {"values": data}, "mark": mark, "encoding": encoding}
+
+    layers = [
+        {
+            "data": {"values": [each for each in bands if each["band"] == band]},
+            "mark": {"type": "area"} if len(years) > 1 else {"type": "bar", "size": 40},
+            "encoding": {"x": x, "y": {"field": "low", **y}, "y2": {"field": "high"}, "color": colour},
+        }
+        for _, _, band, _ in _BANDS
+    ]
+    layers.append(
+        points("Median", {label: each["p50"] for label, each in years.items()}, {"type": "line", "point": True})
+    )
+    if actuals:
+        layers.append(
+            points("Actual", actuals, {"type": "point", "shape": "diamond", "filled": True, "size": 130, "opacity": 1})
+        )
+    if threshold is not None:
+        layers.append(
+            {"data": {"values": [{"low": threshold}]}, "mark": _DASHED, "encoding": {"y": {"field": "low", **y}}}
+        )
+    return charts.custom(key, title, exhibit, {"layer": layers}, lead)
+
+
+def histogram(
+    key: str,
+    title: str,
+    section: str,
+    distribution: Distribution,
+    format: str,
+    units: str | None,
+    threshold: float | None = None,
+    lead: bool = False,
+) -> tuple[Exhibit, Chart]:
+    edges, counts = distribution.histogram()
+    bounds = [None, *edges.tolist(), None]
+    rows = []
+    for at, count in enumerate(counts.tolist()):
+        ends = {name: bound for name, bound in (("from", bounds[at]), ("to", bounds[at + 1])) if bound is not None}
+        label = "Below" if at == 0 else "Above" if at == len(edges) else str(at)
+        rows.append(
+            Row(key=str(at), label=label, values={**ends, "trials": count, "share": count / distribution.count})
+        )
+    share = simulated("share", "Share of trials", "percent:2")
+    exhibit = Exhibit(
+        key=key,
+        title=title,
+        section=section,
+        row_title="Band",
+        units=units,
+        columns=[
+            simulated("from", "From", format),
+            simulated("to", "To below", format),
+            simulated("trials", "Trials", "count"),
+            share.model_copy(update={"formula": "[trials]/SUM([trials@*])", "source": None}),
+        ],
+        rows=rows,
+    )
+    outside = [f"{count:,} {side}" for count, side in ((counts[0], "below"), (counts[-1], "above")) if count]
+    x = value_axis(format, units)
+    x["title"] = "; ".join(filter(None, [units, outside and f"trials off the chart: {', '.join(outside)}"])) or None
+    figures = charts.tooltip_format(format)
+    bars = {
+        "data": {"values": [row.values for row in rows[1:-1]]},
+        "mark": {"type": "rect", "stroke": "white", "strokeWidth": 0.5},
+        "encoding": {
+            "x": {"field": "from", **x},
+            "x2": {"field": "to"},
+            "y": {"field": "share", "type": "quantitative", "title": "Share of trials", "axis": {"format": "~%"}},
+            "y2": {"datum": 0},
+            "tooltip": [
+                {"field": "from", "title": "From", "format": figures},
+                {"field": "to", "title": "To", "format": figures},
+                {"field": "trials", "title": "Trials", "format": ","},
+            ],
+        },
+    }
+    layers: list[dict[str, Any]] = [bars]
+    if threshold is not None and edges[0] <= threshold <= edges[-1]:
+        layers.append(
+            {"data": {"values": [{"from": threshold}]}, "mark": _DASHED, "encoding": {"x": {"field": "from", **x}}}
+        )
+    return exhibit, charts.custom(key, title, exhibit, {"layer": layers}, lead)

@@ -1,0 +1,74 @@
+"""Pieces that many of the exhibits share."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from app.engines.dfa.risk import Distribution
+from app.exhibits.formats import in_words
+from app.exhibits.model import Column, Row
+from app.studies.dfa.inputs.setup import Setup
+from app.studies.dfa.outputs import OUTPUTS
+
+PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
+
+
+def simulated(
+    key: str, title: str, format: str = "amount", group: str | None = None, note: str | None = None
+) -> Column:
+    return Column(key=key, title=title, format=format, group=group, note=note, source="simulated")
+
+
+def year_columns(years: Iterable[int], format: str = "amount") -> list[Column]:
+    return [simulated(str(year), str(year), format) for year in years]
+
+
+def by_year(setup: Setup, values: Iterable[Any]) -> dict[str, Any]:
+    return dict(zip(map(str, setup.model.years), values, strict=True))
+
+
+def heading(key: str, label: str) -> Row:
+    return Row(key=f"about_{key}", label=label, kind="heading")
+
+
+def amount_format(setup: Setup) -> str:
+    return "amount:2" if setup.given.run.units == "millions" else "amount"
+
+
+def format_of(setup: Setup, output: str) -> str:
+    return amount_format(setup) if OUTPUTS[output].format == "amount" else OUTPUTS[output].format
+
+
+def units_of(setup: Setup, output: str) -> str | None:
+    return setup.given.run.units if OUTPUTS[output].format == "amount" else None
+
+
+def amount_in_words(setup: Setup, amount: float) -> str:
+    units = setup.given.run.units
+    return f"{'minus ' if amount < 0 else ''}{in_words(amount, units)}"
+
+
+def level_in_words(level: float) -> str:
+    return f"{level * 100:.6g}%"
+
+
+def statistics(distribution: Distribution) -> dict[str, float]:
+    mean = distribution.mean()
+    percentiles = {f"p{each}": distribution.percentile(each / 100) for each in PERCENTILES}
+    return {"mean": mean.value, "mean_error": mean.error, "sd": distribution.sd(), **percentiles}
+
+
+def percentile_title(percentile: int) -> str:
+    return "Median" if percentile == 50 else f"{percentile}{'st' if percentile == 1 else 'th'}"
+
+
+def statistic_columns(format: str, percentiles: Sequence[int] = PERCENTILES) -> list[Column]:
+    return [
+        simulated("mean", "Mean", format),
+        simulated("mean_error", "Simulation error", format, note="One standard error of the mean."),
+        simulated("sd", "Standard deviation", format),
+        *(simulated(f"p{each}", percentile_title(each), format, "Percentiles") for each in percentiles),
+    ]
+
+
+def shown(values: Mapping[str, Any], columns: Sequence[Column]) -> dict[str, Any]:
+    return {column.key: values[column.key] for column in columns if column.key in values}

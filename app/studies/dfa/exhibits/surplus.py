@@ -1,0 +1,176 @@
+"""Surplus, ruin, and the capital that each line ties up."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.engines.dfa import risk
+from app.engines.dfa.model import Floats
+from app.exhibits import charts
+from app.exhibits.build import ratio, total_row
+from app.exhibits.formulas import safe_key
+from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.studies.dfa import drivers
+from app.studies.dfa.exhibits import common
+from app.studies.dfa.exhibits.charts import value_axis
+from app.studies.dfa.exhibits.common import level_in_words, simulated
+from app.studies.dfa.inputs.setup import Setup
+from app.studies.dfa.samples import SURPLUS, Outcome
+
+SECTION = "Surplus and ruin"
+
+
+@dataclass(frozen=True, eq=False)
+class Surplus:
+    by_year: list[risk.Distribution]
+    ruin: list[risk.Estimate]  # by each year's end
+
+    @classmethod
+    def of(cls, setup: Setup, outcome: Outcome) -> "Surplus":
+        surplus = outcome.samples[SURPLUS]
+        ruined = np.logical_or.accumulate(surplus < setup.given.risk.ruin_level).sum(axis=1)
+        return cls(list(map(risk.Distribution, surplus)), [risk.chance_of(int(n), surplus.shape[1]) for n in ruined])
+
+
+def surplus_exhibit(setup: Setup, surplus: Surplus) -> Exhibit:
+    columns = [
+        *common.statistic_columns(common.amount_format(setup), (1, 5, 25, 50, 75, 95)),
+        simulated("ruin", "Chance", "percent:2", "Ruin by then"),
+        simulated("ruin_error", "Simulation error", "percent:2", "Ruin by then"),
+    ]
+    rows = []
+    for year, distribution, ruin in zip(setup.model.years, surplus.by_year, surplus.ruin, strict=True):
+        values = common.statistics(distribution) | {"ruin": ruin.value, "ruin_error": ruin.error}
+        rows.append(Row(key=str(year), label=str(year), values=common.shown(values, columns)))
+    level = common.amount_in_words(setup, setup.given.risk.ruin_level)
+    return Exhibit(
+        key="surplus",
+        title="Surplus at each year's end",
+        section=SECTION,
+        row_title="Year",
+        units=setup.given.run.units,
+        columns=columns,
+        rows=rows,
+        notes=[f"Ruin is surplus below {level} at the end of that year or an earlier one. A ruined trial carries on."],
+    )
+
+
+def risk_levels(setup: Setup, level: float) -> list[float]:
+    """The chosen level, and the usual ones that have at least five trials beyond them."""
+    usual = (each for each in (0.9, 0.95, 0.99, 0.995, 0.999) if risk.tail_count(setup.given.run.trials, each) >= 5)
+    return sorted({*usual, level})
+
+
+def level_key(level: float) -> str:
+    return safe_key(f"{level * 100:.6g}".replace(".", "_"))
+
+
+def risk_measures(setup: Setup, surplus: Surplus) -> Exhibit:
+    amount, opening = common.amount_format(setup), setup.opening["surplus"]
+    start = f"[balance_sheet!{setup.model.years[0] - 1}@surplus]"
+    rows = []
+    for at in sorted({0, len(surplus.by_year) - 1}):
+        year, distribution = setup.model.years[at], surplus.by_year[at]
+        rows.append(common.heading(str(year), f"To the end of {year}"))
+        for level in risk_levels(setup, setup.given.risk.level):
+            var, tvar = distribution.value_at_risk(level, "low"), distribution.tail_value_at_risk(level, "low")
+            values = {"at_var": var.value, "var": opening - var.value, "var_error": var.error}
+            values |= {"in_tail": tvar.value, "tvar": opening - tvar.value, "tvar_error": tvar.error}
+            values["trials"] = risk.tail_count(distribution.count, level)
+            rows.append(Row(key=f"{year}_{level_key(level)}", label=level_in_words(level), values=values))
+    var_group, tvar_group = "Value at risk (VaR)", "Tail value at risk (TVaR)"
+    fall = "Fall from opening surplus"
+    return Exhibit(
+        key="risk_measures",
+        title="VaR and TVaR of surplus",
+        section=SECTION,
+        row_title="Level",
+        units=setup.given.run.units,
+        columns=[
+            simulated("at_var", "Surplus at the level", amount, var_group),
+            Column(key="var", title=fall, format=amount, group=var_group, formula=f"{start}-[at_var]"),
+            simulated("var_error", "Simulation error", amount, var_group),
+            simulated("in_tail", "Mean surplus beyond it", amount, tvar_group),
+            Column(key="tvar", title=fall, format=amount, group=tvar_group, formula=f"{start}-[in_tail]"),
+            simulated("tvar_error", "Simulation error", amount, tvar_group),
+            simulated("trials", "Trials in the tail", "count"),
+        ],
+        rows=rows,
+        notes=["Each simulation error is one standard error, and is itself rough where the tail has few trials."],
+    )
+
+
+def capital(setup: Setup, outcome: Outcome) -> tuple[list[Exhibit], list[Chart]]:
+    years, final = len(setup.model.years), outcome.samples[SURPLUS][-1]
+    causes, lines = drivers.by_cause(outcome.samples, years), drivers.by_line(setup, outcome.samples, years)
+    parts = {
+        f"line_{safe_key(line)}": (title, gain)
+        for line, title, gain in zip(setup.model.lines, setup.line_titles, lines, strict=True)
+    }
+    parts["investments"] = "Investments", causes["income"] + causes["stocks"] + causes["defaults"]
+    # The rest is what is left of the change in surplus, so that the total ties to the TVaR exactly.
+    change = final - setup.opening["surplus"] - setup.model.capital.sum()
+    parts["rest"] = "Tax and expenses of no line", change - np.sum([gain for _, gain in parts.values()], axis=0)
+    named = {key: (title, causes[key]) for key, (title, _) in drivers.DRIVERS.items()}
+    named["tax"] = named["tax"][0], causes["tax"] + change - np.sum(list(causes.values()), axis=0)
+
+    by_line = _co_tvar(setup, "capital", "Capital allocated by line (co-TVaR)", final, parts, allocate=True)
+    by_cause = _co_tvar(setup, "tail_drivers", "What drives the tail", final, named, allocate=False)
+    return [by_line, by_cause], [_bars(by_line, "Co-TVaR by line"), _bars(by_cause, "Co-TVaR by cause")]
+
+
+def _co_tvar(
+    setup: Setup, key: str, title: str, final: Floats, parts: Mapping[str, tuple[str, Floats]], allocate: bool
+) -> Exhibit:
+    level, amount, years = setup.given.risk.level, common.amount_format(setup), setup.model.years
+    shares = {name: risk.co_tvar(gain, final, level) for name, (_, gain) in parts.items()}
+    whole = sum(share.value for share in shares.values())
+    whole = whole if whole > 1e-7 * abs(final).max() else 0.0  # with no randomness there is only rounding to share out
+    rows = []
+    for name, (label, gain) in parts.items():
+        mean, co_tvar = float(gain.mean()), shares[name]
+        values: dict[str, float | None] = {"mean": mean, "tail": mean - co_tvar.value, "co_tvar": co_tvar.value}
+        values["error"] = co_tvar.error
+        if whole:
+            values["share"] = ratio(co_tvar.value, whole)
+        if whole and allocate:
+            values["capital"] = co_tvar.value / whole * setup.opening["surplus"]
+        rows.append(Row(key=name, label=label, values=values))
+    gains = f"Added to surplus, {years[0]} to {years[-1]}"
+    columns = [
+        simulated("mean", "Mean of all trials", amount, gains),
+        simulated("tail", "Mean in the tail", amount, gains),
+        Column(key="co_tvar", title="Co-TVaR", format=amount, formula="[mean]-[tail]"),
+        simulated("error", "Simulation error", amount),
+        Column(key="share", title="Share", format="percent", formula="[co_tvar]/[co_tvar@total]"),
+    ]
+    if allocate:
+        formula = f"[share]*[balance_sheet!{years[0] - 1}@surplus]"
+        columns.append(Column(key="capital", title="Opening surplus allocated", format=amount, formula=formula))
+    count = risk.tail_count(len(final), level)
+    notes = [
+        f"The tail is the worst {level_in_words(1 - level)} of trials by {years[-1]} surplus: {count:,} of them. "
+        "The co-TVaRs sum to the gap between mean surplus and mean surplus in the tail.",
+        "A line's figure is its net underwriting gain, before tax. A negative co-TVaR softens the tail.",
+    ]
+    return Exhibit(
+        key=key,
+        title=title,
+        section="Capital",
+        units=setup.given.run.units,
+        columns=columns,
+        rows=[*rows, total_row(rows, ("mean", "tail", "co_tvar", "share", "capital"))],
+        notes=notes if allocate else notes[:1],
+    )
+
+
+def _bars(exhibit: Exhibit, title: str) -> Chart:
+    data = [{"label": row.label, "value": row.values["co_tvar"]} for row in exhibit.rows if row.kind == "body"]
+    encoding = {
+        "y": {"field": "label", "type": "nominal", "sort": "-x", "title": None, "axis": {"labelLimit": 260}},
+        "x": {"field": "value", **value_axis("amount", exhibit.units), "scale": {"zero": True}},
+        "tooltip": [{"field": "label", "title": "Part"}, {"field": "value", "title": "Co-TVaR", "format": ",.0f"}],
+    }
+    spec = {"data": {"values": data}, "mark": "bar", "encoding": encoding, "height": max(20 * len(data), 120)}
+    return charts.custom(exhibit.key, title, exhibit, spec)

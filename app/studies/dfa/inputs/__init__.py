@@ -1,0 +1,1 @@
+"""Checks the tables and assumptions against each other, and builds the engine's model from them."""

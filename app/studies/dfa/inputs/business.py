@@ -1,0 +1,212 @@
+"""The book, its growth by state, its prices and its expenses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.engines.dfa import business, pricing
+from app.engines.dfa.economy import respond
+from app.engines.dfa.model import AGES, Book, Expenses, Floats, Integers, Pricing, Regression
+from app.studies.dfa.inputs.reading import (
+    AGE_NAMES,
+    BLANK,
+    Inputs,
+    Names,
+    listed,
+    numbers,
+    refusal,
+    refuse_repeats,
+    refuse_where,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Footprint:
+    """Where the business is, as it grows."""
+
+    growth: Floats  # (year, line)
+    weights: Floats  # (year, line, state): exposures on the scale of the opening weights
+    state_index: Floats  # (year, line, state): exposures against the opening year's
+    market_share: Floats  # (line, state), as it opens
+
+
+def _planned(inputs: Inputs, column: str, otherwise: float | Floats) -> Floats:
+    plan = inputs.table("plan")
+    years, lines, given = inputs.years_of(plan), inputs.lines.column(plan, "line"), numbers(plan, column, np.nan)
+    values = np.full((inputs.given.run.years, len(inputs.lines)), otherwise)
+    used = (years != BLANK) & ~np.isnan(given)
+    values[years[used], lines[used]] = given[used]
+    return values
+
+
+def _line_growth(inputs: Inputs) -> Floats:
+    plan, terms = inputs.table("plan"), inputs.given.growth
+    refuse_repeats(plan, "line", inputs.lines.column(plan, "line"), numbers(plan, "year").astype(np.intp))
+    growth = _planned(inputs, "growth", np.nan)
+    for name, rate in terms.by_line.items():
+        growth[:, inputs.lines.named(name, "growth.by_line")] = rate
+    if len(plan) and (silent := np.isnan(growth)).any():
+        lines = [name for name, lacks in zip(inputs.lines.names, silent.any(axis=0), strict=True) if lacks]
+        years = [year for year, lacks in zip(inputs.given.years, silent.any(axis=1), strict=True) if lacks]
+        message = f"The plan has gaps for {listed(lines)} in {listed(years)}. Growth there is {terms.default:.1%}."
+        inputs.note("info", "plan-silent", message, "Add rows to the plan, or set the growth.", field="growth.default")
+    return np.where(np.isnan(growth), terms.default, growth)
+
+
+def _by_state(inputs: Inputs) -> tuple[Floats, Floats]:
+    table = inputs.table("state_business")
+    states, lines = inputs.states.column(table, "state"), inputs.lines.column(table, "line")
+    refuse_repeats(table, "state", states, lines)
+    weights, shares = np.zeros((2, len(inputs.lines), len(inputs.states)))
+    for line in range(len(inputs.lines)):
+        rows = lines == (line if line in lines else BLANK)
+        weights[line, states[rows]] = numbers(table, "weight")[rows]
+        shares[line, states[rows]] = numbers(table, "market_share")[rows]
+    if len(inputs.states) and (lacking := np.flatnonzero(weights.sum(axis=1) == 0).tolist()):
+        message = f"There are states, but none has any weight for {listed([inputs.lines.names[at] for at in lacking])}."
+        remedy = "Give weights in the table “Business by state”. Rows with no line serve every line."
+        raise table.error("no-state-weights", message, remedy, column="weight")
+    return weights, shares
+
+
+def footprint(inputs: Inputs) -> Footprint:
+    cap = np.inf if inputs.given.growth.cap is None else inputs.given.growth.cap
+    growth, (weights, shares) = _line_growth(inputs), _by_state(inputs)
+    in_state = np.repeat(growth[..., None], len(inputs.states), axis=-1)
+
+    table = inputs.table("state_growth")
+    years, states = inputs.years_of(table), inputs.states.column(table, "state")
+    lines, rates = inputs.lines.column(table, "line"), numbers(table, "growth")
+    refuse_repeats(table, "state", states, lines, numbers(table, "year").astype(np.intp))
+    for row in sorted(np.flatnonzero(years != BLANK).tolist(), key=lambda row: lines[row] != BLANK):
+        in_state[years[row], slice(None) if lines[row] == BLANK else lines[row], states[row]] = rates[row]
+    chosen = {inputs.states.named(name, "growth.by_state"): rate for name, rate in inputs.given.growth.by_state.items()}
+    for state, rate in chosen.items():
+        in_state[..., state] = rate
+    if empty := [inputs.states.names[at] for at in sorted({*chosen, *states.tolist()}) if not weights[:, at].any()]:
+        message = f"The company has no business in {listed(empty)}, so growth there adds no premium."
+        inputs.note("warning", "growth-from-nothing", message, "Give it an opening weight and market share.")
+
+    growth, in_state = np.minimum(growth, cap), np.minimum(in_state, cap)
+    index = pricing.compounded(in_state)
+    grown = weights * index
+    if len(inputs.states):
+        # Written as a departure from the plan, so that a line with no growth by state keeps its rate exactly.
+        departure = (grown[:-1] * (in_state - growth[..., None])).sum(axis=-1)
+        growth = growth + departure / np.maximum(grown[:-1].sum(axis=-1), 1e-300)
+    return Footprint(growth, np.where(grown[1:].any(axis=-1, keepdims=True), grown[1:], weights), index[1:], shares)
+
+
+def business_rows(inputs: Inputs) -> Integers:
+    """The row of each line and age."""
+    table = inputs.table("business")
+    lines, ages = inputs.lines.column(table, "line"), AGE_NAMES.column(table, "age")
+    refuse_repeats(table, "age", lines, ages)
+    rows = np.full((len(inputs.lines), len(AGES)), BLANK)
+    rows[lines, ages] = np.arange(len(table))
+    if lacking := [f"{inputs.lines.names[line]} {AGES[age]}" for line, age in np.argwhere(rows == BLANK)]:
+        remedy = "Give each line all three ages. One that has no business yet takes 0 exposures."
+        raise table.error("missing-age", f"There is no row for {listed(lacking)}.", remedy, column="age")
+    return rows
+
+
+def book(inputs: Inputs, growth: Floats) -> Book:
+    table, rows = inputs.table("business"), business_rows(inputs)
+
+    def cv(name: str) -> Floats:
+        mean, sd = numbers(table, name), numbers(table, f"{name}_sd")
+        message = "This is more than a hundred times the mean."
+        refuse_where(table, sd > 100 * mean, f"{name}_sd", message, "Give the deviation of the yearly average.")
+        return (sd / np.maximum(mean, 1e-300))[rows]
+
+    exposures, rate = numbers(table, "exposures"), numbers(table, "rate")
+    projected = business.project_exposures(exposures[rows], numbers(table, "renewal_ratio")[rows], growth)
+    totals = projected.sum(axis=-1)
+    if over := np.flatnonzero((totals[1:] > totals[:-1] * (1 + growth) + 1).any(axis=0)).tolist():
+        message = f"Renewals alone exceed the plan for {listed([inputs.lines.names[at] for at in over])}."
+        inputs.note("info", "renewals-exceed-plan", f"{message} New business stops there, and the renewals are kept.")
+    if few := np.flatnonzero((totals[0] > 0) & (totals[0] < 100)).tolist():
+        message = (
+            f"Exposures are rounded to whole numbers, which distorts {listed([inputs.lines.names[at] for at in few])}."
+        )
+        inputs.note("warning", "few-exposures", message, "Count exposures in a smaller unit.", table="business")
+    return Book(
+        exposures=projected,
+        rate=rate[rows],
+        prior_written=(numbers(table, "prior_exposures", exposures) * numbers(table, "prior_rate", rate))[rows],
+        share_earned=numbers(table, "share_earned")[rows],
+        frequency=numbers(table, "frequency")[rows],
+        frequency_cv=cv("frequency"),
+        severity=numbers(table, "severity")[rows],
+        severity_cv=cv("severity"),
+        losses_follow_earned=inputs.given.run.loss_exposure_basis == "earned",
+    )
+
+
+def general_inflation(inputs: Inputs) -> Regression:
+    terms = inputs.given.inflation
+    return Regression(terms.intercept, terms.rate_slope, terms.sd)
+
+
+def line_inflation(inputs: Inputs) -> Regression:
+    table = inputs.table("lines")
+    return Regression(*(numbers(table, f"inflation_{term}")[:, None] for term in ("intercept", "slope", "sd")))
+
+
+def inflation_in_reserves(inputs: Inputs) -> Floats:
+    general = respond(general_inflation(inputs), np.array(inputs.given.interest.initial_rate))
+    expected = np.maximum(respond(line_inflation(inputs), general)[:, 0], -0.5)
+    return numbers(inputs.table("lines"), "inflation_in_reserves", expected)
+
+
+def _phases(inputs: Inputs) -> Names:
+    cycle = inputs.given.cycle
+    phases = Names("phase of the cycle", cycle.phases)
+    if any(phases.find(name) != at for at, name in enumerate(cycle.phases)):
+        raise refusal("cycle.phases", "Two phases have the same name.", "Rename one of them.")
+    sized: dict[str, int] = {name: len(getattr(cycle, name)) for name in ("price_shift", "growth_slope", "transition")}
+    for path, size in (sized | {f"transition.{at}": len(row) for at, row in enumerate(cycle.transition)}).items():
+        if size != len(phases):
+            message = f"This has {size} entries, but there are {len(phases)} phases."
+            raise refusal(f"cycle.{path}", message, "Give one for each phase.")
+    return phases
+
+
+def prices(inputs: Inputs, where: Footprint) -> Pricing:
+    cycle, lags, states = inputs.given.cycle, inputs.given.jurisdiction, inputs.table("states")
+    if len(states):
+        limits = [numbers(states, name) for name in ("lowest_rate_factor", "highest_rate_factor", "lag_years")]
+        refuse_where(states, limits[0] > limits[1], "highest_rate_factor", "This is below the lowest.", "Swap them.")
+        lowest, highest, lag = (pricing.countrywide(each, where.weights) for each in limits)
+    else:
+        lowest, highest, lag = (np.full_like(where.growth, each) for each in (0.5, np.inf, 0))
+        inputs.note("info", "no-states", "No states are given, so rate changes meet no regulator's limit or lag.")
+    if lag.max() * max(lags.lag_factor_increase, lags.lag_factor_decrease) > 1:
+        inputs.note("info", "long-lag", "A line's regulatory lag comes to more than a year, and was taken as one year.")
+    of_increase = pricing.lag_share(lag, lags.lag_factor_increase)
+    return Pricing(
+        opening_phase=_phases(inputs).column(inputs.table("lines"), "opening_phase"),
+        transition=np.array([np.divide(row, sum(row)) for row in cycle.transition]),
+        price_shift=np.array(cycle.price_shift),
+        growth_slope=np.array(cycle.growth_slope),
+        growth=where.growth,
+        lowest_change=lowest - 1,
+        highest_change=highest - 1,
+        lag_of_increase=of_increase,
+        lag_of_decrease=pricing.lag_share(lag, lags.lag_factor_decrease),
+        pending_change=inflation_in_reserves(inputs) * of_increase[0],
+    )
+
+
+def expenses(inputs: Inputs) -> Expenses:
+    def ratio(column: str) -> Floats:
+        return _planned(inputs, column, numbers(inputs.table("lines"), column))
+
+    return Expenses(
+        of_written=ratio("commission") + ratio("premium_tax"),
+        of_earned=ratio("general_expense") + ratio("other_acquisition"),
+        dividends_of_earned=ratio("policyholder_dividends"),
+        one_off=_planned(inputs, "one_off_expense", 0.0),
+        unallocated=inputs.by_year(inputs.given.company.one_off_expenses, "company.one_off_expenses"),
+        ulae=numbers(inputs.table("lines"), "ulae"),
+    )

@@ -1,0 +1,90 @@
+"""The `dfa` study."""
+
+from collections.abc import Iterable
+
+from app.data.dataset import Dataset
+from app.exhibits.charts import of_columns
+from app.exhibits.model import Result
+from app.findings import by_severity
+from app.studies.dfa import samples, verdict
+from app.studies.dfa.assumptions import DfaAssumptions
+from app.studies.dfa.exhibits import charts, common, lines, opening, ratios, statements
+from app.studies.dfa.exhibits.surplus import SECTION, Surplus, capital, risk_measures, surplus_exhibit
+from app.studies.dfa.inputs.setup import setup_of
+from app.studies.dfa.tables import TABLES
+from app.studies.kind import Chunk, Simulation, StudyKind
+
+
+def count_chunks(data: Dataset, assumptions: DfaAssumptions) -> int:
+    return setup_of(data, assumptions).chunks
+
+
+def run_chunk(data: Dataset, assumptions: DfaAssumptions, index: int) -> Chunk:
+    return samples.run_chunk(setup_of(data, assumptions), index)
+
+
+def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk]) -> Result:
+    setup = setup_of(data, assumptions)
+    outcome = samples.gather(setup, chunks)
+    surplus, years, units = Surplus.of(setup, outcome), assumptions.years, assumptions.run.units
+    summary, amount, ruin = (
+        verdict.summary(setup, outcome, surplus),
+        common.amount_format(setup),
+        assumptions.risk.ruin_level,
+    )
+
+    by_year = surplus_exhibit(setup, surplus)
+    start = {str(years[0] - 1): {f"p{each}": setup.opening["surplus"] for each in common.PERCENTILES}}
+    fan = charts.fan("surplus_fan", "Surplus by year", by_year, amount, start | summary["surplus"], ruin, lead=True)
+    title = f"Surplus at the end of {years[-1]}"
+    bands, histogram = charts.histogram(
+        "surplus_histogram", title, SECTION, surplus.by_year[-1], amount, units, ruin, True
+    )
+    allocations, allocation_charts = capital(setup, outcome)
+    curve, curve_chart = opening.yield_curve(setup)
+    return Result(
+        kind="dfa",
+        title=f"{len(setup.model.lines)} line{'s' * (len(setup.model.lines) > 1)}, projected from the end of {years[0] - 1} to {years[-1]}",
+        verdict=verdict.verdict(setup, surplus),
+        caveats=verdict.caveats(setup, surplus),
+        units=units,
+        summary=summary,
+        key_figures=verdict.key_figures(setup, summary),
+        findings=by_severity(verdict.findings(setup, outcome)),
+        methods=verdict.methods(setup),
+        selections=verdict.selections(setup),
+        exhibits=[
+            *(by_year, risk_measures(setup, surplus), bands, *allocations),
+            *([ratios.actual_results(setup, outcome)] if setup.actuals else ()),
+            *statements.statements(setup, outcome.means, "Mean statements"),
+            ratios.percentiles(setup, outcome, "ratios", "Trade ratios", "Ratios", ratios.TRADE),
+            *ratios.iris(setup, outcome, "Ratios"),
+            lines.line_results(setup, outcome.means, "Mean results by line"),
+            *lines.loss_ratios(setup, outcome.means, "Mean results by line"),
+            ratios.percentiles(setup, outcome, "economy", "The economy", "Economy and catastrophes", ratios.ECONOMY),
+            ratios.percentiles(
+                setup, outcome, "catastrophes", "Catastrophes", "Economy and catastrophes", ratios.CATASTROPHES
+            ),
+            *(opening.opening_book(setup), opening.exposure_plan(setup), opening.portfolio(setup), curve),
+        ],
+        charts=[
+            *(
+                fan,
+                histogram,
+                of_columns("ruin", "Chance of ruin by each year's end", by_year, ["ruin"], "bar", "Chance"),
+            ),
+            *(*allocation_charts, curve_chart),
+        ],
+    )
+
+
+KIND = StudyKind(
+    name="dfa",
+    title="Dynamic financial analysis",
+    description="Simulates a whole insurer's statements for years ahead: surplus, ruin, capital by line and scenarios.",
+    assumptions=DfaAssumptions,
+    run=Simulation(count_chunks, run_chunk, combine),
+    example_title="ABC Insurance Company, 1998 to 2002",
+    tables=TABLES,
+    order=50,
+)

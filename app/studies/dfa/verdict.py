@@ -1,0 +1,146 @@
+"""The answer in words, what it leans on, and how it was reached."""
+
+from typing import Any
+
+from app.engines.dfa import risk
+from app.exhibits.formats import show
+from app.exhibits.model import KeyFigure, Selection
+from app.findings import Finding
+from app.studies.dfa.assumptions import Randomness
+from app.studies.dfa.exhibits import common
+from app.studies.dfa.exhibits.surplus import Surplus, level_key
+from app.studies.dfa.inputs.events import uses_event_table
+from app.studies.dfa.inputs.reading import listed
+from app.studies.dfa.inputs.setup import Setup
+from app.studies.dfa.samples import SURPLUS, Outcome
+
+
+def chance_in_words(chance: float) -> str:
+    return show(chance, "percent" if chance >= 0.01 else "percent:2" if chance >= 0.0001 else "percent:4")
+
+
+def verdict(setup: Setup, surplus: Surplus) -> str:
+    final, ruin, year = surplus.by_year[-1], surplus.ruin[-1].value, setup.model.years[-1]
+    opening, mean, low = (
+        common.amount_in_words(setup, each)
+        for each in (setup.opening["surplus"], final.mean().value, final.percentile(0.05))
+    )
+    if not setup.model.random or final.count == 1:
+        how = "In the one trial" if setup.model.random else "With no randomness"
+        return f"{how}, surplus goes from {opening} to {mean} by the end of {year}{', and the company is ruined' if ruin else ''}."
+    moves = f"Surplus goes from {opening} to a mean of {mean} by the end of {year}, with one chance in twenty of less than {low}."
+    return f"{moves} The chance of ruin is {chance_in_words(ruin)}." if ruin else f"{moves} No trial is ruined."
+
+
+def caveats(setup: Setup, surplus: Surplus) -> list[str]:
+    run, ruin, said = setup.given.run, surplus.ruin[-1], []
+    if setup.model.random and ruin.value:
+        error = chance_in_words(ruin.error)
+        said.append(
+            f"From {run.trials:,} trials on seed {run.seed}. The chance of ruin has a simulation error of {error}."
+        )
+    elif setup.model.random:
+        most = chance_in_words(1 - 0.05 ** (1 / run.trials))
+        said.append(f"No ruin in {run.trials:,} trials puts its chance below {most}, with 95% confidence.")
+    off = [
+        (each.title or name).lower() for name, each in Randomness.model_fields.items() if name not in setup.model.random
+    ]
+    if off and setup.model.random:
+        said.append(f"Randomness is switched off for {listed(off)}, so the range is narrower than the whole risk.")
+    if run.loss_exposure_basis == "written":
+        said.append("Losses follow written exposures, not earned, which overstates the cost of growth.")
+    return said
+
+
+def findings(setup: Setup, outcome: Outcome) -> list[Finding]:
+    found, run = list(setup.findings), setup.given.run
+    if setup.model.random and (count := risk.tail_count(run.trials, setup.given.risk.level)) < 50:
+        message = (
+            f"TVaR and the allocation of capital rest on the worst {count} of the trials, and will move with the seed."
+        )
+        remedy = f"For a tail of 100, run {round(100 / (1 - setup.given.risk.level)):,} trials."
+        found.append(
+            Finding(severity="info", code="thin-tail", message=message, remedy=remedy, exhibit="risk_measures")
+        )
+    if outcome.means.company["borrowed"].any():
+        message = "In some trials the company sells all that it may, and borrows the rest at the short rate."
+        found.append(Finding(severity="info", code="borrowing", message=message, exhibit="balance_sheet"))
+    return found
+
+
+def summary(setup: Setup, outcome: Outcome, surplus: Surplus) -> dict[str, Any]:
+    final, level, opening = surplus.by_year[-1], setup.given.risk.level, setup.opening["surplus"]
+    var, tvar = final.value_at_risk(level, "low"), final.tail_value_at_risk(level, "low")
+    return {
+        "surplus": common.by_year(setup, map(common.statistics, surplus.by_year)),
+        "opening_surplus": opening,
+        "ruin_probability": surplus.ruin[-1].value,
+        "ruin_probability_error": surplus.ruin[-1].error,
+        "risk_level": level,
+        "var": opening - var.value,
+        "var_error": var.error,
+        "tvar": opening - tvar.value,
+        "tvar_error": tvar.error,
+        "trials": setup.given.run.trials,
+        "seed": setup.given.run.seed,
+        "worst_trial": int(outcome.samples[SURPLUS][-1].argmin()) + 1,
+        "worst_surplus": final.percentile(0),
+    }
+
+
+def key_figures(setup: Setup, summary: dict[str, Any]) -> list[KeyFigure]:
+    years, amount, level = setup.model.years, common.amount_format(setup), setup.given.risk.level
+    final, tail = summary["surplus"][str(years[-1])], f"{years[-1]}_{level_key(level)}"
+
+    def figure(label: str, value: float, cell: str, error: float | None = None, format: str = amount) -> KeyFigure:
+        note = f"simulation error {show(error, format)}" if error and error == error and setup.model.random else None
+        return KeyFigure(label=label, value=value, format=format, note=note, formula=f"[{cell}]")
+
+    at_level = f"{common.level_in_words(level)}, fall in surplus"
+    return [
+        figure("Opening surplus", summary["opening_surplus"], f"balance_sheet!{years[0] - 1}@surplus"),
+        figure(f"Mean surplus, {years[-1]}", final["mean"], f"surplus!mean@{years[-1]}", final["mean_error"]),
+        figure(f"5th percentile, {years[-1]}", final["p5"], f"surplus!p5@{years[-1]}"),
+        figure(
+            "Chance of ruin",
+            summary["ruin_probability"],
+            f"surplus!ruin@{years[-1]}",
+            summary["ruin_probability_error"],
+            "percent:2",
+        ),
+        figure(f"VaR {at_level}", summary["var"], f"risk_measures!var@{tail}", summary["var_error"]),
+        figure(f"TVaR {at_level}", summary["tvar"], f"risk_measures!tvar@{tail}", summary["tvar_error"]),
+    ]
+
+
+def selections(setup: Setup) -> list[Selection]:
+    growth = setup.given.growth
+    chosen = {"Growth cap": growth.cap} if growth.cap is not None else {}
+    chosen |= {f"Growth of {name}": rate for name, rate in growth.by_line.items()}
+    chosen |= {f"Growth in {name}": rate for name, rate in growth.by_state.items()}
+    return [Selection(label=label, selected=rate, format="percent") for label, rate in chosen.items()]
+
+
+def methods(setup: Setup) -> list[str]:
+    catastrophes = (
+        "Catastrophes are drawn from the event loss table, each event at its annual rate."
+        if uses_event_table(setup.inputs)
+        else "Catastrophes come in a Poisson number, each with a focal state and a lognormal industry loss that spreads "
+        "to other states; the company bears its market share."
+        if setup.given.catastrophe.events_per_year
+        else "There are no catastrophes."
+    )
+    return [
+        "The model follows D'Arcy, Gorvett, Hettinger and Walling (1998). The short rate takes yearly "
+        "Cox-Ingersoll-Ross steps and sets the yield curve. General inflation follows it, and each line's inflation "
+        "follows general inflation. Stocks follow the market by their beta.",
+        "Each line moves through the underwriting cycle by a Markov chain. Its rate change is its inflation plus the "
+        "phase's shift, less the price of growth, held within the states' limits and delayed by their lag. Losses are "
+        f"{setup.given.run.loss_exposure_basis} exposures times a lognormal frequency and severity, for new, "
+        f"first-renewal and later business. {catastrophes}",
+        "Reinsurance applies in order: quota share, excess of loss (its expected share, given the year's severity), "
+        "the catastrophe cover for each event, and stop loss. Reserves are paid out on each line's pattern, and develop "
+        "with unexpected inflation and noise in the payments.",
+        "Bonds are held at amortised cost, less defaults, and valued on the curve. Cash flow is invested at each "
+        "year's end; a shortfall is met by sales at market value. Capital gains are not taxed.",
+    ]
