@@ -1,0 +1,1 @@
+"""The arithmetic of a workers' compensation rate filing."""

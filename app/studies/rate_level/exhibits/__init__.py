@@ -1,0 +1,1 @@
+"""The filing's exhibits, each figure with its formula."""
