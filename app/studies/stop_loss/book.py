@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from itertools import groupby
 
@@ -50,7 +51,7 @@ class Book:
     patterns: Mapping[Coverage, Pattern]  # of the coverages being valued
     entries: Sequence[Entry]  # by month, planned ones included
     listing: Listing | None
-    paid_elsewhen: bool  # whether the paid column is known to stand at another date, and so is not used
+    paid_elsewhen: str | None  # why the paid column is taken to stand at another date, and so is not used
 
     @property
     def experience(self) -> Table:
@@ -109,7 +110,7 @@ def open_book(data: Dataset, assumptions: StopLossAssumptions) -> Book:
     paid: dict[CohortKey, float | None] = {key: column[index] for key, index in every_row.items()}
     valuation = _valuation(assumptions, listing, paid)
     rows = _chosen(every_row, assumptions, valuation)
-    elsewhen = listing is None and _stands_elsewhen(paid, assumptions, valuation)
+    elsewhen = None if listing else _paid_elsewhen(paid, assumptions.paid_through, valuation)
     if listing or elsewhen:
         paid = {key: listing.paid(key, valuation) if listing else None for key in rows}
     patterns: dict[Coverage, Pattern] = {}
@@ -155,8 +156,13 @@ def _chosen(rows: dict[CohortKey, int], assumptions: StopLossAssumptions, valuat
     return chosen
 
 
-def _stands_elsewhen(paid: Mapping[CohortKey, float | None], assumptions: StopLossAssumptions, valuation: int) -> bool:
-    """Claims paid on a month not yet written prove that the column is of a later date."""
-    if assumptions.paid_through and month_of(assumptions.paid_through) != valuation:
-        return True
-    return any(amount for (month, _), amount in paid.items() if month > valuation)
+def _paid_elsewhen(paid: Mapping[CohortKey, float | None], through: date | None, valuation: int) -> str | None:
+    """What shows that the paid column stands at another date than the valuation, if anything does."""
+    filled = [month for (month, _), amount in paid.items() if amount is not None]
+    if through and month_of(through) != valuation:
+        return f"runs to {month_name(month_of(through))}"
+    if any(amount for (month, _), amount in paid.items() if month > valuation):
+        return "has claims on later underwriting months"
+    if filled and not through and any(max(filled) < month <= valuation for month, _ in paid):
+        return f"stops at {month_name(max(filled))}"
+    return None

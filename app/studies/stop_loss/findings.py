@@ -11,7 +11,14 @@ from app.studies.stop_loss.months import last_day, month_end_name, month_name, m
 from app.studies.stop_loss.patterns import pattern_findings
 
 # The codes of the findings that also qualify the answer.
-CAVEATS = ("no-loads", "paid-at-another-date", "paid-missing", "listing-ends-early", "listing-starts-late")
+CAVEATS = (
+    "no-loads",
+    "paid-at-another-date",
+    "paid-may-be-later",
+    "paid-missing",
+    "listing-ends-early",
+    "listing-starts-late",
+)
 _OUTLIER = 200
 
 
@@ -61,9 +68,8 @@ def _paid_column(book: Book) -> Iterator[Finding]:
     table, through, now = book.experience, book.assumptions.paid_through, month_name(book.valuation)
     stands = "The reserve and the standard model stand, but the projected ultimate is not known."
     if book.paid_elsewhen:
-        when = f"runs to {month_name(month_of(through))}" if through else "has claims on later underwriting months"
-        message = f"The paid column {when}, so it does not give the claims paid by the end of {now}. {stands}"
-        remedy = "Add a payment listing, or the paid claims at that date."
+        message = f"The paid column {book.paid_elsewhen}, so it does not give the claims paid to {now}. {stands}"
+        remedy = "Add a payment listing, or the paid claims at that date, with 0 where nothing is paid."
         yield table.finding("warning", "paid-at-another-date", message, remedy, column="paid_claims")
     elif missing := [entry for entry in book.written if entry.position.paid is None]:
         message = f"Paid claims are missing for {month_names(sorted({entry.month for entry in missing}))}. {stands}"

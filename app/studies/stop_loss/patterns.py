@@ -22,8 +22,12 @@ class Pattern:
     derived: Sequence[float]  # as far as the payments reach; empty without them
     basis: LagBasis
     typed: Mapping[int, float]
-    on_basis: Sequence[float]
+    bases: Mapping[LagBasis, Sequence[float]]  # a whole pattern on each basis available
     selected: Sequence[float]
+
+    @property
+    def on_basis(self) -> Sequence[float]:
+        return self.bases[self.basis]
 
     @property
     def exhibit(self) -> str:
@@ -49,11 +53,12 @@ def select_pattern(
     basis: LagBasis = "derived" if selection.basis == "derived" or not given else "given"
     if basis == "derived" and not derived:
         raise _no_basis(coverage, bool(given))
-    beyond = (given or [1.0] * length)[len(derived) :]
-    on_basis = given if basis == "given" else [*lags.rising(derived), *beyond]
-    selected = [typed.get(duration, factor) for duration, factor in enumerate(on_basis)]
+    bases: dict[LagBasis, Sequence[float]] = {"given": given} if given else {}
+    if derived:
+        bases["derived"] = [*lags.rising(derived), *(given or [1.0] * length)[len(derived) :]]
+    selected = [typed.get(duration, factor) for duration, factor in enumerate(bases[basis])]
     _refuse_falling_selection(coverage, selected, typed)
-    return Pattern(coverage, rows, given, steps, derived, basis, typed, on_basis, selected)
+    return Pattern(coverage, rows, given, steps, derived, basis, typed, bases, selected)
 
 
 def _given_rows(table: Table | None, coverage: Coverage) -> dict[int, int]:

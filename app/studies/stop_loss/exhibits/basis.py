@@ -120,7 +120,7 @@ def revised_ratios(book: Book) -> Exhibit:
             Column(key="projected_reserve", title="Reserve", group=projected, formula="[base]*[projected_ratio]"),
         ],
         rows=[*rows, total_row(rows, ("base", "loads_reserve", "reserve", "change", "per_point", "projected_reserve"))],
-        notes=["To revise a year's ratio, set it among the assumptions. It then applies to both models."],
+        notes=["A ratio set for a year applies to both models."],
     )
 
 

@@ -102,7 +102,7 @@ def reserve_bridge(book: Book, close: LastClose) -> Exhibit:
         revised = f"{_TOTAL.format('opening')}-[amount@opening]"
         rows = [
             _line("opening", f"Closed, {then}", booked, cells),
-            _line("revisions", "Revised basis", round(opening - booked, 6), revised),
+            _line("revisions", "Revised basis", round(opening - booked, 6) or 0.0, revised),
         ]
         notes.append("Revised basis is the effect, at the last close, of premium, ratios and lags changed since.")
     expected_paid = fsum(move.expected_paid for _, move in moves)
