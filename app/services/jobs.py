@@ -7,7 +7,8 @@ again and one that is repeated does nothing.
 import importlib
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
@@ -18,11 +19,11 @@ from sqlalchemy.orm import Session
 
 from app.db.database import is_outage
 from app.db.datasets import dump_findings
-from app.db.models import Job, JobChunk, now
+from app.db.models import Job, JobChunk, StagedFile, now
 from app.findings import Finding, InputError
 from app.logs import request_id
 from app.services.context import Actor, Context, Role, Runtime
-from app.services.errors import Unavailable
+from app.services.errors import Refusal, Unavailable
 from app.services.leases import has_lapsed
 from app.services.paging import Page, Window, page_of_query
 
@@ -50,6 +51,29 @@ class _Stopped(Exception):
     """The job was cancelled or taken over, or this process is shutting down."""
 
 
+@dataclass(frozen=True)
+class _JobContext(Context):
+    """Writes only while this runner holds the job, and notes on the job what each transaction changed."""
+
+    job_id: int
+    holder: str
+
+    @contextmanager
+    def writing(self, role: Role = Role.ANALYST) -> Iterator[Session]:
+        with super().writing(role) as db:
+            yield db
+            # Locked last, as an edit that cancels a job locks its study first.
+            job = db.get_one(Job, self.job_id, with_for_update=True, populate_existing=True)
+            if job.state != "running" or job.holder != self.holder:
+                raise _Stopped
+            if "changed" in db.info:
+                job.outcome = {"changed": [*job.outcome.get("changed", ()), *db.info["changed"]]}
+
+    def audit(self, db: Session, action: str, subject: str, **details: Any) -> None:
+        super().audit(db, action, subject, **details)
+        db.info.setdefault("changed", []).append(subject)
+
+
 @dataclass
 class RunningJob:
     """What a task is given. A task may run again after an interruption, so it must be safe to repeat."""
@@ -59,6 +83,7 @@ class RunningJob:
     arguments: dict[str, Any]
     revision_id: int | None
     holder: str | None = None
+    changed: tuple[str, ...] = ()  # what earlier attempts stored before they were cut off, such as "study 4"
     _reported: float = field(default=0.0, init=False)
 
     def progress(self, done: int, total: int) -> None:
@@ -110,15 +135,22 @@ def recover(runtime: Runtime, every_queued: bool = False) -> None:
     with runtime.database.reading() as db:
         columns = Job.id, Job.state, Job.holder, Job.lease_until
         unfinished = db.execute(select(*columns).where(Job.state.in_(UNFINISHED)).order_by(Job.id)).all()
-        ended = db.scalars(select(JobChunk.job_id).join(Job).where(Job.state.not_in(UNFINISHED)).distinct()).all()
     for id, state, holder, until in unfinished:
         if has_lapsed(holder, until) or (every_queued and state == "queued"):
             unchanged = Job.id == id, Job.state == state, Job.holder == holder, Job.lease_until == until
             if _change(runtime, *unchanged, state="queued", holder=None, lease_until=runtime.leases.expiry()):
                 dispatch(runtime, id)
-    if ended:
-        with runtime.database.writing() as db:
-            db.execute(delete(JobChunk).where(JobChunk.job_id.in_(ended)))
+    _drop_spent(runtime)
+
+
+def _drop_spent(runtime: Runtime) -> None:
+    """A job keeps its files and chunks until it has ended, since it may have to run again."""
+    for model in (JobChunk, StagedFile):
+        with runtime.database.reading() as db:
+            ended = db.scalars(select(model.job_id).join(Job).where(Job.state.not_in(UNFINISHED)).distinct()).all()
+        if ended:
+            with runtime.database.writing() as db:
+                db.execute(delete(model).where(model.job_id.in_(ended)))
 
 
 def execute(runtime: Runtime, job_id: int) -> None:
@@ -144,12 +176,15 @@ def _run(runtime: Runtime, job_id: int, holder: str) -> dict[str, Any]:
         return _failure(Finding(severity="error", code="interrupted", message=message))
     log.info("Job %s started: %s, attempt %s", job_id, job.task, job.attempts)
     try:
-        running = RunningJob(context_of(runtime, job), job.id, job.arguments, job.revision_id, holder)
+        context, changed = _JobContext(runtime, actor_of(job), job.id, holder), tuple(job.outcome.get("changed", ()))
+        running = RunningJob(context, job.id, job.arguments, job.revision_id, holder, changed)
         return {"state": "done", "outcome": _task(job.task)(running)}
     except _Stopped:
         return {"state": "queued", "attempts": job.attempts - 1}
     except InputError as error:
         return _failure(*error.findings)
+    except Refusal as refusal:
+        return _failure(Finding(severity="error", code=refusal.code, message=str(refusal)))
     except Exception as error:
         if is_outage(error):
             raise
@@ -158,8 +193,8 @@ def _run(runtime: Runtime, job_id: int, holder: str) -> dict[str, Any]:
         return _failure(Finding(severity="error", code="internal", message=message))
 
 
-def context_of(runtime: Runtime, job: Job) -> Context:
-    return Context(runtime, Actor(job.author, job.workspace_id, Role.ANALYST))
+def actor_of(job: Job) -> Actor:
+    return Actor(job.author, job.workspace_id, Role.ANALYST)
 
 
 def _failure(*findings: Finding) -> dict[str, Any]:

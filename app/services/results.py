@@ -114,7 +114,7 @@ def help_simulate(runtime: Runtime, job_id: int) -> None:
         job = db.get(Job, job_id)
     if job is None or job.state not in jobs.UNFINISHED:
         return
-    context = jobs.context_of(runtime, job)
+    context = Context(runtime, jobs.actor_of(job))
     study = _study_at(context, job.revision_id)
     if isinstance(simulation := study.study_kind.run, Simulation):
         run_chunk = partial(simulation.run_chunk, dataset_of(context, study), assumptions_of(study))
