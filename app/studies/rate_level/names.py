@@ -27,6 +27,11 @@ def title(key: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def measure_title(measure: str) -> str:
+    name, _, basis = measure.rpartition("_")
+    return f"{title(name)} paid-to-incurred bridge" if basis == "bridge" else title(measure)
+
+
 def listed(items: Iterable[object]) -> str:
     *others, last = map(str, items)
     return f"{', '.join(others)} and {last}" if others else last

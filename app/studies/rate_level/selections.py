@@ -18,6 +18,7 @@ from app.studies.rate_level.names import by_key, link_name, title, words
 class Sort:
     """In its texts, {name} is the component, measure or group, and {at} the report, year or letter."""
 
+    heading: str
     label: str
     together: str  # several of them at once
     format: str = "factor:4"
@@ -26,18 +27,22 @@ class Sort:
 
 
 SORTS = {
-    "tail": Sort("{Name} tail", "{Name} tail"),
-    "average": Sort("{Name}: average link ratio, {link}", "{Name}: average link ratios"),
-    "coefficient": Sort("{Name} curve: coefficient {at}", "{Name} curve coefficients", "factor:6", -1e6, 1e6),
-    "factor": Sort("{Name}: development factor, {link}", "{Name}: development factors"),
-    "on_level": Sort("{Name} on-level factor, {at}", "{Name} on-level factors"),
-    "ultimate": Sort("{Name} ultimate losses, {at}", "{Name} ultimate losses", "amount", 0, 1e15),
-    "frequency_trend": Sort("Annual frequency trend", "Annual frequency trend", least=0.5, most=2),
-    "severity_level": Sort("{Name} severity curve: level a", "{Name} severity level", least=0.001),
-    "severity_trend": Sort("{Name} annual severity trend b", "{Name} severity trend", "factor:6", 0.5, 2),
-    "trended_loss_ratio": Sort("{Name} trended loss ratio", "{Name} trended loss ratio", least=0, most=10),
-    "collectible_ratio": Sort("Proposed collectible premium ratio, {name}", "Collectible premium ratios"),
-    "retro": Sort("Retrospective development factor, adjustment {name}", "Retrospective development", least=0, most=1),
+    "tail": Sort("Tails", "{Name} tail", "{Name} tail"),
+    "coefficient": Sort("Curve", "{Name} curve, {at}", "{Name} curve", "factor:6", -1e6, 1e6),
+    "factor": Sort("Development factors", "{Name} factor, {link}", "{Name} factors"),
+    "average": Sort("Average link ratios", "{Name} average, {link}", "{Name} averages"),
+    "on_level": Sort("On-level factors", "{Name} on-level factor, {at}", "{Name} on-level factors"),
+    "ultimate": Sort("Ultimate losses", "{Name} ultimate, {at}", "{Name} ultimates", "amount", 0, 1e15),
+    "frequency_trend": Sort("Trends", "Annual frequency trend", "Annual frequency trend", least=0.5, most=2),
+    "severity_trend": Sort("Trends", "{Name} severity trend, b", "{Name} severity trend", "factor:6", 0.5, 2),
+    "severity_level": Sort("Trends", "{Name} severity level, a", "{Name} severity level", least=0.001),
+    "trended_loss_ratio": Sort(
+        "Loss ratios", "{Name} trended loss ratio", "{Name} trended loss ratio", least=0, most=10
+    ),
+    "collectible_ratio": Sort("Collectible premium", "Proposed collectible ratio, {name}", "Collectible ratios"),
+    "retro": Sort(
+        "Retrospective rating", "Retrospective development factor {name}", "Retrospective development", least=0, most=1
+    ),
 }
 
 

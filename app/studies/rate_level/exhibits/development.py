@@ -7,7 +7,7 @@ from app.exhibits.model import Chart, Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.exhibits.plots import points_and_curve
 from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Part, Pick, Sheet, added, amount, factor, rounder
-from app.studies.rate_level.names import link_name, title
+from app.studies.rate_level.names import link_name, measure_title
 from app.studies.rate_level.wording import curve_in_words
 
 SECTION = "Development"
@@ -28,11 +28,6 @@ def development_part(analysis: Analysis) -> Part:
             part.exhibits += _curve(analysis, measure, analysis.method.curves[measure])
             part.charts.append(_chart(analysis, measure, exhibit))
     return part
-
-
-def measure_title(measure: str) -> str:
-    name, _, basis = measure.rpartition("_")
-    return f"{title(name)} paid-to-incurred bridge" if basis == "bridge" else title(measure)
 
 
 def _call(column: str, row: int) -> str:
