@@ -1,17 +1,88 @@
 """Files in and out of commands. Results go to standard output, everything else to standard error."""
 
+import inspect
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from pydantic import ValidationError
 
 from app.data.dataset import SourceFile
 from app.findings import Finding, InputError
+from app.ingest.limits import MAX_FILE_BYTES, MEGABYTE
+from app.ingest.options import ReadOptions
 
 Paths = Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files, or folders that stand for their files.")]
 Out = Annotated[Path | None, typer.Option(help="Write to this file instead of standard output.")]
+
+# Each reading option's flag: its type, what it takes, and its help.
+_FLAGS: dict[str, tuple[Any, str | None, str]] = {
+    "company": (str, "NAME", "Name the company."),
+    "line": (str, "NAME", "Name the line of business."),
+    "measure": (
+        str,
+        "NAME",
+        "paid, reported, carried, case, bulk, premium, exposure or claims_reported, _closed, _outstanding.",
+    ),
+    "basis": (str, "NAME", "net, gross or ceded."),
+    "units": (str, "NAME", "units, thousands or millions."),
+    "cumulative": (bool, None, "Whether the figures are running totals."),
+    "ratios": (bool, None, "Whether the figures are loss ratios."),
+    "valuation_year": (int, "YEAR", "Keep later cells out of the analysis."),
+    "valuation_date": (str, "YYYY-MM-DD", "The same, to the month."),
+    "year_end_month": (int, "MONTH", "The last month of a fiscal year, 1 to 12."),
+    "grain": (str, "PERIOD", "Sum a claim listing by year, half, quarter or month."),
+    "development_grain": (str, "PERIOD", "The same for its ages; for a triangle, the length of a lag."),
+    "decimal_mark": (str, "MARK", "A point or a comma."),
+    "date_order": (str, "ORDER", "mdy or dmy."),
+    "column": (list[str], "CAPTION=NAME", "Say what a column holds, or `ignore` it. Repeatable."),
+    "source": (list[str], "KEY:OPTION=VALUE", "An option for one file, sheet or table: book.xlsx:Notes:skip=true."),
+}
+_SWITCHES = {"cumulative": "--cumulative/--incremental", "ratios": "--ratios/--amounts"}
+
+
+def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command a flag for each reading option, in place of its parameter `options`."""
+
+    @wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        flags = {name: arguments.pop(name) for name in _FLAGS}
+        command(**arguments, options=_read_options({name: value for name, value in flags.items() if value is not None}))
+
+    own = inspect.signature(command)
+    parameters = [parameter for name, parameter in own.parameters.items() if name != "options"]
+    for name, (kind, metavar, help) in _FLAGS.items():
+        flag = _SWITCHES.get(name, f"--{name.replace('_', '-')}")
+        option = typer.Option(flag, metavar=metavar, help=help, rich_help_panel="How to read the files")
+        annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+        parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
+    with_flags.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def _read_options(flags: dict[str, Any]) -> ReadOptions:
+    columns = dict(_pair(text, "--column") for text in flags.pop("column", ()))
+    sources: dict[str, dict[str, str]] = {}
+    for name, value in (_pair(text, "--source") for text in flags.pop("source", ())):
+        key, _, option = name.rpartition(":")
+        sources.setdefault(key, {})[option.replace("-", "_")] = value
+    try:
+        return ReadOptions.model_validate(flags | {"columns": columns or None, "sources": sources})
+    except ValidationError as error:
+        problem = error.errors()[0]
+        flag = "--" + str(problem["loc"][0]).replace("_", "-").replace("sources", "source")
+        raise InputError.of("bad-option", f"{problem['msg']}.", "See --help.", field=flag) from None
+
+
+def _pair(text: str, flag: str) -> tuple[str, str]:
+    name, _, value = text.rpartition("=")
+    if not name or (flag == "--source" and ":" not in name):
+        raise InputError.of("bad-option", f"Write it as {_FLAGS[flag[2:]][1]}.", "See --help.", field=flag)
+    return name, value
 
 
 def read_paths(paths: Sequence[Path]) -> list[SourceFile]:
@@ -19,13 +90,22 @@ def read_paths(paths: Sequence[Path]) -> list[SourceFile]:
     for path in paths:
         try:
             inside = sorted(filter(_is_input, path.iterdir())) if path.is_dir() else [path]
-            files += [SourceFile(each.name, each.read_bytes()) for each in inside]
+            files += [SourceFile(each.name, _content(each)) for each in inside]
         except OSError as error:
             cause = f"It cannot be read: {error.strerror}."
             raise InputError.of("unreadable", cause, "Check the path.", file=str(error.filename or path)) from None
         if not inside:
             raise InputError.of("no-input", "The folder holds no files.", "Check the path.", file=str(path))
     return files
+
+
+def _content(path: Path) -> bytes:
+    with path.open("rb") as file:
+        content = b"" if path.stat().st_size > MAX_FILE_BYTES else file.read(MAX_FILE_BYTES + 1)
+        if len(content) > MAX_FILE_BYTES or path.stat().st_size > MAX_FILE_BYTES:
+            message = f"The file holds more than the limit of {MAX_FILE_BYTES // MEGABYTE} MB."
+            raise InputError.of("too-large", message, "Split it, or remove what is not needed.", file=str(path))
+    return content
 
 
 def _is_input(path: Path) -> bool:

@@ -5,12 +5,16 @@ A Schedule P page, a company's rows in the CAS database and a plain triangle all
 Parts and their items:
 
 - `detail` (Part 1): `premium_earned_{gross,ceded,net}`, `{loss,dcc}_{paid,case,bulk}_{gross,ceded}`,
-  `aoe_paid` and `aoe_unpaid` (net), `total_{paid,unpaid}_net`, `total_incurred_{gross,ceded,net}`,
+  `aoe_{paid,unpaid}_{gross,ceded}` (on the 1992 blank, `aoe_paid` and `aoe_unpaid`, which are net),
+  `total_{paid,unpaid}_net`, `total_incurred_{gross,ceded,net}`,
   `salvage_subrogation_received`, `claims_reported`, `claims_outstanding`, and the blank's other columns.
 - `incurred` (Part 2): `loss_dcc_incurred_net`, bulk included. `bulk` (Part 4, once 6): `loss_dcc_bulk_net`.
 - `paid` (Part 3): `loss_dcc_paid_net`, `claims_closed_with_payment`, `claims_closed_without_payment`.
+- `counts` (Part 5): `counts_{closed_with_payment,outstanding,reported}`, gross, by year-end.
+- `premium` (Part 6): `cumulative_premium_{gross,ceded}` by year-end, and `premium_movement_{gross,ceded}`.
 - `triangle` (anything else), always cumulative: `{paid,reported,case,bulk,carried,premium}_{net,gross,ceded}`,
   where reported is paid plus case and carried adds bulk and IBNR; `exposure`; `claims_{reported,closed,outstanding}`.
+  Loss ratios are kept as given, as `paid_ratio_net` and the like, beside the amounts that premium makes of them.
 
 A figure that is missing has no value at all. Premium and exposure that are given once per origin are evaluated at the
 end of that origin (or at the valuation, if sooner), so that an earlier valuation still sees them.
@@ -39,6 +43,21 @@ LINE_TITLES = {
     "medmal": "Medical professional liability",
     "othliab": "Other liability",
     "prodliab": "Products liability",
+    "medmal_occurrence": "Medical professional liability, occurrence",
+    "othliab_claims_made": "Other liability, claims-made",
+    "prodliab_claims_made": "Products liability, claims-made",
+    "special_liability": "Special liability",
+    "special_property": "Special property",
+    "auto_physical_damage": "Auto physical damage",
+    "fidelity_surety": "Fidelity and surety",
+    "other_lines": "Other, with credit and health",
+    "international": "International",
+    "reinsurance_property": "Non-proportional assumed property",
+    "reinsurance_liability": "Non-proportional assumed liability",
+    "reinsurance_financial": "Non-proportional assumed financial lines",
+    "financial_guaranty": "Financial and mortgage guaranty",
+    "warranty": "Warranty",
+    "pet": "Pet insurance",
 }
 
 
@@ -73,7 +92,7 @@ class Statement:
     company_name: str
     line: str  # as the file spells it
     valuation: int  # YYYYMM
-    layout: str  # which reader made it, such as "blank-1992", "long", "cas" or "triangle"
+    layout: str  # which reader made it: "blank-1992", "blank-current", "long", "cas" or "triangle"
     values: tuple[StatementValue, ...]
     units: str | None = None  # "thousands", "millions", "units", or None where the file does not say
     year_end_month: int = 12

@@ -11,6 +11,7 @@ from app.data.statements import origin_period
 from app.ingest.dates import Period, read_periods, readings
 from app.ingest.grid import Cells, quoted, words
 from app.ingest.limits import MAX_AGE_MONTHS, MAX_AGES, MAX_ORIGINS
+from app.ingest.options import GRAIN_MONTHS
 
 _NUMBERED = re.compile(r"(?:ay|origin|year|period)?[ _]*(\d{1,3})(?:\.0)?", re.IGNORECASE | re.ASCII)
 _AGE = re.compile(
@@ -69,11 +70,13 @@ def _dated(cells: Cells, periods: dict[str, Period], year_end: int) -> tuple[dic
     cause = f"{{}} is not a {_GRAIN_NAMES[grain]}, as the other origins are."
     cells.refuse_texts(odd, "not-an-origin", cause, "Give every origin the same length.")
     if grain > 1:
-        return {text: _label(period.start, grain) for text, period in periods.items()}, grain, year_end
+        return {text: origin_label(period.start, grain) for text, period in periods.items()}, grain, year_end
     starts = {period.start for period in periods.values()}
     if len(starts) < len(set(periods.values())):
         cause = "The origins, such as {}, are single days: this is a listing of claims, not a triangle."
-        cells.refuse([0], "not-a-triangle", cause, "Sum the claims by origin period and age first.")
+        cells.refuse(
+            [0], "not-a-triangle", cause, "Say in the preview which column holds the date of each transaction."
+        )
     grain = _step(starts) if len(starts) > 1 else 12 if min(starts) % 12 in (0, 11) else 1
     # 2005-01-01 opens its period; 2005-12-31 and 2005-12 close theirs.
     closing = all(each.is_month_end or (each.day is None and each.month % grain == 0) for each in periods.values())
@@ -81,7 +84,7 @@ def _dated(cells: Cells, periods: dict[str, Period], year_end: int) -> tuple[dic
     if (min(starts) + shift - year_end) % grain:
         year_end = (min(starts) + shift) % grain or 12
     to_fiscal = shift + (12 - year_end if grain > 1 else 0)
-    labels = {text: _label(period.start + to_fiscal, grain) for text, period in periods.items()}
+    labels = {text: origin_label(period.start + to_fiscal, grain) for text, period in periods.items()}
     if grain > 1:
         text = cells.texts[0]
         edge = "ends" if closing else "begins"
@@ -90,7 +93,7 @@ def _dated(cells: Cells, periods: dict[str, Period], year_end: int) -> tuple[dic
     return labels, grain, year_end
 
 
-def _label(start: int, grain: int) -> str:
+def origin_label(start: int, grain: int) -> str:
     year, month = divmod(start, 12)
     return f"{year}" + {12: "", 6: f"H{month // 6 + 1}", 3: f"Q{month // 3 + 1}", 1: f"-{month + 1:02}"}[grain]
 
@@ -122,7 +125,9 @@ def _from_ages(cells: Cells, ages: list[int], origins: Origins, caption: str, fi
     distinct = sorted(set(ages))
     step = gcd(*(later - earlier for earlier, later in pairwise(distinct)))
     said = {_UNITS.get(word.removesuffix("s")) for word in words(f"{caption} {cells.texts[0]}")} - {None}
-    if said == {1} or (step != 1 and distinct[-1] >= 3 and (step or distinct[0]) % 3 == 0):
+    if stated := cells.grid.options.development_grain:
+        unit = GRAIN_MONTHS[stated] if step <= 1 else 1
+    elif said == {1} or (step != 1 and distinct[-1] >= 3 and (step or distinct[0]) % 3 == 0):
         unit = 1
     else:
         unit = _unit_of_staircase(ages, origins, filled) or (said.pop() if len(said) == 1 else None) or origins.grain

@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from app.data.statements import from_month_index
+from app.ingest.dates import readings
 from app.ingest.grid import squash, words
 
 _PERIOD = "(year|yr|quarter|qtr|halfyear|month|period|date)"
@@ -27,12 +29,23 @@ _AMOUNTS = (  # the first that matches
     ("premium", {"premium", "premiums", "prem", "ep", "nep", "gep"}),
     ("exposure", {"exposure", "exposures", "payroll", "population"}),
     ("carried", {"carried", "booked"}),
-    ("reported", {"incurred", "reported", "incur", "rptd"}),
+    ("reported", {"incurred", "reported", "incur", "rptd", "rpt"}),
     ("bulk", {"bulk", "ibnr"}),
-    ("paid", {"paid", "payments", "payment"}),
+    ("paid", {"paid", "payments", "payment", "pd"}),
     ("case", {"case", "outstanding", "os"}),
 )
 _UNNAMED = {"value", "values", "amount", "amounts", "loss", "losses", "claims", "cumulative", "incremental", "cum"}
+_FILLERS = set(
+    words(
+        "triangle triangles development dev age ages lag month months year years quarter accident origin ay by in of "
+        "and the period ratio ratios alae lae dcc claim thousands millions 000 000s data sheet incr increments"
+    )
+)
+_VALUED = re.compile(
+    r"(?:as (?:of|at)|valued(?: at| on)?|evaluated(?: at| on)?|valuation date)\W+"
+    r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|(?:\d{1,2} )?[a-z]{3,9}\.? (?:\d{1,2},? )?\d{4}|\d{4} ?q\d|q\d ?\d{4})",
+    re.IGNORECASE,
+)
 
 
 class Measure(NamedTuple):
@@ -40,11 +53,12 @@ class Measure(NamedTuple):
     basis: str | None = None
     incremental: bool = False
     second_choice: bool = False  # expense alone, or written premium: used only for want of better
+    ratio: bool = False  # a share of premium
 
     def within(self, title: "Measure") -> "Measure":
         """Completed by what a title or file name says."""
         incremental = self.incremental or title.incremental
-        return Measure(self.kind or title.kind, self.basis or title.basis, incremental, self.second_choice)
+        return self._replace(kind=self.kind or title.kind, basis=self.basis or title.basis, incremental=incremental)
 
     @property
     def per_origin(self) -> bool:
@@ -53,7 +67,14 @@ class Measure(NamedTuple):
     @property
     def item(self) -> str:
         kind = self.kind or "paid"
-        return kind if kind == "exposure" or kind.startswith("claims_") else f"{kind}_{self.basis or 'net'}"
+        if kind == "exposure" or kind.startswith("claims_"):
+            return kind
+        return f"{kind}{'_ratio' if self.ratio else ''}_{self.basis or 'net'}"
+
+    @property
+    def role(self) -> str:
+        """As a column mapping names it."""
+        return "_".join(filter(None, [self.kind or "value", self.basis]))
 
 
 def role_of(caption: str) -> str | None:
@@ -68,6 +89,13 @@ def basis_of(text: str) -> str | None:
 def is_derived(caption: str) -> bool:
     """Ratios, averages and estimates, which stand beside triangles and are not part of them."""
     return any(map(_DERIVED.fullmatch, words(re.sub(r"(?i)net of .*", "", caption))))
+
+
+def is_loss_ratio(title: str) -> bool:
+    said = " ".join(words(title.replace("%", " percent ")))
+    if re.search("ultimate|expected|link|factor|paid to|to incurred|to reported", said):
+        return False
+    return re.search(r"(loss|claims?) ratio|(percent(age)?|ratio) (of|to) (\w+ ){0,2}premium", said) is not None
 
 
 def measure_of(caption: str) -> Measure | None:
@@ -115,14 +143,40 @@ def measure_of_title(*titles: str) -> Measure:
 
 def _measure_in(title: str) -> Measure:
     """A title is looser than a caption: `test case` and `paid and incurred` name no measure."""
-    said = words(title)
+    said = [word for word in words(title) if not (is_loss_ratio(title) and _DERIVED.fullmatch(word))]
     if not re.search(r"case (reserve|basis)|paid (plus |and )?case|^((net|gross|ceded) )?case$", " ".join(said)):
         said = [word for word in said if word != "case"]
     kinds = {kind for kind, names in _AMOUNTS if names & set(said)}
-    if kinds & {"paid", "reported"}:
+    if kinds & {"paid", "reported"} or is_loss_ratio(title):
         said = [word for word in said if not any(word in names for _, names in _AMOUNTS[:2])]
     measure = measure_of(" ".join(said)) or Measure(None, basis_of(title))
     return measure._replace(kind=None) if {"paid", "reported"} <= kinds else measure
+
+
+def transaction_kind(text: str) -> str | None:
+    """What a listing's type column says of a row: paid, case, reported or recovery."""
+    said = set(words(text))
+    if said & {"reserve", "reserves", "case", "outstanding", "os"}:
+        return "case"
+    if said & {"recovery", "recoveries", "salvage", "subrogation", "subro", "refund"}:
+        return "recovery"
+    return "paid" if said & {"paid", "pay", "payment", "payments"} else "reported" if "incurred" in said else None
+
+
+def name_in(title: str) -> str:
+    """What is left of a title without its measure, basis and units: “Auto paid losses ($000)” is about Auto."""
+    known = {word for _, names in _AMOUNTS for word in names} | _UNNAMED | _COUNT_WORDS | _BASES.keys() | _FILLERS
+    title = re.sub(r"\(.*?\)", " ", _VALUED.sub(" ", title[:300]))
+    kept = [word for word in re.split(r"[\s_]+", title) if not set(words(word)) <= known]
+    return " ".join(kept).strip(" -–:,")
+
+
+def valuation_in(text: str) -> int | None:
+    """The month, as YYYYMM, of a title's “as of 31 August 2024”."""
+    said = _VALUED.search(text)
+    periods = set(readings(said[1]).values()) if said else set()
+    ends = [period for period in periods if period.is_month_end or (len(periods) == 1 and not period.day)]
+    return from_month_index(ends[0].start + ends[0].months - 1) if ends and ends[0].months < 12 else None
 
 
 def units_in(text: str) -> str | None:

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from app.data.statements import PRIOR, TOTAL, Statement, StatementValue
 from app.findings import Finding
-from app.ingest.editions import EDITIONS, PERCENTAGES, item_title
+from app.ingest.editions import BLANK_CURRENT, EDITIONS, PERCENTAGES, item_title
 from app.ingest.identities import Identity, identities_of
+from app.ingest.plausibility import check_plausibility
 
 _MOST_PER_BOOK = 25
 _MOST_FAILURES_TRACED = 400
@@ -33,9 +34,19 @@ class Suspect(NamedTuple):
 def check_statements(statements: Sequence[Statement]) -> list[Finding]:
     books: dict[tuple[str, str, str | None], list[Statement]] = defaultdict(list)
     for statement in sorted(statements, key=lambda statement: statement.valuation):
-        if statement.layout != "triangle":
-            books[(*statement.book, statement.units)].append(statement)
-    return [finding for book in books.values() for finding in (*_check_years(book), *_check_figures(book))]
+        books[(*statement.book, statement.units)].append(statement)
+    return [finding for book in books.values() for finding in _check_book(book)]
+
+
+def _check_book(book: list[Statement]) -> list[Finding]:
+    """A change of units explains the identities that it breaks, as a wrong cell does its link ratios."""
+    filed = [statement for statement in book if statement.layout != "triangle"]
+    flags = check_plausibility(book)
+    if any(flag.code == "units-change" and flag.statement_year for flag in flags):
+        return [*_check_years(filed), *flags, *(each for one in filed for each in _check_figures([one]))]
+    faults = list(_check_figures(filed))
+    named = {fault.origin for fault in faults}
+    return [*_check_years(filed), *faults, *(f for f in flags if f.code == "missing-year" or f.origin not in named)]
 
 
 def _check_years(book: list[Statement]) -> Iterator[Finding]:
@@ -135,6 +146,7 @@ def _wrong_cell(book: list[Statement], suspect: Suspect) -> Finding:
         f"but {suspect.suggested:,.15g} is what fits {_listed([identity.name for identity in suspect.mended])}."
     )
     remedy = f"Check it against the filed statement, and correct it to {suspect.suggested:,.15g} if that is right."
+    remedy += _caveat(statement)
     place = _place(statement, cell)
     return Finding(
         severity="warning", code="wrong-cell", message=message, remedy=remedy, suggested=suspect.suggested, **place
@@ -154,8 +166,13 @@ def _disagreement(book: list[Statement], best: Suspect, rivals: list[Suspect]) -
         message += f"The fault could equally lie in {_listed(others + more, 'or')}."
     else:
         message += "No change to a single figure mends this."
-    remedy = "Check these figures against the filed statement."
+    remedy = "Check these figures against the filed statement." + _caveat(statement)
     return Finding(severity="warning", code="identity-fails", message=message, remedy=remedy, **_place(statement, cell))
+
+
+def _caveat(statement: Statement) -> str:
+    unverified = statement.layout == BLANK_CURRENT.layout
+    return " The rules of today's blank have not been confirmed on a filed statement." if unverified else ""
 
 
 def _statement_of(book: list[Statement], cell: StatementValue) -> Statement:
@@ -165,8 +182,10 @@ def _statement_of(book: list[Statement], cell: StatementValue) -> Statement:
 def _name(statement: Statement, cell: StatementValue) -> str:
     origin = {PRIOR: "the Prior row", TOTAL: "the Totals row"}.get(cell.origin, cell.origin)
     number = next((each.detail_columns.get(cell.item) for each in EDITIONS if each.layout == statement.layout), None)
-    when = f" at the end of {cell.evaluation // 100}" if cell.item.startswith("loss_dcc") else ""
-    return f"{item_title(cell.item)} for {origin}{when}" + (f" (Part 1, column {number})" if number else "")
+    when = f" at the end of {cell.evaluation // 100}" if cell.item.startswith(("loss_dcc", "counts")) else ""
+    return f"{item_title(cell.item, statement.layout)} for {origin}{when}" + (
+        f" (Part 1, column {number})" if number else ""
+    )
 
 
 def _listed(names: list[str], conjunction: str = "and") -> str:

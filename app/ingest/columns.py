@@ -32,7 +32,12 @@ def read_column(cells: Cells, column: ColumnSpec, caption: str = "") -> list[Any
 
 def _amounts(cells: Cells, column: ColumnSpec, caption: str) -> list[float | None]:
     values = read_numbers(cells, ratio=column.type == "ratio")
-    if values and column.type == "ratio" and "%" in caption and not any("%" in text for text in cells.texts):
+    in_percent = values and column.type == "ratio" and "%" in caption and not any("%" in text for text in cells.texts)
+    if in_percent and cells.grid.typed and all(abs(value) < 1 for value in values if value):
+        # A workbook stores 6.5% as 0.065, whatever its caption says.
+        message = f"The figures under {quoted(caption)} are all below 1, and were read as fractions: 0.05 is 5%."
+        cells.grid.note("warning", "percent-caption", message, "If not, format them as percentages.", *cells.place(0))
+    elif in_percent:
         message = f"The figures under {quoted(caption)} were read as percentages, and divided by 100."
         cells.grid.note(
             "warning", "percent-caption", message, "If they are fractions, drop the % sign.", *cells.place(0)

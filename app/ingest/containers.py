@@ -1,6 +1,7 @@
 """From a file to its grids of cells. A file is known by its content, never by its extension."""
 
 import re
+from typing import Any
 
 from app.data.dataset import SourceFile
 from app.findings import InputError
@@ -13,7 +14,7 @@ from app.ingest.formats.pdf import read_pdf
 from app.ingest.formats.records import read_json
 from app.ingest.formats.workbooks import COMPOUND, read_workbook
 from app.ingest.grid import Grid
-from app.ingest.options import ReadOptions
+from app.ingest.options import SourceOptions
 
 _UNSUPPORTED = {
     b"\x1f\x8b": "a gzip file",
@@ -28,14 +29,15 @@ _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|html|table|workbook|meta|head|bod
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
 
 
-def grids_of(file: SourceFile, options: ReadOptions) -> list[Grid]:
+def grids_of(file: SourceFile, options: SourceOptions | None = None) -> list[Grid]:
     """One grid for each sheet, page or table that holds anything."""
     refuse_large_file(file.name, len(file.content))
     grids = [grid for grid in _grids(file) if any(map(any, grid.rows))]
     if not grids:
         raise InputError.of("empty-file", "The file is empty.", "Choose a file that holds a table.", file=file.name)
+    carried: dict[str, Any] = {}
     for grid in grids:
-        grid.options = options
+        grid.options, grid.carried = options or grid.options, carried
     return grids
 
 

@@ -1,12 +1,14 @@
 """A typed table given as a cross-tabulation, with or without its totals."""
 
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import takewhile
 
 from app.data.tables import ColumnSpec, TableSpec
 from app.ingest.columns import names_of
 from app.ingest.dates import readings
 from app.ingest.grid import Cells, Grid, is_total, quoted, squash
-from app.ingest.headers import is_note, refuse_huge, refuse_overflow
+from app.ingest.headers import is_note, note_unused, refuse_huge, refuse_overflow
 from app.ingest.limits import FIRST_YEAR, HEADER_SEARCH_ROWS, LAST_YEAR
 from app.ingest.numbers import is_missing, parse_figure, read_numbers
 
@@ -39,12 +41,20 @@ def find_crosstab(grid: Grid, spec: TableSpec) -> Crosstab | None:
         corner = grid.cell(row, side)
         total = next((column for column in filled if column > side and is_total(grid.cell(row, column))), None)
         columns = [column for column in filled if column > side and column != total]
-        if len(columns) < 2 or parse_figure(corner) or readings(corner):
+        if parse_figure(corner) or readings(corner):
             continue
         for down, across in (keys[::-1], keys) if squash(corner) in names_of(keys[1]) else (keys, keys[::-1]):
-            if _fits(grid.cell(below, side), down) and all(_fits(grid.cell(row, at), across) for at in columns):
-                return Crosstab(row, side, columns, total, down, across)
+            keyed = list(takewhile(partial(_heads, grid, row, across), columns))
+            # Workings may follow the keys, under captions in words.
+            rest = any(any(map(str.isdigit, grid.cell(row, at)[:2])) for at in columns[len(keyed) :])
+            enough = len(keyed) > 1 or (keyed and across.type != "text" and squash(corner) in names_of(down))
+            if enough and not rest and _fits(grid.cell(below, side), down):
+                return Crosstab(row, side, keyed, total, down, across)
     return None
+
+
+def _heads(grid: Grid, row: int, key: ColumnSpec, column: int) -> bool:
+    return _fits(grid.cell(row, column), key)
 
 
 def _fits(text: str, key: ColumnSpec) -> bool:
@@ -65,8 +75,9 @@ def read_crosstab(grid: Grid, spec: TableSpec, top: Crosstab) -> dict[str, Cells
     """The cells of the same table in long form. An empty cell or a dash makes no row."""
     assert spec.wide is not None
     rows = grid.body(top.row)
-    while rows and is_note(grid.rows[rows[-1]]):
+    while rows and (is_note(grid.rows[rows[-1]]) or not any(map(str.isalnum, "".join(grid.rows[rows[-1]])))):
         rows.pop()
+    note_unused(grid, top.row, {top.side, *top.columns, top.total or 0})
     refuse_huge(grid, top.row, len(rows), len(top.columns))
     refuse_overflow(grid, top.row, rows)
     last = grid.cell(rows[-1], top.side) if rows else "none"

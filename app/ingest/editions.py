@@ -1,5 +1,6 @@
 """The editions of the Schedule P blank, as data. Column numbers mean nothing without the edition."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -16,10 +17,10 @@ class HistoryPart:
 @dataclass(frozen=True)
 class Edition:
     layout: str
-    captions: tuple[str, ...]  # any of these marks the edition
+    captions: str  # a pattern that marks the edition
     first_column: int  # the number printed over the first column of figures
     detail_blocks: tuple[tuple[str, ...], ...]  # the items of Part 1, block by block
-    histories: Mapping[int, HistoryPart]
+    histories: Mapping[tuple[int, int | None], HistoryPart]  # by part and section
     year_ends: int = 10
 
     @property
@@ -36,7 +37,7 @@ _WITH_NET = ("gross", "ceded", "net")
 
 BLANK_1992 = Edition(
     layout="blank-1992",
-    captions=("allocated", "alae"),
+    captions="allocated|alae",
     first_column=2,
     detail_blocks=(
         (
@@ -55,13 +56,82 @@ BLANK_1992 = Edition(
         ),
     ),
     histories={
-        2: HistoryPart("incurred", "loss_dcc_incurred_net", ("development_one_year", "development_two_year")),
-        3: HistoryPart("paid", "loss_dcc_paid_net", ("claims_closed_with_payment", "claims_closed_without_payment")),
-        6: HistoryPart("bulk", "loss_dcc_bulk_net"),
+        (2, None): HistoryPart("incurred", "loss_dcc_incurred_net", ("development_one_year", "development_two_year")),
+        (3, None): HistoryPart(
+            "paid", "loss_dcc_paid_net", ("claims_closed_with_payment", "claims_closed_without_payment")
+        ),
+        (6, None): HistoryPart("bulk", "loss_dcc_bulk_net"),
     },
 )
 
-EDITIONS = (BLANK_1992,)
+# From second-hand descriptions: no filed statement has confirmed its columns or its identities.
+BLANK_CURRENT = Edition(
+    layout="blank-current",
+    captions=r"defense|containment|adjusting|\bdcc\b|cumulative premiums|number of claims.{0,80}at year.end",
+    first_column=1,
+    detail_blocks=(
+        (
+            *_each("premium_earned", bases=_WITH_NET),
+            *_each("loss_paid", "dcc_paid", "aoe_paid"),
+            *("salvage_subrogation_received", "total_paid_net", "claims_reported"),
+        ),
+        (
+            *_each("loss_case", "loss_bulk", "dcc_case", "dcc_bulk", "aoe_unpaid"),
+            *("salvage_subrogation_anticipated", "total_unpaid_net", "claims_outstanding"),
+        ),
+        BLANK_1992.detail_blocks[2],
+    ),
+    histories={
+        (2, None): BLANK_1992.histories[2, None],
+        (3, None): BLANK_1992.histories[3, None],
+        (4, None): BLANK_1992.histories[6, None],
+        (5, 1): HistoryPart("counts", "counts_closed_with_payment"),
+        (5, 2): HistoryPart("counts", "counts_outstanding"),
+        (5, 3): HistoryPart("counts", "counts_reported"),
+        (6, 1): HistoryPart("premium", "cumulative_premium_gross", ("premium_movement_gross",)),
+        (6, 2): HistoryPart("premium", "cumulative_premium_ceded", ("premium_movement_ceded",)),
+    },
+)
+
+EDITIONS = (BLANK_CURRENT, BLANK_1992)
+
+# Each letter's line, and words of its title. Where the CAS database has a line, its name is kept.
+_LINES = {
+    "a": ("homeowners", "homeowner"),
+    "b": ("ppauto", "(private|pvt) pass"),
+    "c": ("comauto", "comm.{0,6} auto"),
+    "d": ("wkcomp", "workers"),
+    "e": ("cmp", "multiple peril"),
+    "f": ("medmal_occurrence", "medical (prof|mal)"),
+    "g": ("special_liability", "special liab"),
+    "h": ("othliab", "other liab"),
+    "i": ("special_property", "special prop"),
+    "j": ("auto_physical_damage", "auto phys"),
+    "k": ("fidelity_surety", "fidelity|surety"),
+    "m": ("international", "international"),
+    "n": ("reinsurance_property", "assumed prop"),
+    "o": ("reinsurance_liability", "assumed liab"),
+    "p": ("reinsurance_financial", "assumed fin"),
+    "r": ("prodliab", "products? liab"),
+    "s": ("financial_guaranty", "guaranty"),
+    "t": ("warranty", "warranty"),
+    "u": ("pet", r"\bpet\b"),
+    "l": ("other_lines", r"^other\b"),
+}
+_CLAIMS_MADE = {"f": "medmal", "h": "othliab_claims_made", "r": "prodliab_claims_made"}
+
+
+def line_of(edition: Edition, letter: str, title: str, claims_made: bool) -> str:
+    """The line of a page. The letters after E have changed since 1992, so there the title names it."""
+    title = title.lower()
+    if edition is BLANK_CURRENT and not letter:
+        letter = next((letter for letter, (_, words) in _LINES.items() if re.search(words, title)), "")
+    if letter in _LINES and (edition is BLANK_CURRENT or letter <= "e"):
+        return _CLAIMS_MADE[letter] if claims_made and letter in _CLAIMS_MADE else _LINES[letter][0]
+    if "summary" in title or title == "pg33" or not (letter or title):
+        return "summary"
+    return title or f"part {letter}"
+
 
 # Held as printed, in percentage points.
 PERCENTAGES = frozenset({*_each("loss_ratio", bases=_WITH_NET), "pooling_percentage"})
@@ -91,6 +161,14 @@ _TITLES = {
     "loss_dcc_paid": "paid loss and allocated expense",
     "loss_dcc_bulk": "bulk reserve",
     "salvage_subrogation_received": "salvage and subrogation received",
+    "salvage_subrogation_anticipated": "salvage and subrogation anticipated",
+    "counts_closed_with_payment": "claims closed with payment in Part 5",
+    "counts_outstanding": "claims outstanding in Part 5",
+    "counts_reported": "claims reported in Part 5",
+    "cumulative_premium": "earned premium in Part 6",
+    "paid": "paid loss",
+    "reported": "reported loss",
+    "carried": "incurred loss with IBNR",
     "development_one_year": "one-year development",
     "development_two_year": "two-year development",
     "discount_loss": "discount on losses",
@@ -98,9 +176,12 @@ _TITLES = {
 }
 
 
-def item_title(item: str) -> str:
+def item_title(item: str, layout: str = "") -> str:
     """An item in words, to stand inside a sentence: `dcc_case_ceded` is "ceded allocated expense case reserve"."""
     stem, _, basis = item.rpartition("_")
     if basis in _WITH_NET:
-        return f"{basis} {item_title(stem)}"
-    return _TITLES.get(item, item.replace("_", " "))
+        return f"{basis} {item_title(stem, layout)}"
+    title = _TITLES.get(item, item.replace("_", " "))
+    if layout == BLANK_CURRENT.layout:
+        return title.replace("unallocated expense", "A&O").replace("allocated expense", "DCC")
+    return title

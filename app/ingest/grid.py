@@ -3,18 +3,40 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from app.findings import Finding, InputError, Severity
 from app.ingest.limits import MAX_ERRORS
-from app.ingest.options import ReadOptions
+from app.ingest.options import SourceOptions
 
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _WORD = re.compile(r"[^\W_]+")
 _TOTAL = re.compile(r"\W*(grand |sub ?)?(totals?|totales|sum|all years)\W*", re.IGNORECASE)
 
 Span = tuple[float, float]  # left and right
+
+
+class Area(NamedTuple):
+    top: int
+    left: int
+    bottom: int  # the row after the last
+    right: int
+
+
+@dataclass
+class Seen:
+    """What a shape made of a grid, as far as it got."""
+
+    header: int | None = None
+    columns: dict[int, str] = field(default_factory=dict)  # what each column was read as
+    across: Sequence[int] = ()  # columns headed by ages or dates, which are not mapped
+    area: Area | None = None
+    titles: Sequence[str] = ()
+    measure_named: bool = True
+    cumulative: bool | None = None
+    table: str | None = None
 
 
 @dataclass
@@ -25,14 +47,34 @@ class Grid:
     rows: Sequence[Sequence[str]]
     sheet: str | None = None
     delimiter: str | None = None
-    options: ReadOptions = field(default_factory=ReadOptions)
+    options: SourceOptions = field(default_factory=SourceOptions)
     findings: list[Finding] = field(default_factory=list)  # what was noticed while reading it
     first_row: int = 1
     typed: bool = False  # its numbers were stored as numbers, as a workbook's are
     hidden: bool = False
     paged: bool = False  # a page of a PDF
     spaced: bool = False  # split at spaces, so that an empty cell left no trace
+    leaders: bool = False  # dot leaders were taken out of it
     spans: Mapping[tuple[int, int], Span] = field(default_factory=dict)  # where cells stand on a page
+    carried: dict[str, Any] = field(default_factory=dict)  # what earlier pages of the file said, such as its units
+    as_given: Sequence[Sequence[str]] | None = None  # the rows before any column was renamed
+    number: int | None = None  # which of its sheet's several tables this is
+    pieces: Mapping[str, SourceOptions] = field(default_factory=dict)  # options for those tables, by ":2"
+    seen: Seen = field(default_factory=Seen)
+
+    def piece(self, number: int) -> "Grid":
+        """The same cells, to be read as one of several tables with options and findings of its own."""
+        options = self.options.under(self.pieces.get(f":{number}"))
+        findings, self.findings = self.findings, []
+        return replace(self, options=options, findings=findings, number=number, seen=Seen())
+
+    @property
+    def key(self) -> str:
+        return ":".join(str(part) for part in (self.file, self.sheet, self.number) if part)
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys((self.name, self.stem)))
 
     @property
     def name(self) -> str:
@@ -154,6 +196,11 @@ def words(text: str) -> list[str]:
 
 def squash(text: str) -> str:
     """A caption in the form in which captions are compared."""
+    return _squashed(text[:300])
+
+
+@lru_cache(maxsize=4096)
+def _squashed(text: str) -> str:
     return "".join(words(text))
 
 

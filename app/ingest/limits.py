@@ -22,3 +22,4 @@ MAX_CELLS = 25_000_000  # in one file
 MAX_ROWS = 3_000_000
 MAX_SHEETS = 1_000
 MAX_PAGES = 2_000
+MAX_TRIANGLES = 500  # on one sheet

@@ -41,9 +41,36 @@ def _merged(group: list[Statement]) -> Statement:
         message = f"{files} describe the same book at the same date in different units or with different year ends."
         remedy = "State the units, or read the files separately."
         raise InputError.of("conflicting-units", message, remedy, file=first.values[0].file)
+    values, noticed = _with_amounts(values)
     about = {"company": first.company_code, "line": first.line, "statement_year": first.year}
-    findings = dict.fromkeys(finding.model_copy(update=about) for each in group for finding in each.findings)
+    findings = dict.fromkeys(
+        finding.model_copy(update=about) for each in (*(s.findings for s in group), noticed) for finding in each
+    )
     return replace(first, values=tuple(values), units=next(iter(units), None), findings=tuple(findings))
+
+
+def _with_amounts(values: list[StatementValue]) -> tuple[list[StatementValue], list[Finding]]:
+    """Loss ratios become amounts where their origin's premium is known."""
+    items = {value.item for value in values if value.part == "triangle"}
+    wanted = {item for item in items if item.replace("_ratio", "") not in items}
+    if not wanted:
+        return values, []
+    ratios = [value for value in values if value.item in wanted]
+    premiums = {(v.item, v.origin): v.value for v in sorted(values, key=lambda v: v.evaluation) if "premium" in v.item}
+    amounts = [
+        value._replace(item=value.item.replace("_ratio", ""), value=round(value.value * premium, 9))
+        for value in ratios
+        if (premium := premiums.get((f"premium_{value.item.rpartition('_')[2]}", value.origin))) is not None
+    ]
+    place = {"file": ratios[0].file, "sheet": ratios[0].sheet, "row": ratios[0].row}
+    if len(amounts) < len(ratios):
+        message = f"{len(ratios) - len(amounts):,} loss ratios have no premium on their basis, so they give no amounts."
+        remedy = "Upload them together with each origin's premium. If they are amounts, say so in the preview."
+        noticed = Finding(severity="warning", code="ratios-without-premium", message=message, remedy=remedy)
+    else:
+        message = "The figures are loss ratios, and were multiplied by each origin's premium."
+        noticed = Finding(severity="info", code="ratios-multiplied", message=message)
+    return [*amounts, *values], [noticed.model_copy(update=place)]
 
 
 def _without_repeats(group: list[Statement], values: list[StatementValue]) -> list[StatementValue]:

@@ -15,106 +15,136 @@ from app.ingest.assumptions import read_assumptions
 from app.ingest.containers import grids_of
 from app.ingest.formats.archives import unpacked
 from app.ingest.grid import Grid, capped, clean_text
+from app.ingest.mapping import Mapper, Recall
 from app.ingest.merging import merge
 from app.ingest.options import ReadOptions
-from app.ingest.statements import statements_of
-from app.ingest.tables import UnmatchedError, table_of
+from app.ingest.sources import Source
+from app.ingest.statements import statement_sources
+from app.ingest.table_sources import settle_tables, table_sources
 
 _PROSE = re.compile(r"(.*[/\\])?(readme(\.\w+)?|.*\.md|\.ds_store|thumbs\.db)", re.IGNORECASE)
 _NO_OPTIONS = ReadOptions()
 
 
 @dataclass
-class _Contents:
+class Reading:
+    """What files were understood to hold, source by source, whether or not they can be used."""
+
+    mapper: Mapper
+    sources: list[Source] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
     tables: dict[str, Table] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    errors: list[Finding] = field(default_factory=list)
     assumptions: dict[str, Any] = field(default_factory=dict)
     assumptions_file: str | None = None
-    unmatched: list[UnmatchedError] = field(default_factory=list)
+
+    def dataset(self) -> Dataset:
+        if self.errors:
+            raise capped(self.errors)
+        return Dataset(tuple(self.statements), self.tables, tuple(self.findings), self.assumptions)
 
 
 def read(files: Sequence[SourceFile], tables: Sequence[TableSpec] = (), options: ReadOptions = _NO_OPTIONS) -> Dataset:
     """Reads statements or, given `tables`, whichever of those tables the files hold. Raises only InputError."""
-    contents = _Contents()
-    errors: list[Finding] = []
+    with _collector_paused():
+        return examine(files, tables, options).dataset()
+
+
+def examine(
+    files: Sequence[SourceFile],
+    tables: Sequence[TableSpec] = (),
+    options: ReadOptions = _NO_OPTIONS,
+    recall: Recall | None = None,
+) -> Reading:
+    """As `read`, but keeps the sources and the errors. `recall` gives the options remembered for a look of file."""
+    reading = Reading(Mapper(options, " ".join(spec.name for spec in tables), recall if options.recall else None))
     with _collector_paused():
         for file in files:
-            try:
-                for inner in unpacked(SourceFile(clean_text(file.name)[:255], file.content)):
-                    _read_file(inner, tables, options, contents)
-            except InputError as error:
-                errors += error.findings
-        errors += _settle_unmatched(contents)
-        if not errors:
-            try:
-                contents.statements = merge(contents.statements)
-            except InputError as error:
-                errors += error.findings
-    if errors:
-        raise capped(errors)
-    _apply_valuation_year(contents, options.valuation_year)
-    return Dataset(tuple(contents.statements), contents.tables, tuple(contents.findings), contents.assumptions)
+            for inner in _members(SourceFile(clean_text(file.name)[:255], file.content), reading):
+                with _errors_kept(reading):
+                    _read_file(inner, tables, reading)
+        if tables:
+            settle_tables(reading.sources, tables, reading.tables)
+        _gather(reading)
+        if not reading.errors:
+            with _errors_kept(reading):
+                reading.statements = merge(reading.statements)
+    return reading
 
 
-def _read_file(file: SourceFile, specs: Sequence[TableSpec], options: ReadOptions, contents: _Contents) -> None:
-    if _PROSE.fullmatch(file.name):
-        return
-    if file.name.lower().endswith(".toml"):
-        if contents.assumptions_file:
-            message = f"The assumptions are already given in {contents.assumptions_file}."
+def _members(file: SourceFile, reading: Reading) -> list[SourceFile]:
+    with _errors_kept(reading):
+        return [inner for inner in unpacked(file) if not _PROSE.fullmatch(inner.name)]
+    return []
+
+
+def _read_file(file: SourceFile, specs: Sequence[TableSpec], reading: Reading) -> None:
+    if reading.mapper.options.sources.get(file.name, _NO_OPTIONS).skip:
+        reading.sources.append(Source(_skipped(file, reading.mapper), used=False))
+    elif file.name.lower().endswith(".toml"):
+        if reading.assumptions_file:
+            message = f"The assumptions are already given in {reading.assumptions_file}."
             raise InputError.of("repeated-assumptions", message, "Keep one of the two files.", file=file.name)
-        contents.assumptions, contents.assumptions_file = read_assumptions(file), file.name
-        return
-    for grid in grids_of(file, options):
-        if specs:
-            _read_table(grid, specs, contents)
-        else:
-            contents.statements += statements_of(grid)
-            contents.findings += grid.findings
+        reading.assumptions, reading.assumptions_file = read_assumptions(file), file.name
+    else:
+        grids = grids_of(file)
+        for grid in grids:
+            reading.mapper.apply(grid)
+        hidden = [grid for grid in grids if grid.hidden and grid.options.skip is None]
+        shown = [grid for grid in grids if not grid.hidden or grid.options.skip is not None] or grids
+        found = table_sources(shown, specs) if specs else statement_sources(shown)
+        reading.sources += [*found, *(_hidden(grid) for grid in hidden if shown is not grids)]
 
 
-def _read_table(grid: Grid, specs: Sequence[TableSpec], contents: _Contents) -> None:
+def _skipped(file: SourceFile, mapper: Mapper) -> Grid:
+    """A file that is left out need not be readable."""
+    grid = Grid(file.name, [])
+    mapper.apply(grid)
+    return grid
+
+
+def _hidden(grid: Grid) -> Source:
+    grid.note("info", "sheet-passed-over", "This sheet is hidden, and was not read.")
+    return Source(grid, used=False)
+
+
+def _gather(reading: Reading) -> None:
+    later: list[Source] = []
+    for source in reading.sources:
+        reading.errors += source.errors
+        reading.findings += source.grid.findings
+        known = [statement for statement in source.statements if _is_known(statement, source.grid)]
+        later += [source] * (len(source.statements) - len(known))
+        reading.statements += known
+    for grid, said in reading.mapper.notes:
+        message = f"This was read as you chose for an earlier file like it: {said}."
+        remedy = "If that is wrong for this one, correct it in the preview, and upload it again."
+        reading.findings.append(grid.finding("warning", "mapping-remembered", message, remedy))
+    if later and not reading.statements:
+        message = "The data holds nothing that was known by the valuation date."
+        reading.errors += (
+            later[0].grid.error("nothing-by-valuation", message, "Choose a later valuation year.").findings
+        )
+    elif later:
+        message = f"Statements with nothing known by the valuation date were left out: {len(later)}."
+        reading.findings.append(Finding(severity="info", code="after-valuation", message=message))
+
+
+def _is_known(statement: Statement, grid: Grid) -> bool:
+    """A statement filed after the chosen valuation was not known then."""
+    chosen = grid.options.valuation()
+    return chosen is None or (
+        statement.valuation <= chosen and any(value.evaluation <= statement.valuation for value in statement.values)
+    )
+
+
+@contextmanager
+def _errors_kept(reading: Reading) -> Iterator[None]:
     try:
-        table = table_of(grid, specs)
-    except UnmatchedError as error:
-        contents.unmatched.append(error)
-        return
-    if earlier := contents.tables.get(table.name):
-        title = next(spec.title for spec in specs if spec.name == table.name)
-        message = f"The table “{title}” is already given in {earlier.file}."
-        raise grid.error("repeated-table", message, "Keep one of the two, or join their rows in one file.")
-    contents.tables[table.name] = table
-    contents.findings += [finding.model_copy(update={"table": table.name}) for finding in grid.findings]
-
-
-def _settle_unmatched(contents: _Contents) -> list[Finding]:
-    """A stray file beside good ones is passed over with a warning, unless it looks like a table that is lacking."""
-    errors: list[Finding] = []
-    for error in contents.unmatched:
-        if not contents.tables or (error.nearest and error.nearest.name not in contents.tables):
-            errors += error.findings
-        else:
-            message = "This file matches none of the study's tables, and was not used."
-            contents.findings += [
-                f.model_copy(update={"severity": "warning", "message": message}) for f in error.findings
-            ]
-    return errors
-
-
-def _apply_valuation_year(contents: _Contents, year: int | None) -> None:
-    """Statements filed after the chosen year were not known then."""
-    if year is None or not contents.statements:
-        return
-    file = contents.statements[0].values[0].file
-    known = [s for s in contents.statements if s.year <= year and any(v.evaluation <= s.valuation for v in s.values)]
-    if not known:
-        message = f"The data holds nothing that was known by the end of {year}."
-        raise InputError.of("nothing-by-valuation", message, "Choose a later valuation year.", file=file)
-    if left_out := len(contents.statements) - len(known):
-        message = f"Statements with nothing known by the end of {year} were left out: {left_out}."
-        contents.findings.append(Finding(severity="info", code="after-valuation", message=message))
-    contents.statements = known
+        yield
+    except InputError as error:
+        reading.errors += error.findings
 
 
 @contextmanager

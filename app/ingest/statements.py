@@ -1,50 +1,85 @@
-"""From a grid to statements: tries each layout, then applies what the user said about the file."""
+"""From a file's grids to statements: tries each shape, then applies what the user said about the file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
-from app.data.statements import Statement
 from app.ingest.grid import Grid, clean_text
+from app.ingest.reconciling import reconcile
 from app.ingest.shapes.cas import read_cas
+from app.ingest.shapes.development_tables import read_development_tables
+from app.ingest.shapes.listing import read_listing
 from app.ingest.shapes.long import read_long
 from app.ingest.shapes.plain_long import read_plain_long
 from app.ingest.shapes.plain_wide import read_plain_wide
 from app.ingest.shapes.printed import read_printed
+from app.ingest.sources import Source, attempt
 
-# Each returns None for a grid that is not in its layout. The most distinctive come first.
-SHAPES: tuple[Callable[[Grid], list[Statement] | None], ...] = (
-    read_cas,
-    read_long,
-    read_printed,
-    read_plain_long,
+Shape = Callable[[Grid], list[Source]]
+
+# Each gives nothing for a grid that is not in its shape. The most distinctive come first.
+_FILINGS: tuple[Shape, ...] = (partial(attempt, shape="printed", read=read_printed), read_development_tables)
+SHAPES: tuple[Shape, ...] = (
+    partial(attempt, shape="cas", read=read_cas),
+    partial(attempt, shape="long", read=read_long),
+    *_FILINGS,
+    partial(attempt, shape="listing", read=read_listing),
+    partial(attempt, shape="triangle-long", read=read_plain_long),
     read_plain_wide,
 )
 
 
-def statements_of(grid: Grid) -> list[Statement]:
-    found = next((statements for shape in SHAPES if (statements := shape(grid)) is not None), None)
-    if found is None:
-        message = "No Schedule P statement or loss triangle was recognised."
-        remedy = (
-            "Give a table with the columns origin, age and paid; or origins down the side and ages across the top; "
-            "or Schedule P with its headings."
-        )
-        raise grid.error("unknown-layout", message, remedy)
-    statements = [statement for statement in found if statement.values]
-    if not statements:
-        raise grid.error("no-figures", "The table has captions but no figures.", "Add its rows.")
-    statements = _with_options(grid, statements)
-    # What was noticed about the file as a whole is said once for each book, on its latest statement.
-    latest = {statement.book: statement for statement in sorted(statements, key=lambda each: each.valuation)}
-    if grid.findings and len(latest) <= 20:
-        noticed, grid.findings = tuple(grid.findings), []
-        return [replace(s, findings=s.findings + noticed) if latest[s.book] is s else s for s in statements]
-    return statements
+def statement_sources(grids: Sequence[Grid]) -> list[Source]:
+    """The sources in one file."""
+    # A filing has many other tables by year, which are not loss triangles.
+    sources = _recognised(grids, _FILINGS) if grids[0].paged else []
+    if not any(source.shape for source in sources):
+        sources = _recognised(grids, SHAPES)
+    _settle_empty(sources)
+    for source in sources:
+        _apply_options(source, sources)
+    reconcile([source for source in sources if source.statements])
+    for source in sources:
+        _attach_findings(source)
+    return [source for source in sources if source.shape or source.errors or source.grid.findings or len(grids) < 20]
 
 
-def _with_options(grid: Grid, statements: list[Statement]) -> list[Statement]:
-    """A company or line given by the user renames the file's own, unless the file has several."""
-    options = grid.options
+def _recognised(grids: Sequence[Grid], shapes: Sequence[Shape]) -> list[Source]:
+    sources = []
+    for grid in grids:
+        found = None if grid.options.skip else next((found for shape in shapes if (found := shape(grid))), None)
+        sources += found or [Source(grid, used=False)]
+    return sources
+
+
+def _settle_empty(sources: list[Source]) -> None:
+    """A sheet or page with nothing to read is a fault only if the whole file is like it."""
+    empty = [source for source in sources if not (source.statements or source.errors or source.grid.options.skip)]
+    if empty and len(empty) == len(sources):
+        source = next((source for source in empty if source.shape), empty[0])
+        if source.shape:
+            code, message, remedy = "no-figures", "The table has captions but no figures.", "Add its rows."
+            for finding in source.grid.findings[-1:]:
+                message = f"There are no figures to read. {finding.message}"
+                remedy = finding.remedy or "Choose a file that holds amounts."
+        else:
+            code, message = "unknown-layout", "No Schedule P statement, loss triangle or claim listing was recognised."
+            remedy = (
+                "Give a table with the columns origin, age and paid; or origins down the side and ages across the "
+                "top; or Schedule P with its headings. For other captions, say which column is which in the preview."
+            )
+        error = source.grid.finding("error", code, message, remedy)
+        source.errors = [error.model_copy(update={"sheet": None}) if len(sources) > 1 else error]
+        return
+    for source in empty:
+        source.used = False
+        if not source.shape and not source.grid.paged:
+            source.grid.note("info", "sheet-passed-over", "No triangle or statement was recognised on this sheet.")
+
+
+def _apply_options(source: Source, sources: list[Source]) -> None:
+    """A company or line given by the user renames the file's own, unless it would join several."""
+    options, statements = source.grid.options, source.statements
     company, line = (" ".join(clean_text(text or "").split()) for text in (options.company, options.line))
     if company and len({statement.company_code for statement in statements}) == 1:
         first = statements[0]
@@ -52,7 +87,22 @@ def _with_options(grid: Grid, statements: list[Statement]) -> list[Statement]:
         code = company.casefold() if named_only else first.company_code
         statements = [replace(statement, company_code=code, company_name=company) for statement in statements]
     if line and len({statement.line for statement in statements}) == 1:
-        statements = [replace(statement, line=line) for statement in statements]
+        alike = (each for each in sources if each.grid.options.line == options.line)
+        if len({statement.line for each in alike for statement in each.statements} - {"unspecified", line}) < 2:
+            statements = [replace(statement, line=line) for statement in statements]
     if options.units:
         statements = [replace(statement, units=options.units) for statement in statements]
-    return [replace(s, company_code=s.company_code[:200]) for s in statements]  # case-folding can lengthen a name
+    # Case-folding can lengthen a name.
+    source.statements = [replace(each, company_code=each.company_code[:200]) for each in statements]
+
+
+def _attach_findings(source: Source) -> None:
+    """What was noticed about a source as a whole is said once for each book, on its latest statement."""
+    grid = source.grid
+    latest = {statement.book: statement for statement in sorted(source.statements, key=lambda each: each.valuation)}
+    if grid.findings and 0 < len(latest) <= 20:
+        noticed, grid.findings = tuple(grid.findings), []
+        source.statements = [
+            replace(each, findings=each.findings + noticed) if latest[each.book] is each else each
+            for each in source.statements
+        ]

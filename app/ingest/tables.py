@@ -1,16 +1,20 @@
 """Typed tables: matches a grid to a specification, and reads its cells by type."""
 
+import re
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any
 
 from app.data.tables import ColumnSpec, Table, TableSpec
 from app.findings import Finding, InputError
 from app.ingest.columns import names_of, read_column
 from app.ingest.crosstab import find_crosstab, read_crosstab
-from app.ingest.grid import Cells, Grid, capped, clean_text, quoted, squash
+from app.ingest.grid import Cells, Grid, Seen, capped, clean_text, quoted, squash
 from app.ingest.headers import Header, columns_of, data_rows, note_unused
 from app.ingest.limits import HEADER_SEARCH_ROWS, MAX_ERRORS
-from app.ingest.numbers import spell
+from app.ingest.numbers import parse_figure, spell
+
+_ESTIMATE = re.compile("expected|projected|budget")
 
 
 class UnmatchedError(InputError):
@@ -20,20 +24,40 @@ class UnmatchedError(InputError):
 
 
 def table_of(grid: Grid, specs: Sequence[TableSpec]) -> Table:
+    chosen = [spec for spec in specs if spec.name == grid.options.table]
+    if grid.options.table and not chosen:
+        message = f"This study has no table {quoted(grid.options.table)}."
+        raise grid.error("unknown-table", message, f"Choose one of {', '.join(spec.name for spec in specs)}.")
+    specs = chosen or specs
     headers = {spec.name: _best_header(grid, spec) for spec in specs}
-    named = _named(grid, specs)
+    named = chosen or _named(grid, specs)
     fitting = [spec for spec in specs if not _lacking(spec, headers[spec.name][1])]
     if fitting:
         spec = _choose(grid, [spec for spec in fitting if spec in named] or fitting, headers)
         row, names = headers[spec.name]
+        _note_seen(grid, spec, row, names)
         header = Header(row, columns_of(grid, row, names))
         return _long_table(grid, spec, header, data_rows(grid, row, _label_columns(grid, spec, header)))
     crossed = [(spec, top) for spec in named or specs if (top := find_crosstab(grid, spec))]
-    if len(crossed) == 1:
-        return _table(grid, crossed[0][0], read_crosstab(grid, *crossed[0]))
+    if len(crossed) == 1 and (named or not any(map(_ESTIMATE.search, _labels(grid)))):
+        spec, top = crossed[0]
+        grid.seen = Seen(top.row, across=range(len(grid.rows[top.row])), table=spec.name)
+        return _table(grid, spec, read_crosstab(grid, spec, top))
     if crossed:
-        raise _doubt(grid, [spec for spec, _ in crossed])
+        raise UnmatchedError(*_doubt(grid, [spec for spec, _ in crossed]).findings)
     raise _unmatched(grid, specs, named, headers)
+
+
+def starts_table(grid: Grid, row: int, specs: Sequence[TableSpec]) -> str | None:
+    """Whether a row is the header of a table, "long" or "wide"."""
+    if any(not _lacking(spec, _names(spec, grid.rows[row])) for spec in specs):
+        return "long"
+    top = Grid(grid.file, grid.rows[row : row + 3])
+    return "wide" if any((found := find_crosstab(top, spec)) and found.row == 0 for spec in specs) else None
+
+
+def _note_seen(grid: Grid, spec: TableSpec, row: int, names: Sequence[str | None]) -> None:
+    grid.seen = Seen(row, {column: name for column, name in enumerate(names) if name}, table=spec.name)
 
 
 def table_from_rows(
@@ -93,12 +117,24 @@ def _lacking(spec: TableSpec, names: Sequence[str | None]) -> list[ColumnSpec]:
     return lacking if any(names) else lacking or list(spec.columns)
 
 
+def _labels(grid: Grid) -> list[str]:
+    """The sheet's and the file's name, then the titles. Of several tables on a sheet, only the titles tell."""
+    rows = [[text for text in row if text.strip()] for row in grid.rows[:HEADER_SEARCH_ROWS]]
+    titles = [row[0] for row in takewhile(lambda row: len(row) < 2, rows) if row and not parse_figure(row[0])]
+    return [squash(text) for text in (*(() if grid.number else grid.names), *reversed(titles))]
+
+
 def _named(grid: Grid, specs: Sequence[TableSpec]) -> list[TableSpec]:
-    """The specifications that the file or sheet is named after: exactly, or else in part."""
-    name = squash(grid.name)
+    """The specifications that the table is named after: exactly, or else in part, but for estimates of them."""
     titles = [(spec, {squash(text) for text in (spec.name, spec.title, *spec.synonyms)} - {""}) for spec in specs]
-    exact = [spec for spec, known in titles if name in known]
-    return exact or [spec for spec, known in titles if any(title in name for title in known)]
+    for name in _labels(grid):
+        exact = [spec for spec, known in titles if name in known]
+        partly = [
+            s for s, known in titles if any(t in name and not _ESTIMATE.search(name.replace(t, "")) for t in known)
+        ]
+        if exact or partly:
+            return exact or partly
+    return []
 
 
 def _choose(grid: Grid, specs: list[TableSpec], headers: dict[str, tuple[int, list[str | None]]]) -> TableSpec:
@@ -111,7 +147,11 @@ def _choose(grid: Grid, specs: list[TableSpec], headers: dict[str, tuple[int, li
 
 def _doubt(grid: Grid, specs: list[TableSpec]) -> InputError:
     message = f"This could be any of the tables {', '.join(quoted(spec.title) for spec in specs)}."
-    return grid.error("ambiguous-table", message, f"Name the file after its table, such as {specs[0].name}.csv.")
+    return grid.error(
+        "ambiguous-table",
+        message,
+        f"Choose its table in the preview, or name the file after it, such as {specs[0].name}.csv.",
+    )
 
 
 def _unmatched(
@@ -120,8 +160,10 @@ def _unmatched(
     spec = max(named or specs, key=lambda spec: _count(headers[spec.name][1]))
     row, names = headers[spec.name]
     lacking = _lacking(spec, names)
+    if any(names):
+        _note_seen(grid, spec, row, names)
     missing = _missing_columns(grid, spec, lacking, row if any(names) else None)
-    if squash(grid.name) == squash(spec.name):
+    if grid.options.table or (squash(grid.name) == squash(spec.name) and not grid.number):
         return InputError(missing)
     if named or _count(names) >= len(lacking):
         error = UnmatchedError(missing)
@@ -129,12 +171,15 @@ def _unmatched(
         return error
     wanted = "; ".join(f"{spec.title} ({', '.join(c.name for c in spec.columns if c.required)})" for spec in specs[:10])
     message = "Its columns match none of this study's tables."
-    return UnmatchedError(grid.finding("error", "unknown-table", message, f"The tables are: {wanted}."))
+    return UnmatchedError(
+        grid.finding("error", "unknown-table", message, f"The tables are: {wanted}.", 0 if grid.number else None)
+    )
 
 
 def _missing_columns(grid: Grid, spec: TableSpec, lacking: list[ColumnSpec], row: int | None) -> Finding:
     message = f"The table {quoted(spec.title)} has no column for {', '.join(quoted(c.title) for c in lacking)}."
-    remedy = f"Add a header row with {', '.join(column.name for column in spec.columns if column.required)}."
+    needed = ", ".join(column.name for column in spec.columns if column.required)
+    remedy = f"Add a header row with {needed}, or say which column is which in the preview."
     return grid.finding("error", "missing-column", message, remedy, row, table=spec.name, field=lacking[0].name)
 
 

@@ -13,6 +13,7 @@ class TriangleView(BaseModel):
     company: str = Field(description="The company's name; empty if the files give none.")
     company_code: str = ""
     line: str
+    units: str | None = None
     origins: list[str]
     ages: list[int] = Field(description="Months from the start of the origin.")
     values: list[list[float | None]] = Field(description="One row per origin and one column per age.")
@@ -44,6 +45,7 @@ def _view(statement: Statement, name: str, cells: dict[tuple[str, int], float]) 
         company=statement.company_name,
         company_code=statement.company_code,
         line=statement.line,
+        units=statement.units,
         origins=origins,
         ages=ages,
         values=[[cells.get((origin, age)) for age in ages] for origin in origins],

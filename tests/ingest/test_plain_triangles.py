@@ -162,7 +162,7 @@ def test_options_name_the_book_and_set_the_valuation():
 
 
 def test_doubtful_readings_are_announced():
-    assert codes("AY,12,24,36\n2001,1,2,3\n2002,1,2,3\n2003,1,2,3") == ["no-diagonal"]
+    assert codes("AY,12,24,36\n2001,1,2,3\n2002,1,2,3\n2003,1,2,3") == ["after-valuation"]
     assert codes("AY,12,24\n2001,-,2\n2002,1,-") == ["dash-as-missing"]
     assert codes("AY,1,2,3,4\n2001,9,5,3,1\n2002,9,5,3\n2003,9,5\n2004,9") == ["looks-incremental"]
 
@@ -235,7 +235,7 @@ def test_an_age_that_cannot_be_read_is_a_warning():
 
 def test_a_table_of_ratios_is_not_taken_for_losses():
     with pytest.raises(InputError, match="ratios"):
-        dataset("Loss ratios\n" + WIDE)
+        dataset("Link ratios\n" + WIDE)
 
 
 def test_letter_case_does_not_split_a_line():

@@ -93,7 +93,7 @@ def test_a_figure_split_in_two_is_refused():
 
 
 def test_another_edition_is_not_read_by_the_old_column_numbers():
-    text = "SCHEDULE P - PART 1 - SUMMARY\n\tDefense and Cost Containment\tAdjusting and Other\n2. 2016\t1\t2\n"
+    text = "SCHEDULE P - PART 1 - SUMMARY\n\tLosses\tExpenses\n2. 2016\t1\t2\n"
     with pytest.raises(InputError, match="1992 blank"):
         read([text_file("p.txt", text)])
 

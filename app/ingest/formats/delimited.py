@@ -71,14 +71,12 @@ def _spaced(file: str, text: str) -> Grid:
         for cell in filter(None, map(str.strip, _CELL_BREAK.split(line))):
             start = line.index(cell, end)
             end = start + len(cell)
-            if len(row) == 1 and re.fullmatch(r"\d{1,2}\.", row[0]):  # the number of a printed row
-                cell = f"{row.pop()} {cell}"
             if cell != "$":
                 if aligned:
                     spans[len(rows), len(row)] = start, end
                 row.append(cell)
         rows.append(row)
-    return Grid(file, rows, spans=spans, spaced=True)
+    return Grid(file, rows, spans=spans, spaced=True, leaders=bool(LEADERS.search(text)))
 
 
 def _blank_leaders(word: re.Match[str]) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from app.data.dataset import SourceFile
 from app.findings import InputError
-from app.ingest.formats.leaders import without_leaders
+from app.ingest.formats.leaders import LEADERS, without_leaders
 from app.ingest.formats.workbooks import read_natively
 from app.ingest.grid import Grid, Span
 from app.ingest.limits import MAX_PAGES
@@ -61,7 +61,9 @@ def _page(file: str, number: int, words: list[tuple[str, float, float, float, fl
                 row += [*[""] * (column - len(row)), cell.text]
                 spans[len(rows), column] = cell.left, cell.right
             rows.append(row)
-    return Grid(file, rows, f"page {number}", spans=spans, paged=True)
+    return Grid(
+        file, rows, f"page {number}", spans=spans, paged=True, leaders=any(LEADERS.search(word[0]) for word in words)
+    )
 
 
 def _pieces(word: Word) -> Iterator[Word]:
@@ -78,7 +80,7 @@ def _pieces(word: Word) -> Iterator[Word]:
 def _lines(words: list[Word]) -> list[Line]:
     lines: list[Line] = []
     for word in sorted(words, key=lambda word: word.baseline):
-        if not lines or word.baseline - lines[-1][0].baseline > 0.4 * max(word.height, lines[-1][0].height):
+        if not lines or word.baseline - lines[-1][0].baseline > 0.4 * min(word.height, lines[-1][0].height):
             lines.append([])
         lines[-1].append(word)
     return [sorted(line, key=lambda word: word.left) for line in lines]
@@ -89,8 +91,7 @@ def _cells(line: Line) -> Line:
     cells = line[:1]
     for before, word in pairwise(line):
         figures = _FIGURE.fullmatch(word.text) and _FIGURE.fullmatch(cells[-1].text)
-        numbered = len(cells) == 1 and re.fullmatch(r"\d{1,2}\.", before.text)
-        if numbered or (not figures and word.left - before.right < 0.45 * word.height):
+        if not figures and word.left - before.right < 0.45 * word.height:
             joint = "" if word.text in ("%", ")", "*") else " "
             cells[-1] = cells[-1]._replace(text=f"{cells[-1].text}{joint}{word.text}", right=word.right)
         else:

@@ -45,7 +45,7 @@ def read_cas(grid: Grid) -> list[Statement] | None:
     lines = grid.column(at["lob"], rows).names(MAX_LINE) if "lob" in at else [_line(grid, header)] * len(rows)
     years = read_required(grid.column(at["accidentyear"], rows), "year", FIRST_YEAR, LAST_YEAR)
     evaluations = _evaluations(grid, header, rows, years)
-    valuation = min((grid.options.valuation_year or max(years)) * 100 + 12, max(evaluations))
+    valuation = min(((grid.options.valuation() or max(years) * 100 + 12) - 12) // 100 * 100 + 12, max(evaluations))
 
     books: dict[tuple[str, str], list[int]] = defaultdict(list)
     for index, book in enumerate(zip(codes, lines, strict=True)):

@@ -3,14 +3,14 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
-from app.data.statements import Statement, StatementValue, age_at, from_month_index, month_index, origin_period
+from app.data.statements import Statement, StatementValue, from_month_index, month_index, origin_period
 from app.ingest.axes import Origins
 from app.ingest.captions import Measure, basis_of, measure_of
 from app.ingest.grid import Cells, Grid, quoted
 from app.ingest.limits import MAX_COMPANY, MAX_LINE
+from app.ingest.shapes.diagonals import cumulative, valued, without_future_zeros
 
 # A statement of premium or exposure alone, which belongs with its book's triangles.
 EXPOSURE_LAYOUT = "exposure"
@@ -23,6 +23,14 @@ class RowLabels(NamedTuple):
     name: str
     line: str
     measure: Measure  # what the row's own basis and measure cells say
+
+
+class Context(NamedTuple):
+    """What a table's titles and names say."""
+
+    measure: Measure
+    units: str | None
+    valuation: int | None
 
 
 @dataclass
@@ -76,16 +84,14 @@ def _meanings(
 
 
 def assemble(
-    grid: Grid,
-    labels: Sequence[RowLabels],
-    origins: Origins,
-    series: Sequence[Series],
-    title: Measure,
-    units: str | None,
+    grid: Grid, labels: Sequence[RowLabels], origins: Origins, series: Sequence[Series], context: Context
 ) -> list[Statement]:
     books: dict[tuple[str, str], dict[Measure, list[StatementValue]]] = defaultdict(lambda: defaultdict(list))
-    for each in series:
-        measures = {own: _measure(each.measure, own, title) for own in {label.measure for label in labels}}
+    said = {label.measure for label in labels}
+    understood = [{own: each.measure.within(own).within(context.measure) for own in said} for each in series]
+    losses = {measure for measures in understood for measure in measures.values() if not measure.per_origin}
+    for each, as_read in zip(series, understood, strict=True):
+        measures = {own: _corrected(grid, measure, each.measure, losses) for own, measure in as_read.items()}
         items = {own: measure.item for own, measure in measures.items()}
         for index, (entry, amount) in enumerate(zip(each.entries, each.amounts, strict=True)):
             if amount is not None:
@@ -96,16 +102,26 @@ def assemble(
                 books[label.code, label.line][measures[label.measure]].append(value)
     if any(measure.kind is None for book in books.values() for measure in book):
         message = "The triangle does not say what it measures, so it was taken as paid losses."
-        remedy = "If it is something else, say so in its caption or file name, for example “incurred”."
+        remedy = "If it is something else, say so in the preview, its caption or its file name, for example “incurred”."
         grid.note("warning", "measure-assumed", message, remedy)
     names = {label.code: label.name for label in reversed(labels)}
-    return [_statement(grid, book, names[book[0]], found, origins, units) for book, found in books.items()]
+    return [_statement(grid, book, names[book[0]], found, origins, context) for book, found in books.items()]
 
 
-def _measure(column: Measure, row: Measure, title: Measure) -> Measure:
-    measure = column.within(row).within(title)
-    stock = measure.per_origin or measure.kind in ("case", "bulk", "claims_outstanding")
-    return measure._replace(incremental=False) if stock and not column.incremental else measure
+def _corrected(grid: Grid, measure: Measure, column: Measure, losses: set[Measure]) -> Measure:
+    """A measure or basis given by the user replaces the table's own, unless the table has several."""
+    options = grid.options
+    if options.measure and not measure.per_origin and (not measure.kind or len({m.kind for m in losses}) == 1):
+        measure = measure._replace(kind=options.measure)
+    alone = not column.per_origin and len({m.basis for m in losses}) == 1
+    if options.basis and (alone or not (column.basis if column.per_origin else measure.basis)):
+        measure = measure._replace(basis=options.basis)
+    if options.ratios and not measure.per_origin:
+        measure = measure._replace(ratio=True)
+    balance = measure.per_origin or measure.kind in ("case", "bulk", "claims_outstanding")
+    if balance and not column.incremental:
+        return measure._replace(incremental=False)
+    return measure if options.cumulative is None else measure._replace(incremental=not options.cumulative)
 
 
 def _statement(
@@ -114,34 +130,24 @@ def _statement(
     name: str,
     found: dict[Measure, list[StatementValue]],
     origins: Origins,
-    units: str | None,
+    context: Context,
 ) -> Statement:
     year_end = origins.year_end_month
     losses = [
         value
         for measure, values in found.items()
         if not measure.per_origin
-        for value in _cumulative(grid, measure, _without_future_zeros(grid, values), year_end)
+        for value in cumulative(grid, measure, without_future_zeros(grid, values), year_end)
     ]
     exposures = [value for measure, values in found.items() if measure.per_origin for value in values]
-    valuation = _valuation(grid, losses or exposures, origins)
+    if losses:
+        valuation, losses = valued(grid, losses, year_end, context.valuation)
+    else:
+        latest = max(value.evaluation for value in exposures)
+        valuation = min(grid.options.valuation(year_end) or latest, latest)
     values = (*losses, *dated_by_origin(exposures, valuation, year_end))
     layout = "triangle" if losses else EXPOSURE_LAYOUT
-    return Statement(book[0], name, book[1], valuation, layout, values, units, year_end)
-
-
-def _valuation(grid: Grid, values: list[StatementValue], origins: Origins) -> int:
-    latest = max(value.evaluation for value in values)
-    if year := grid.options.valuation_year:
-        return max(
-            (v.evaluation for v in values if v.evaluation <= year * 100 + origins.year_end_month), default=latest
-        )
-    last = {value.origin: value.evaluation for value in sorted(values, key=lambda value: value.evaluation)}
-    behind = sum(month_index(latest) - month_index(evaluation) >= 12 for evaluation in last.values())
-    if len(last) > 2 and behind > len(last) / 2 and len(values) > len(last):
-        message = "The origins' last figures are not of one date: the later cells may be projections or hindsight."
-        grid.note("warning", "no-diagonal", message, "If they are, set the valuation year to keep them out.")
-    return latest
+    return Statement(book[0], name, book[1], valuation, layout, values, context.units, year_end)
 
 
 def dated_by_origin(values: Sequence[StatementValue], valuation: int, year_end: int) -> list[StatementValue]:
@@ -158,59 +164,6 @@ def dated_by_origin(values: Sequence[StatementValue], valuation: int, year_end: 
         end = from_month_index(start + months - 1)
         dated.append(repeats[0]._replace(evaluation=min(end, valuation) if start <= month_index(valuation) else end))
     return dated
-
-
-def _without_future_zeros(grid: Grid, values: list[StatementValue]) -> list[StatementValue]:
-    """Spreadsheets fill the empty half of a triangle with zeros."""
-    first = {value.origin: value.evaluation for value in sorted(values, key=lambda value: -value.evaluation)}
-    diagonal = max(first.values())
-    future = [value for value in values if value.evaluation > diagonal]
-    square = len({value.evaluation for value in future}) > 1 or len(first) == 2
-    if not (future and square) or any(value.value for value in future) or not any(value.value for value in values):
-        return values
-    message = f"The {len(future)} zeros beyond the latest diagonal were taken as empty cells."
-    grid.note("warning", "future-zeros", message, None, (future[0].row or 0) - grid.first_row)
-    return [value for value in values if value.evaluation <= diagonal]
-
-
-def _cumulative(grid: Grid, measure: Measure, values: list[StatementValue], year_end: int) -> list[StatementValue]:
-    ordered = sorted(values, key=lambda value: (value.origin, value.evaluation))
-    steps = [(old, new) for old, new in pairwise(ordered) if old.origin == new.origin]
-    if not measure.incremental:
-        falls = sum(new.value < 0.95 * old.value for old, new in steps)
-        if measure.kind in (None, "paid") and len(steps) > 5 and falls > len(steps) / 4:
-            message = "Many paid figures fall with age, so they may be increments. They were taken as cumulative."
-            grid.note("warning", "looks-incremental", message, "If they are increments, caption them “incremental”.")
-        return values
-    dates = sorted({value.evaluation for value in values})
-    following = dict(pairwise(dates))
-    for old, new in steps:
-        if following.get(old.evaluation) != new.evaluation:
-            message = (
-                f"Origin {new.origin} has a missing or repeated increment before this one, so it cannot be summed."
-            )
-            remedy = "Give one increment for each period, with 0 where nothing moved."
-            raise grid.error("missing-increment", message, remedy, (new.row or 0) - grid.first_row)
-    firsts = {value.origin: value for value in reversed(ordered)}
-    _refuse_late_starts(grid, list(firsts.values()), year_end)
-    totals: dict[str, float] = defaultdict(float)
-    summed = []
-    for value in ordered:
-        totals[value.origin] += value.value
-        summed.append(value._replace(value=round(totals[value.origin], 9)))
-    grid.note(
-        "info", "increments-summed", "The figures are captioned as increments, and were summed along each origin."
-    )
-    return summed
-
-
-def _refuse_late_starts(grid: Grid, firsts: list[StatementValue], year_end: int) -> None:
-    ages = {value: age_at(value.origin, value.evaluation, year_end) for value in firsts}
-    usual = max(origin_period(firsts[0].origin)[1], min(ages.values()))
-    for value in (value for value, age in ages.items() if age > usual):
-        message = f"Origin {value.origin} lacks its first increments, so it cannot be summed."
-        remedy = "Give one increment for each period, with 0 where nothing moved."
-        raise grid.error("missing-increment", message, remedy, (value.row or 0) - grid.first_row)
 
 
 def choose_measures(grid: Grid, header: int, columns: Sequence[int]) -> dict[int, Measure]:

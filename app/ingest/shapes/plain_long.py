@@ -2,13 +2,13 @@
 
 from app.data.statements import Statement
 from app.ingest.axes import age_in, read_evaluations, read_origins
-from app.ingest.captions import Measure, is_derived, measure_of_title, role_of, units_in
+from app.ingest.captions import Measure, is_derived, measure_of_title, role_of, units_in, valuation_in
 from app.ingest.dates import readings
 from app.ingest.grid import Grid, squash
 from app.ingest.headers import columns_of, data_rows, note_unused
 from app.ingest.limits import HEADER_SEARCH_ROWS
 from app.ingest.numbers import read_numbers
-from app.ingest.shapes.plain import Series, assemble, choose_measures, row_labels
+from app.ingest.shapes.plain import Context, Series, assemble, choose_measures, row_labels
 
 
 def read_plain_long(grid: Grid) -> list[Statement] | None:
@@ -51,6 +51,8 @@ def _measures(grid: Grid, header: int, roles: dict[str, int]) -> dict[int, Measu
 
 
 def _read(grid: Grid, header: int, roles: dict[str, int], measures: dict[int, Measure]) -> list[Statement]:
+    grid.seen.header = header
+    grid.seen.columns = {at: role for role, at in roles.items()} | {at: each.role for at, each in measures.items()}
     rows = data_rows(grid, header, {roles["origin"], min(roles.values())})
     if not rows:
         return []
@@ -65,7 +67,9 @@ def _read(grid: Grid, header: int, roles: dict[str, int], measures: dict[int, Me
     note_unused(grid, header, {*roles.values(), *measures})
     titles = [" ".join(row) for row in reversed(grid.rows[:header])]
     units = units_in(" ".join([*titles, *(grid.cell(header, column) for column in measures)]))
-    title = measure_of_title(*titles, grid.name)
+    title = measure_of_title(*titles, *grid.names)
     if any(measure.kind for measure in measures.values() if not measure.per_origin):
         title = title._replace(kind=None)
-    return assemble(grid, row_labels(grid, rows, roles), origins, series, title, units)
+    return assemble(
+        grid, row_labels(grid, rows, roles), origins, series, Context(title, units, valuation_in(" ".join(titles)))
+    )

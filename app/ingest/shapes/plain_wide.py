@@ -1,166 +1,130 @@
-"""Plain triangles in wide form: origins down the side, ages or evaluation dates across the top."""
+"""Plain triangles in wide form: origins down the side and ages or evaluation dates across the top, or the reverse."""
 
-from dataclasses import dataclass
-from itertools import pairwise
+from functools import partial
+from statistics import median
 
 from app.data.statements import Statement
-from app.ingest.axes import Origins, age_in, is_origin, read_evaluations, read_origins
-from app.ingest.captions import Measure, is_derived, measure_of, measure_of_title, role_of, units_in
-from app.ingest.dates import readings
-from app.ingest.grid import Cells, Grid, is_total, quoted
-from app.ingest.headers import columns_of, note_unused, refuse_huge, refuse_overflow
-from app.ingest.limits import HEADER_SEARCH_ROWS, MAX_AGES
+from app.ingest.axes import Origins, age_in, read_evaluations, read_origins
+from app.ingest.captions import (
+    Measure,
+    is_derived,
+    is_loss_ratio,
+    measure_of,
+    measure_of_title,
+    role_of,
+    units_in,
+    valuation_in,
+)
+from app.ingest.grid import Area, Cells, Grid, is_total, quoted
+from app.ingest.headers import columns_of, refuse_huge, refuse_overflow
+from app.ingest.mapping import rename_columns
 from app.ingest.numbers import is_dash, parse_figure, read_numbers
-from app.ingest.shapes.plain import Series, assemble, choose_measures, row_labels
-
-_LABEL_COLUMNS = 12
-
-
-@dataclass(frozen=True)
-class Top:
-    """A triangle's header row."""
-
-    row: int
-    ages: list[int]  # columns
-    origin: int
-    shift: int = 0  # 1 where the empty corner cell was lost, as it is when pasted text is trimmed
+from app.ingest.shapes.locating import Top, find_triangles
+from app.ingest.shapes.plain import Context, Series, assemble, choose_measures, row_labels
+from app.ingest.sources import Source, attempt
 
 
-def read_plain_wide(grid: Grid) -> list[Statement] | None:
-    """Reads every triangle of a grid that holds them one under another."""
-    statements: list[Statement] | None = None
-    start, derived = 0, None
-    while top := _next_top(grid, start):
-        rows, end = _rows(grid, top)
-        titles = [" ".join(row) for row in reversed(grid.rows[start : top.row]) if not any(map(parse_figure, row))]
-        titles = [text for text in (" ".join(grid.rows[top.row][: top.ages[0]]), *titles) if text.strip()]
-        if any(map(is_derived, titles[:2])):
-            derived = top.row
-            grid.note("warning", "rows-passed-over", "This table of ratios or estimates was not used.", None, top.row)
+def read_plain_wide(grid: Grid) -> list[Source]:
+    """Reads every triangle of a grid, wherever it stands."""
+    tops = find_triangles(grid)
+    sources: list[Source] = []
+    for number, top in enumerate(tops, 1):
+        piece = grid.piece(number) if len(tops) > 1 else grid
+        piece.seen.header, piece.seen.titles = top.row, top.titles
+        piece.seen.area = Area(top.first_row, top.left, top.end, top.right)
+        rename_columns(piece, top.row if piece is not grid else None)
+        said = piece.options.measure or piece.options.ratios is not None
+        if not said and any(is_derived(title) and not is_loss_ratio(title) for title in top.titles[:2]):
+            message = "The title calls this a table of ratios, averages or estimates, so it was not used."
+            remedy = "If it holds losses, correct its title or name its measure in the preview."
+            sources.append(Source(piece, "triangle"))
+            sources[-1].pass_over(piece.finding("warning", "rows-passed-over", message, remedy, top.row))
         else:
-            statements = (statements or []) + _read(grid, top, rows, titles)
-        start = end
-    if statements:
-        _note_leftovers(grid, start)
-    elif derived is not None:
-        message = "The title calls this a table of ratios, averages or estimates, not of losses."
-        raise grid.error("not-a-triangle", message, "Give the amounts, or correct the title.", derived)
-    return statements
-
-
-def _next_top(grid: Grid, start: int) -> Top | None:
-    for row in range(start, min(len(grid.rows), start + HEADER_SEARCH_ROWS)):
-        ages = _age_columns(grid, row)
-        below = [at for at in range(row + 1, min(len(grid.rows), row + 6)) if "".join(grid.rows[at]).strip()]
-        if not ages or not below:
-            continue
-        if ages[0] == 0:
-            if len(grid.rows[below[0]]) > len(ages) and is_origin(grid.cell(below[0], 0)) and _is_even(grid, row, ages):
-                return Top(row, ages, 0, shift=1)
-            continue
-        left = sorted(
-            range(ages[0]), key=lambda column: (role_of(grid.cell(row, column)) != "origin", not grid.cell(row, column))
-        )
-        for column in left:
-            if any(is_origin(grid.cell(at, column)) for at in below[:2]):
-                return Top(row, ages, column)
-    return None
-
-
-def _age_columns(grid: Grid, row: int) -> list[int]:
-    """The first run of ages or dates in a row, if nothing but captions comes before it."""
-    columns: list[int] = []
-    for column in range(min(len(grid.rows[row]), _LABEL_COLUMNS + MAX_AGES + 1)):
-        text = grid.cell(row, column)
-        if text and (age_in(text) is not None or readings(text)):
-            columns.append(column)
-        elif text and parse_figure(text):
-            return []
-        elif text and columns:
-            break
-    ages = [age for column in columns if (age := age_in(grid.cell(row, column))) is not None]
-    in_order = len(ages) in (0, len(columns)) and ages in (sorted(set(ages)), sorted(set(ages), reverse=True))
-    return columns if len(columns) > 1 and in_order and columns[0] <= _LABEL_COLUMNS else []
-
-
-def _is_even(grid: Grid, row: int, columns: list[int]) -> bool:
-    texts = [grid.cell(row, column) for column in columns]
-    numbers = [int(text) for text in texts if text.isascii() and text.isdigit()]
-    return len(numbers) == len(texts) and {b - a for a, b in pairwise(numbers)} in ({1}, {3}, {6}, {12})
-
-
-def _rows(grid: Grid, top: Top) -> tuple[list[int], int]:
-    """The rows of origins, and the row after the last of them."""
-    rows: list[int] = []
-    for row in range(top.row + 1, len(grid.rows)):
-        label = grid.cell(row, top.origin)
-        if is_origin(label):
-            rows.append(row)
-            continue
-        if is_total(label) or not "".join(grid.rows[row]).strip():
-            continue
-        figures = any(map(parse_figure, grid.rows[row][top.ages[0] + top.shift : top.ages[-1] + top.shift + 1]))
-        if figures and not rows:
-            grid.note(
-                "warning", "rows-passed-over", f"The row {quoted(label)} is not an origin, and was not used.", None, row
-            )
-        elif figures and not _is_header(grid, row) and _among_origins(grid, top, row):
-            message = f"{quoted(label)} is not an origin period."
-            raise grid.error("not-an-origin", message, "Write it like 2005, 2005Q3 or 2005-07.", row, top.origin)
-        elif rows:
-            break
-    return rows, rows[-1] + 1 if rows else top.row + 1
-
-
-def _is_header(grid: Grid, row: int) -> bool:
-    ages = _age_columns(grid, row)
-    return bool(ages) and (_is_even(grid, row, ages) or not parse_figure(grid.cell(row, ages[0])))
-
-
-def _among_origins(grid: Grid, top: Top, row: int) -> bool:
-    label = grid.cell(row, top.origin)
-    followed = row + 1 < len(grid.rows) and is_origin(grid.cell(row + 1, top.origin))
-    return followed or (label[:2].isdigit() and len(label) < 8 and "-" not in label)
+            sources += attempt(piece, "triangle", partial(_read, top=top))
+    if read := [source for source in sources if source.statements]:
+        _note_leftovers(read[-1].grid, max(top.end for top in tops))
+    return sources
 
 
 def _note_leftovers(grid: Grid, start: int) -> None:
     for row in range(start, len(grid.rows)):
         if any(map(parse_figure, grid.rows[row])) and not any(map(is_total, grid.rows[row])):
-            grid.note("warning", "rows-passed-over", "The figures from this row down were not used.", None, row)
+            label = next(text for text in grid.rows[row] if text.strip())
+            message = f"The figures from this row ({quoted(label)}) down were not used."
+            grid.note("warning" if parse_figure(label) else "info", "rows-passed-over", message, None, row)
             return
 
 
-def _read(grid: Grid, top: Top, rows: list[int], titles: list[str]) -> list[Statement]:
-    if not rows:
-        return []
+def _read(grid: Grid, top: Top) -> list[Statement]:
+    rows = top.rows
+    if top.unreadable is not None:
+        message = f"{quoted(grid.cell(top.unreadable, top.origin))} is not an origin period."
+        raise grid.error("not-an-origin", message, "Write it like 2005, 2005Q3 or 2005-07.", top.unreadable, top.origin)
+    for row in top.passed:
+        message = f"The row {quoted(grid.cell(row, top.origin))} is not an origin, and was not used."
+        grid.note("warning", "rows-passed-over", message, None, row)
     refuse_huge(grid, top.row, len(rows), len(top.ages))
-    others = [] if top.shift else [c for c in range(len(grid.rows[top.row])) if c not in (top.origin, *top.ages)]
-    roles = columns_of(
-        grid, top.row, [_label_role(grid, top, column, others) for column in range(len(grid.rows[top.row]))]
-    )
-    if not top.shift:
+    others = [] if top.shift else [c for c in range(top.left, top.right) if c != top.origin and c not in top.ages]
+    roles = columns_of(grid, top.row, [_label_role(grid, top, column, others) for column in range(top.right)])
+    if not top.shift and top.right >= len(grid.rows[top.row]):
         refuse_overflow(grid, top.row, rows)
-    origins = read_origins(grid.column(top.origin, rows))
-    series = [_triangle(grid, top, rows, origins, titles)]
-    beside = {c: each for c, each in choose_measures(grid, top.row, others).items() if each.per_origin}
+    if _is_turned(grid, top):
+        origins = read_origins(grid.block([(top.row, column) for column in top.ages]))
+        series, labels = [_triangle(grid, top, origins, turned=True)], row_labels(grid, top.ages, {})
+        beside: dict[int, Measure] = {}
+    else:
+        origins = read_origins(grid.column(top.origin, rows))
+        series, labels = [_triangle(grid, top, origins)], row_labels(grid, rows, roles)
+        beside = {c: each for c, each in choose_measures(grid, top.row, others).items() if each.per_origin}
+        grid.seen.columns = {top.origin: "origin"} | {column: role for role, column in roles.items()}
     for column, measure in beside.items():
         cells = grid.column(column, rows)
         series.append(Series(measure, cells, read_numbers(cells), range(len(rows)), None))
+        grid.seen.columns[column] = measure.role
+    grid.seen.across = top.ages
     if not top.shift:
-        _note_unused(grid, top, rows, {top.origin, *top.ages, *roles.values(), *beside})
-    corner = [grid.cell(top.row, column) for column in range(top.ages[0]) if column not in beside]
-    above = titles[1:] if any(grid.cell(top.row, column) for column in range(top.ages[0])) else titles
-    title = measure_of_title(" ".join(corner), *above, grid.name)
-    return assemble(grid, row_labels(grid, rows, roles), origins, series, title, units_in(" ".join(titles)))
+        _note_unused(grid, top, {top.origin, *top.ages, *roles.values(), *beside})
+    corner = " ".join(grid.cell(top.row, column) for column in range(top.left, top.ages[0]) if column not in beside)
+    title = measure_of_title(corner, *top.titles)
+    grid.seen.measure_named = bool(title.kind or grid.options.measure or "measure" in roles)
+    title = title.within(measure_of_title(*top.sheet_titles, *grid.names))
+    _settle_ratios(grid, top, series)
+    said = " ".join([corner, *top.titles, *top.sheet_titles])
+    return assemble(grid, labels, origins, series, Context(title, units_in(said), valuation_in(said)))
 
 
-def _note_unused(grid: Grid, top: Top, rows: list[int], used: set[int]) -> None:
+def _is_turned(grid: Grid, top: Top) -> bool:
+    """Dated origins across the top, and ages down the side."""
+    dated = age_in(grid.cell(top.row, top.ages[0])) is None
+    return dated and all(age_in(grid.cell(row, top.origin)) is not None for row in top.rows)
+
+
+def _settle_ratios(grid: Grid, top: Top, series: list[Series]) -> None:
+    """Loss ratios are known by their title, their percent signs, or by being fractions beside a large premium."""
+    triangle = series[0]
+    sizes = [abs(amount) for amount in triangle.amounts if amount]
+    premiums = [amount for each in series[1:] if each.measure.kind == "premium" for amount in each.amounts if amount]
+    signs = 2 * sum("%" in text for text in triangle.cells.texts) > len(sizes)
+    fractions = bool(sizes and premiums) and max(sizes) < 5 and median(sizes) % 1 > 0 and median(premiums) > 50
+    titled = any(map(is_loss_ratio, (*top.titles[:2], *top.sheet_titles[:1]))) and median(sizes or [0]) < 300
+    if not (signs or fractions or titled if grid.options.ratios is None else grid.options.ratios):
+        return
+    triangle.measure = triangle.measure._replace(ratio=True)
+    if sizes and not signs and median(sizes) > 5:
+        triangle.amounts = [None if amount is None else round(amount / 100, 14) for amount in triangle.amounts]
+        grid.note("warning", "percent-caption", "The loss ratios were read as percentages.", None, top.row)
+
+
+def _note_unused(grid: Grid, top: Top, used: set[int]) -> None:
     """Figures that touch the triangle under a caption that is not understood may be one of its ages."""
-    note_unused(grid, top.row, used)
-    for column in sorted(set(range(top.ages[0] - 1, top.ages[-1] + 2)) - used):
+    if unused := [
+        quoted(text) for c in range(top.left, top.right) if c not in used and (text := grid.cell(top.row, c))
+    ]:
+        grid.note("info", "columns-passed-over", f"Columns not used: {', '.join(unused[:12])}.", None, top.row)
+    for column in sorted(set(range(top.ages[0] - 1, min(top.ages[-1] + 2, top.right))) - used):
         caption = grid.cell(top.row, column)
-        known = is_derived(caption) or is_total(caption) or measure_of(caption)
-        if column > top.origin and not known and any(parse_figure(grid.cell(row, column)) for row in rows):
+        known = is_derived(caption) or is_total(caption) or measure_of(caption) or grid.as_given or top.shared
+        if column > top.origin and not known and any(parse_figure(grid.cell(row, column)) for row in top.rows):
             message = "This column holds figures, but its caption is not an age or a date, so it was not used."
             remedy = "If it belongs to the triangle, correct its caption."
             grid.note("warning", "columns-passed-over", message, remedy, top.row, column)
@@ -171,13 +135,14 @@ def _label_role(grid: Grid, top: Top, column: int, others: list[int]) -> str | N
     return role if role not in ("origin", "age", "evaluation") else None
 
 
-def _triangle(grid: Grid, top: Top, rows: list[int], origins: Origins, titles: list[str]) -> Series:
-    entries = [entry for entry in range(len(rows)) for _ in top.ages]
-    cells = grid.block([(row, column + top.shift) for row in rows for column in top.ages])
+def _triangle(grid: Grid, top: Top, origins: Origins, turned: bool = False) -> Series:
+    places = [(row, column) for row in top.rows for column in top.ages]
+    entries = [index % len(top.ages) if turned else index // len(top.ages) for index in range(len(places))]
+    cells = grid.block([(row, column + top.shift) for row, column in places])
     amounts = read_numbers(cells)
-    heads = grid.block([(top.row, column) for _ in rows for column in top.ages])
+    heads = grid.block([(row, top.origin) if turned else (top.row, column) for row, column in places])
     repeated = origins._replace(starts=[origins.starts[entry] for entry in entries])
-    caption = " ".join(title for title in titles if role_of(title) == "age")
+    caption = " ".join(title for title in (grid.cell(top.row, top.origin), *top.titles) if role_of(title) == "age")
     dated = age_in(heads.texts[0]) is None
     # By calendar year, the corner before an origin began is often filled with zeros.
     ends = read_evaluations(heads, repeated, caption, [bool(a) if dated else a is not None for a in amounts])
@@ -189,7 +154,7 @@ def _triangle(grid: Grid, top: Top, rows: list[int], origins: Origins, titles: l
 def _note_dashes(cells: Cells, amounts: list[float | None], ends: list[int], starts: list[int]) -> None:
     latest = max((end for end, amount in zip(ends, amounts, strict=True) if amount is not None), default=0)
     for index, text in enumerate(cells.texts):
-        if is_dash(text) and starts[index] <= ends[index] <= latest:
+        if amounts[index] is None and is_dash(text) and starts[index] <= ends[index] <= latest:
             message = "Dashes inside the triangle were read as missing figures, not as zeros."
             cells.grid.note(
                 "warning", "dash-as-missing", message, "Write 0 where nothing is meant.", *cells.place(index)

@@ -1,158 +1,99 @@
-"""Schedule P as printed: headings, then blocks of rows from Prior to Totals."""
+"""Schedule P as printed or exported, on either blank."""
 
 import re
-from dataclasses import dataclass, field
-from itertools import takewhile
 
-from app.data.statements import PRIOR, TOTAL, Statement, StatementValue
+from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, line_title
 from app.findings import Finding
-from app.ingest.editions import EDITIONS, PERCENTAGES, Edition
-from app.ingest.grid import Grid
+from app.ingest.editions import BLANK_CURRENT, EDITIONS, PERCENTAGES, Edition, line_of
+from app.ingest.formats.leaders import LEADERS
+from app.ingest.grid import Cells, Grid
 from app.ingest.limits import FIRST_YEAR, LAST_YEAR, MAX_COMPANY, MAX_LINE
-from app.ingest.numbers import read_numbers
+from app.ingest.numbers import is_dash, read_numbers
+from app.ingest.shapes.printed_blocks import Block, Heading, Title, cells_in, page_of, text_of
+from app.ingest.shapes.printed_columns import Column, Layout, detail_layout, history_layout, row_cells
 
-_HEADING = re.compile(r"annual statement for the year (?:of )?(\d{4})(?: of (?:the )?(.+))?", re.IGNORECASE)
-_PART = re.compile(r"schedule p\W+part ([1-9])([a-z]?)\b\W*(.*)", re.IGNORECASE)
-_LABEL = re.compile(r"(?:\d{1,2}\.\s*)?(prior|totals?|[12]\d{3})[\s*.]*", re.IGNORECASE | re.ASCII)
-_NUMBERED = re.compile(r"\(?(\d{1,2})\)?(?:\s+[A-Za-z].*)?", re.DOTALL)
-_LINES = {"a": "homeowners", "b": "ppauto", "c": "comauto", "d": "wkcomp", "e": "cmp"}
-
-
-@dataclass(frozen=True)
-class Heading:
-    company: str = ""
-    year: int | None = None
-    row: int | None = None
-
-
-@dataclass
-class Block:
-    heading: Heading
-    line: str
-    part: int
-    captions: list[int]  # the rows above the figures
-    position: int  # how many blocks of this part came before it
-    label_column: int
-    origins: dict[int, str] = field(default_factory=dict)  # by row
+# Filers leave these empty where they are nil.
+_NIL_IF_EMPTY = re.compile(r"(loss|dcc|aoe)_(paid|case|bulk|unpaid)_(gross|ceded)|total_(paid|unpaid)|discount|balance")
+_NIL_FOR_YEARS = re.compile("premium_earned|total_incurred|loss_dcc_bulk|counts_outstanding")
 
 
 def read_printed(grid: Grid) -> list[Statement] | None:
-    if not any(_PART.match(_text(grid, row)) for row in range(min(len(grid.rows), 200))):
+    page = page_of(grid)
+    if page is None or not (page.blocks or page.nil):
         return None
-    blocks = _blocks(grid)
-    if not blocks:
-        return None
-    edition = _edition(grid, blocks)
-    return [statement for block in blocks if (statement := _statement(grid, edition, block))]
+    if page.nil:
+        lines = dict.fromkeys(line_title(_line(BLANK_CURRENT, title)) for title in page.nil)
+        grid.note("info", "no-business", f"Marked NONE, with no business to read: {', '.join(lines)}.")
+    blocks = [block for block in page.blocks if _has_figures(grid, block)]
+    editions = _editions(grid, blocks)
+    statements = [each for block in blocks if (each := _statement(grid, editions[block.heading], block))]
+    grid.findings = list({(finding.code, finding.message): finding for finding in reversed(grid.findings)}.values())[
+        ::-1
+    ]
+    return statements
 
 
-def _text(grid: Grid, row: int) -> str:
-    return " ".join(" ".join(grid.rows[row][:40]).split())
+def _has_figures(grid: Grid, block: Block) -> bool:
+    texts = (text for row, start in block.starts.items() for _, text in cells_in(grid, row, start))
+    return any(re.search(r"\d", text) for text in texts)
 
 
-def _blocks(grid: Grid) -> list[Block]:
-    blocks: list[Block] = []
-    heading, line, part, position = Heading(), "", 0, 0
-    captions: list[int] = []
-    block = None
-    for row, cells in enumerate(grid.rows):
-        if not (text := _text(grid, row)):
-            continue
-        column = next(index for index, cell in enumerate(cells) if cell.strip())
-        label = _LABEL.fullmatch(grid.cell(row, column))
-        year_ends = label and label[1].isdigit() and grid.cell(row, column + 1) == str(int(label[1]) + 1)
-        if title := _HEADING.match(text):
-            heading, block = Heading(title[2] or "", int(title[1]), row), None
-        elif title := _PART.match(text):
-            part, line, position, captions, block = int(title[1]), _line(title[2], title[3]), 0, [], None
-        elif part and label and not (year_ends and block is None):
-            origin = label[1] if label[1].isdigit() else PRIOR if label[1].lower() == PRIOR else TOTAL
-            if block is None or origin == PRIOR:
-                block = Block(heading, line, part, captions, position, column)
-                blocks.append(block)
-                captions, position = [], position + 1
-            block.origins[row] = origin
-        elif block and re.match(r"\d{1,2}\.\s", text) and sum(map(bool, cells)) > 2:
-            raise grid.error("not-an-origin", "This row's year cannot be read.", "Write it as “2. 1992”.", row, column)
-        else:
-            captions.append(row)
-            block = None
-    return blocks
+def _line(edition: Edition, title: Title) -> str:
+    claims_made = title.suffix == "b" or (title.part < 5 and title.section == 2) or "made" in title.text.lower()
+    return line_of(edition, title.letter, title.text, claims_made)
 
 
-def _line(letter: str, title: str) -> str:
-    return _LINES.get(letter.lower()) or title.lower() or (f"part {letter.lower()}" if letter else "summary")
-
-
-def _edition(grid: Grid, blocks: list[Block]) -> Edition:
-    captions = " ".join(_text(grid, row) for block in blocks for row in block.captions).lower()
-    for edition in EDITIONS:
-        if any(caption in captions for caption in edition.captions):
-            return edition
-    message = "The captions are not those of the 1992 blank, so the columns cannot be told by their numbers."
-    remedy = "Include the captions above each block, or give the figures as a long table or as plain triangles."
-    raise grid.error("unknown-edition", message, remedy, min(blocks[0].origins))
+def _editions(grid: Grid, blocks: list[Block]) -> dict[Heading, Edition]:
+    """By each statement's own captions, else by those of the rest of the file."""
+    captions: dict[Heading, str] = {}
+    for block in blocks:
+        said = " ".join(text_of(grid, row) for row in block.captions).lower()
+        captions[block.heading] = f"{captions.get(block.heading, '')} {said}"
+    found = {
+        heading: next((edition for edition in EDITIONS if re.search(edition.captions, text)), None)
+        for heading, text in captions.items()
+    }
+    known = {edition.layout: edition for edition in found.values() if edition}
+    usual = grid.carried["edition"] = next(iter(known.values()), grid.carried.get("edition"))
+    for block in blocks:
+        if found[block.heading] is None and (usual is None or len(known) > 1):
+            message = "The captions are those of neither the 1992 blank nor today's, whose columns are numbered apart."
+            remedy = "Include the captions above each block, or give the figures as a long table or as plain triangles."
+            raise grid.error("unknown-edition", message, remedy, min(block.origins))
+    return {heading: edition or usual for heading, edition in found.items()}
 
 
 def _statement(grid: Grid, edition: Edition, block: Block) -> Statement | None:
-    top, name = min(block.origins), block.heading.company
+    top, heading, title = min(block.origins), block.heading, block.title
     years = [int(origin) for origin in block.origins.values() if origin.isdigit()]
-    if not years or (block.part != 1 and block.part not in edition.histories):
-        message = f"This block of Part {block.part} is not used." if years else "These rows name no year."
-        grid.note("warning", "rows-passed-over", message, None, top)
+    history = edition.histories.get((title.part, None)) or edition.histories.get((title.part, title.section))
+    if not years or (title.part != 1 and history is None):
+        message = f"This block of Part {title.part} is not used." if years else "These rows name no year."
+        grid.note("info" if title.part > 6 else "warning", "rows-passed-over", message, None, top)
         return None
     if min(years) < FIRST_YEAR or max(years) > LAST_YEAR:
         raise grid.error("out-of-range", "A year in this block is impossible.", "Correct it.", top)
-    if len(name) > MAX_COMPANY or len(block.line) > MAX_LINE:
-        raise grid.error("text-too-long", "The company's or line's name is too long.", "Shorten it.", block.heading.row)
-    year = max(years)
-    columns = _detail_columns(grid, edition, block, year) if block.part == 1 else _history(grid, edition, block, year)
-    values = _values(grid, block, columns)
-    findings = _heading_findings(grid, block.heading, year)
-    valuation = year * 100 + 12
-    return Statement(name.casefold(), name, block.line, valuation, edition.layout, values, "thousands", 12, findings)
+    line, year = _line(edition, title), max(years)
+    if max(len(heading.company), len(heading.code)) > MAX_COMPANY or len(line) > MAX_LINE:
+        raise grid.error("text-too-long", "The company's or line's name is too long.", "Shorten it.", heading.row)
+    if history is None:
+        layout = detail_layout(grid, edition, block, year)
+    else:
+        layout = history_layout(grid, edition, history, block, year)
+    values = _values(grid, edition, block, layout)
+    code, findings = heading.code or heading.company.casefold(), _heading_findings(grid, heading, year)
+    return Statement(code, heading.company, line, year * 100 + 12, edition.layout, values, "thousands", 12, findings)
 
 
-def _detail_columns(grid: Grid, edition: Edition, block: Block, year: int) -> list[tuple[str, str, int]]:
-    """The block is known by the column numbers over it; a caption or two may be displaced."""
-    printed = {
-        int(m[1]) for row in block.captions for cell in grid.rows[row] if (m := _NUMBERED.fullmatch(cell.strip()))
-    }
-    numbers = edition.detail_columns
-    blocks = edition.detail_blocks
-    items = [item for each in blocks if 2 * sum(numbers[item] in printed for item in each) > len(each) for item in each]
-    if not items and block.position >= len(blocks):
-        message = "It is not clear which columns of Part 1 these are."
-        raise grid.error("unknown-block", message, "Include the numbered captions.", min(block.origins))
-    return [("detail", item, year) for item in items or blocks[block.position]]
-
-
-def _history(grid: Grid, edition: Edition, block: Block, year: int) -> list[tuple[str, str, int]]:
-    history = edition.histories[block.part]
-    ends = list(range(year - edition.year_ends + 1, year + 1))
-    for row in block.captions:
-        cells = [cell.strip() for cell in grid.rows[row] if cell.strip()]
-        printed = [int(cell) for cell in takewhile(re.compile(r"(19|20)\d\d").fullmatch, cells)]
-        if len(printed) > 1:
-            ends = printed
-            if ends != list(range(year - len(ends) + 1, year + 1)):
-                message = f"These year-ends do not run year by year to {year}, the last row's year."
-                raise grid.error("impossible-age", message, "Correct the years, or add the missing rows.", row)
-    return [(history.part, history.item, end) for end in ends] + [(history.part, i, year) for i in history.trailing]
-
-
-def _values(grid: Grid, block: Block, columns: list[tuple[str, str, int]]) -> tuple[StatementValue, ...]:
-    first = block.label_column + 1
-    for row in block.origins:
-        if "".join(grid.rows[row][first + len(columns) :]).strip():
-            message = f"This row has more than the {len(columns)} figures that its block of Part {block.part} holds."
-            raise grid.error("too-many-cells", message, "Look for a figure split in two, or a cell too many.", row)
-    places = [(row, first + offset) for row in block.origins for offset in range(len(columns))]
-    cells = grid.block(places)
-    amounts = read_numbers(cells._replace(texts=[text.replace("%", "") for text in cells.texts]))
+def _values(grid: Grid, edition: Edition, block: Block, layout: Layout) -> tuple[StatementValue, ...]:
+    dotted = grid.leaders or any(LEADERS.search(text) for row in block.origins for text in grid.rows[row])
+    found = {row: row_cells(grid, block, layout, row) for row in block.origins}
+    places = [(row, index, *cell) for row, cells in found.items() for index, cell in cells.items()]
+    texts = [_figure(grid, text, layout.columns[index], dotted) for _, index, _, text in places]
+    amounts = read_numbers(Cells(grid, texts, [each[0] for each in places], [each[2] for each in places]))
     values = []
-    for (row, column), text, amount in zip(places, cells.texts, amounts, strict=True):
-        (part, item, end), origin = columns[column - first], block.origins[row]
+    for (row, index, column, text), amount in zip(places, amounts, strict=True):
+        (part, item, end), origin = layout.columns[index], block.origins[row]
         if amount is None or (origin.isdigit() and end < int(origin) and amount == 0):
             continue
         if ("%" in text and item not in PERCENTAGES) or (origin.isdigit() and end < int(origin)):
@@ -160,7 +101,46 @@ def _values(grid: Grid, block: Block, columns: list[tuple[str, str, int]]) -> tu
             raise grid.error("shifted-row", message, "Keep a cell, empty or XXX, for every column.", row, column)
         place = grid.file, grid.sheet, row + grid.first_row, column + 1
         values.append(StatementValue(part, item, origin, end * 100 + 12, amount, *place))
-    return tuple(values)
+    return (*values, *(_nils(grid, block, layout, found) if edition is BLANK_CURRENT else ()))
+
+
+def _figure(grid: Grid, text: str, column: Column, dotted: bool) -> str:
+    """Among leaders, a dot in an amount is a leader, and a percentage can lose its point."""
+    if column.item not in PERCENTAGES:
+        whole = text.replace(".", "")
+        return whole if dotted and re.fullmatch(r"[(-]?\d{1,3}(,\d{3})*\)?", whole) else text
+    if dotted and re.fullmatch(r"[(-]?[1-9][\d,]*\)?%?|0\d+", text):
+        message = "Percentages whose decimal point was lost among dot leaders were left out. No amount depends on them."
+        grid.note("info", "percentages-left-out", message)
+        return ""
+    return text.replace("%", "")
+
+
+def _nils(
+    grid: Grid, block: Block, layout: Layout, found: dict[int, dict[int, tuple[int, str]]]
+) -> list[StatementValue]:
+    values = []
+    for row, origin in block.origins.items():
+        for index, (part, item, end) in enumerate(layout.columns):
+            in_force = origin not in (PRIOR, TOTAL) and end >= int(origin)
+            nil = _NIL_IF_EMPTY.match(item) or (in_force and _NIL_FOR_YEARS.match(item))
+            empty = index not in found[row] or is_dash(found[row][index][1])
+            if nil and empty and (origin != TOTAL or found[row]):
+                values.append(
+                    StatementValue(part, item, origin, end * 100 + 12, 0.0, grid.file, grid.sheet, row + grid.first_row)
+                )
+    if values:
+        message = (
+            f"Empty cells among the amounts of Part {block.title.part} were read as zero, as filers leave nil blank."
+        )
+        grid.note(
+            "info",
+            "empty-as-zero",
+            message,
+            "Write XXX or NA for a figure that is not known.",
+            (values[0].row or 0) - grid.first_row,
+        )
+    return values
 
 
 def _heading_findings(grid: Grid, heading: Heading, year: int) -> tuple[Finding, ...]:

@@ -1,0 +1,122 @@
+"""Decides what the several triangles of one file are to each other: other lines, workings, or the same again."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from app.findings import Severity
+from app.ingest.captions import name_in
+from app.ingest.limits import MAX_LINE
+from app.ingest.sources import Source
+
+Key = tuple[str, str, str]  # company, line and item
+Figures = dict[tuple[str, int], float]
+_NAME_IT = "To use it, give it a title that names its measure or line, or name them in the preview."
+
+
+def reconcile(sources: Sequence[Source]) -> None:
+    _drop_nil_lines([source for source in sources if source.shape == "printed"])
+    plain = [source for source in sources if source.shape in ("triangle", "triangle-long")]
+    if len(plain) < 2:
+        return
+    for sheet in dict.fromkeys(source.grid.sheet for source in plain):
+        together = [source for source in plain if source.grid.sheet == sheet]
+        _separate(together, lambda source: name_in(" ".join(source.grid.seen.titles[:2])))
+    _separate(plain, lambda source: name_in(source.grid.sheet or "") or source.grid.sheet or "", across_sheets=True)
+    _drop_ratios([source for source in plain if source.used])
+
+
+def _separate(sources: list[Source], name_of: Callable[[Source], str], across_sheets: bool = False) -> None:
+    sources = [source for source in sources if source.used]
+    for source, rival, repeats in _clashes(sources):
+        if repeats:
+            _pass_over(
+                source, "info", f"This repeats the triangle {_where(rival)}, or its increments, and was not used."
+            )
+    sources = [source for source in sources if source.used]
+    pairs = [(name_of(source), name_of(rival)) for source, rival, _ in _clashes(sources)]
+    if any(name and other and name != other for name, other in pairs):
+        _name_lines(sources, name_of, across_sheets)
+    for source, rival, _ in _clashes(sources):
+        if not (source.grid.seen.measure_named and rival.grid.seen.measure_named):
+            message = f"Nothing tells this table from the triangle {_where(rival)}, so it was not used."
+            _pass_over(source, "warning", message, _NAME_IT)
+
+
+def _name_lines(sources: list[Source], name_of: Callable[[Source], str], across_sheets: bool) -> None:
+    name = ""
+    for source in sources:
+        name = name_of(source) or name  # a line's name stands over its first triangle only
+        if name and not source.grid.options.line:
+            lines = {s.line: name if s.line == "unspecified" else f"{name}: {s.line}" for s in source.statements}
+            source.statements = [replace(each, line=lines[each.line][:MAX_LINE]) for each in source.statements]
+            message = (
+                f"The file holds several books, so this one is named for its {'sheet' if across_sheets else 'title'}"
+            )
+            source.grid.note("info", "line-assumed", f"{message}: “{name[:MAX_LINE]}”.")
+
+
+def _clashes(sources: list[Source]) -> list[tuple[Source, Source, bool]]:
+    """Each source that gives figures which an earlier one gave, with that one, and whether they agree."""
+    first: dict[tuple[Key, int], tuple[Source, Figures]] = {}
+    clashes = []
+    for source in sources:
+        own = _losses(source)
+        met = [(first[key], figures) for key, figures in own.items() if key in first]
+        met = [(earlier, figures) for earlier, figures in met if earlier[1].keys() & figures.keys()]
+        if met:
+            same = len(met) == len(own) and all(_repeats(figures, earlier[1]) for earlier, figures in met)
+            clashes.append((source, met[0][0][0], same))
+        else:
+            first = {key: (source, figures) for key, figures in own.items()} | first
+    return clashes
+
+
+def _losses(source: Source) -> dict[tuple[Key, int], Figures]:
+    losses: dict[tuple[Key, int], Figures] = {}
+    for statement in source.statements:
+        for value in statement.values:
+            if not value.item.startswith(("premium", "exposure")):
+                key = (*statement.book, value.item), statement.valuation
+                losses.setdefault(key, {})[value.origin, value.evaluation] = value.value
+    return losses
+
+
+def _repeats(figures: Figures, earlier: Figures) -> bool:
+    if figures.keys() != earlier.keys():
+        return False
+    steps: Figures = {}
+    last: dict[str, float] = {}
+    for (origin, evaluation), amount in sorted(earlier.items()):
+        steps[origin, evaluation], last[origin] = amount - last.get(origin, 0), amount
+    return any(all(math.isclose(figures[at], each[at], abs_tol=1e-6) for at in figures) for each in (earlier, steps))
+
+
+def _drop_ratios(sources: list[Source]) -> None:
+    """Loss ratios beside their own amounts are workings."""
+    held = {key for source in sources for key, _ in _losses(source) if "_ratio_" not in key[2]}
+    for source in sources:
+        ratios = [key for key, _ in _losses(source) if "_ratio_" in key[2]]
+        named = source.grid.seen.measure_named
+        if ratios and all((*key[:2], re.sub("_ratio", "", key[2])) in held or (held and not named) for key in ratios):
+            _pass_over(source, "info", "This table of loss ratios was not used, since the file also has the amounts.")
+
+
+def _drop_nil_lines(sources: list[Source]) -> None:
+    """Some filers print zeros where others print NONE."""
+    live = {each.book for source in sources for each in source.statements if any(v.value for v in each.values)}
+    for source in sources if live else ():
+        kept = [statement for statement in source.statements if statement.book in live]
+        if len(kept) < len(source.statements):
+            source.grid.note("info", "no-business", "A line whose figures are all zero was left out.")
+            source.statements, source.used = kept, bool(kept)
+
+
+def _where(source: Source) -> str:
+    sheet = f"on “{source.grid.sheet}” " if source.grid.sheet else ""
+    return f"{sheet}at row {(source.grid.seen.header or 0) + source.grid.first_row}"
+
+
+def _pass_over(source: Source, severity: Severity, message: str, remedy: str | None = None) -> None:
+    source.pass_over(source.grid.finding(severity, "table-passed-over", message, remedy, source.grid.seen.header))

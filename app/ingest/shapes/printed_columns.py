@@ -1,0 +1,133 @@
+"""Tells which column of the blank each printed figure stands in."""
+
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+from app.data.statements import TOTAL
+from app.findings import InputError
+from app.ingest.editions import Edition, HistoryPart
+from app.ingest.grid import Grid, Span
+from app.ingest.numbers import is_missing
+from app.ingest.shapes.printed_blocks import Block, cells_in
+
+_NUMBERED = re.compile(r"\(?(\d{1,2})\)?(?:\s+[A-Za-z].*)?", re.DOTALL | re.ASCII)
+_YEAR = re.compile(r"(?:\d{1,2}\s+)?((?:19|20)\d\d)", re.ASCII)
+
+
+class Column(NamedTuple):
+    part: str
+    item: str
+    year: int
+
+
+class Layout(NamedTuple):
+    columns: list[Column]
+    anchors: list[float] | None  # where each column's printed number or year begins
+
+
+def _span(grid: Grid, row: int, column: int) -> Span:
+    return grid.spans.get((row, column), (column, column + 0.5))
+
+
+def _numbers(grid: Grid, block: Block) -> dict[int, list[float]]:
+    found = defaultdict(list)
+    for row in block.captions:
+        for column, text in cells_in(grid, row):
+            if numbered := _NUMBERED.fullmatch(text):
+                found[int(numbered[1])].append(_span(grid, row, column)[0])
+    return found
+
+
+def _in_order(grid: Grid, places: list[list[float]]) -> list[float] | None:
+    """One place for each column, from left to right. A caption such as “Cols. 4 − 5” repeats numbers."""
+    anchors = [-1.0]
+    for candidates in places:
+        if not (further := [place for place in candidates if place > anchors[-1]]):
+            return None
+        anchors.append(min(further))
+    return None if grid.spaced and not grid.spans else anchors[1:]
+
+
+def detail_layout(grid: Grid, edition: Edition, block: Block, year: int) -> Layout:
+    """A block is known by the column numbers over it; a caption or two may be displaced."""
+    printed, numbers, blocks = _numbers(grid, block), edition.detail_columns, edition.detail_blocks
+    items = [item for item, number in numbers.items() if number in printed]
+    usual = [item for each in blocks if 2 * sum(item in items for item in each) > len(each) for item in each]
+    unbroken = len(items) > 2 and numbers[items[-1]] - numbers[items[0]] == len(items) - 1
+    if not unbroken or (set(items) < set(usual) and _widest(grid, block) > len(items)):
+        items = usual
+    if not items and block.position >= len(blocks):
+        message = "It is not clear which columns of Part 1 these are."
+        raise grid.error("unknown-block", message, "Include the numbered captions.", min(block.origins))
+    items = items or list(blocks[block.position])
+    anchors = _in_order(grid, [printed[numbers[item]] for item in items])
+    return Layout([Column("detail", item, year) for item in items], anchors)
+
+
+def _widest(grid: Grid, block: Block) -> int:
+    return max(len(cells_in(grid, row, start)) for row, start in block.starts.items())
+
+
+def history_layout(grid: Grid, edition: Edition, history: HistoryPart, block: Block, year: int) -> Layout:
+    ends = list(range(year - edition.year_ends + 1, year + 1))
+    printed = _numbers(grid, block)
+    places = [printed[number] for number in range(edition.first_column, edition.first_column + len(ends))]
+    for row in block.captions:
+        years = [(column, int(each[1])) for column, text in cells_in(grid, row) if (each := _YEAR.fullmatch(text))]
+        if len(years) > 1:
+            ends, places = [end for _, end in years], [[_span(grid, row, column)[0]] for column, _ in years]
+            if ends != list(range(year - len(ends) + 1, year + 1)):
+                message = f"These year-ends do not run year by year to {year}, the last row's year."
+                raise grid.error("impossible-age", message, "Correct the years, or add the missing rows.", row)
+    after = edition.first_column + edition.year_ends
+    places += [printed[after + offset] for offset in range(len(history.trailing))]
+    columns = [Column(history.part, history.item, end) for end in ends]
+    return Layout(columns + [Column(history.part, item, year) for item in history.trailing], _in_order(grid, places))
+
+
+def row_cells(grid: Grid, block: Block, layout: Layout, row: int) -> dict[int, tuple[int, str]]:
+    """A row's cells and their columns in the file, by their index in the layout."""
+    cells, count = cells_in(grid, row, block.starts[row]), len(layout.columns)
+    cells = [cell for cell in cells if cell[1] not in ("$", "%", "NONE", "N", "O", "E")]
+    if len(cells) > count:
+        raise _too_many(grid, block, count, row)
+    if len(cells) == count and (grid.paged or grid.spaced):
+        return dict(enumerate(cells))
+    if layout.anchors and (grid.spans or layout.anchors[0] >= min(block.starts.values())):
+        indexes = [sum(at < _span(grid, row, column)[1] for at in layout.anchors) - 1 for column, _ in cells]
+        beyond = not grid.spans and cells and cells[-1][0] > 2 * layout.anchors[-1] - layout.anchors[-2] - 1
+        if beyond or -1 in indexes or len(set(indexes)) < len(indexes):
+            raise _too_many(grid, block, count, row)
+    elif grid.paged or grid.spaced:
+        indexes = _by_count(grid, block, layout, row, [text for _, text in cells])
+    else:
+        start = max(start for at, start in block.starts.items() if block.origins[at] != TOTAL)
+        indexes = [column - start for column, _ in cells]
+        if indexes and not 0 <= indexes[0] <= indexes[-1] < count:
+            raise _too_many(grid, block, count, row)
+    return dict(zip(indexes, cells, strict=True))
+
+
+def _by_count(grid: Grid, block: Block, layout: Layout, row: int, texts: list[str]) -> list[int]:
+    """With no positions to go by, a short row can be placed only where the blank itself has empty cells."""
+    origin, columns = block.origins[row], layout.columns
+    if all(map(is_missing, texts)):
+        return list(range(len(texts)))
+    year_ends = sum(column.item == columns[0].item for column in columns)
+    if block.title.part > 1 and origin == TOTAL and len(texts) == len(columns) - year_ends:
+        return list(range(year_ends, len(columns)))
+    if block.title.part > 1 and origin.isdigit():
+        corner = sum(column.year < int(origin) for column in columns)
+        skipped = 0 if is_missing(texts[0]) else corner
+        undefined = max(0, 3 - (year_ends - corner)) if block.title.part == 2 else 0  # development of a young year
+        if skipped + len(texts) in (len(columns), len(columns) - undefined):
+            return list(range(skipped, skipped + len(texts)))
+    message = f"This row has {len(texts)} figures for {len(columns)} columns, and nothing shows which are empty."
+    remedy = "Upload the PDF itself, or write 0 or XXX in every empty cell."
+    raise grid.error("shifted-row", message, remedy, row)
+
+
+def _too_many(grid: Grid, block: Block, count: int, row: int) -> InputError:
+    message = f"This row's figures do not fit the {count} columns that its block of Part {block.title.part} holds."
+    return grid.error("too-many-cells", message, "Look for a figure split in two, or a cell too many.", row)

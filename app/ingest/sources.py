@@ -1,0 +1,35 @@
+"""A source is one table found in a file, with what was made of it. A preview lists them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from app.data.statements import Statement
+from app.data.tables import Table
+from app.findings import Finding, InputError
+from app.ingest.grid import Grid
+
+
+@dataclass
+class Source:
+    grid: Grid
+    shape: str | None = None  # None where nothing was recognised
+    statements: list[Statement] = field(default_factory=list)
+    table: Table | None = None
+    errors: list[Finding] = field(default_factory=list)
+    used: bool = True
+
+    def pass_over(self, *why: Finding) -> None:
+        """What was noticed about a table that is not used no longer matters."""
+        self.used, self.statements, self.table, self.errors = False, [], None, []
+        self.grid.findings = list(why)
+
+
+def attempt(grid: Grid, shape: str, read: Callable[[Grid], list[Statement] | None]) -> list[Source]:
+    """The grid as a source of this shape, with its statements or its errors; nothing if it has another shape."""
+    if grid.options.skip:
+        return [Source(grid, shape, used=False)]
+    try:
+        found = read(grid)
+    except InputError as error:
+        return [Source(grid, shape, errors=list(error.findings))]
+    return [] if found is None else [Source(grid, shape, [each for each in found if each.values])]

@@ -1,0 +1,30 @@
+"""Tells which kind of study a set of files is for, where the user has not said."""
+
+from collections.abc import Sequence
+
+from app.data.dataset import SourceFile
+from app.data.tables import TableSpec
+from app.ingest.mapping import Recall
+from app.ingest.options import ReadOptions
+from app.ingest.reader import Reading, examine
+from app.studies.registry import kind_named, kinds
+
+
+def examine_as(
+    kind: str | None, files: Sequence[SourceFile], options: ReadOptions, recall: Recall | None = None
+) -> tuple[Reading, Sequence[TableSpec]]:
+    """Without a kind: as statements if all of it reads so, and otherwise as the kind that has most of its tables."""
+    specs = kind_named(kind).tables if kind else ()
+    first = examine(files, specs, options, recall)
+    whole = not first.errors and all(source.shape for source in first.sources)
+    if kind or (whole and (len(first.sources) == 1 or not any(s.shape == "listing" for s in first.sources))):
+        return first, specs
+    readings = [(examine(files, each.tables, options, recall), each.tables) for each in kinds().values() if each.tables]
+    best = max(readings, key=lambda each: (_recognised(each[0]), not each[0].errors), default=(first, specs))
+    return (
+        best if _recognised(best[0]) > _recognised(first) or (first.errors and not best[0].errors) else (first, specs)
+    )
+
+
+def _recognised(reading: Reading) -> int:
+    return sum(source.shape is not None for source in reading.sources)
