@@ -63,10 +63,13 @@ def by_api(book: Path) -> None:
 
         def answered(title: str, method: str, url: str, **body: object) -> None:
             def work() -> None:
-                client.request(method, url, **body).raise_for_status()
+                queued = client.request(method, url, **body).raise_for_status().status_code == 202
+                while queued and client.get("/api/v1/jobs").json()["items"][0]["state"] in ("queued", "running"):
+                    time.sleep(0.05)
                 client.get(f"{study}/result").raise_for_status()
 
-            print(f"API, {title}: {seconds(work):.1f} s")
+            start = time.process_time()
+            print(f"API, {title}: {seconds(work):.1f} s ({time.process_time() - start:.1f} s of CPU)")
 
         answered("upload, store and answer", "POST", "/api/v1/studies", files=files, data={"kind": "stop-loss"})
         answered("value at a past month", "PATCH", f"{study}/assumptions", json=past)

@@ -12,6 +12,7 @@ from app.findings import Finding, InputError
 
 Schema = Mapping[str, Any]
 Path = tuple[str | int, ...]
+_PREFIX = "a."  # keeps an assumption called `reason` or `base` apart from the form's own fields
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _ENTRY = re.compile(r"(.+?)\s*[=\t]\s*([^=\t]+)")
 
@@ -175,6 +176,23 @@ def _control(schema: Schema) -> Any:
     if schema.get("type") in ("number", "integer"):
         return "number"
     return "date" if schema.get("format") == "date" else "long_text" if schema.get("long_text") else "text"
+
+
+def assumption_fields(submitted: Mapping[str, str]) -> dict[str, str]:
+    """What was typed, by dotted path."""
+    return {name.removeprefix(_PREFIX): text for name, text in submitted.items() if name.startswith(_PREFIX)}
+
+
+def in_the_forms_terms(error: InputError, form: FormGroup) -> InputError:
+    """Bounds are fractions, and the form shows some of them as percentages."""
+    percent = {field.name for field in form.every_field() if field.percent}
+    remedy = "This field is typed as a percentage, and the figures in this message are fractions (1 is 100%)."
+    return InputError(
+        *(
+            each.model_copy(update={"remedy": remedy}) if each.field in percent and each.found else each
+            for each in error.findings
+        )
+    )
 
 
 def read_form(form: FormGroup, values: Mapping[str, Any], submitted: Mapping[str, Any]) -> dict[str, Any]:

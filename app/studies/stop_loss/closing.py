@@ -133,7 +133,7 @@ def _recorded(uploaded: Table | None, book: Book) -> Table:
             for coverage in book.patterns
             if coverage not in {named[at] for at in on_record}
         }
-    added = {
+    added: dict[str, Sequence[Any]] = {
         "close_month": [first_day(book.valuation)] * len(positions),
         "reserve": [position.reserve for position in positions.values()],
         "paid_claims": [position.paid for position in positions.values()],

@@ -10,13 +10,12 @@ from app.services.results import assumptions_of
 from app.services.studies import StudyView
 from app.studies.assumptions import from_toml, to_toml
 from app.studies.registry import kind_named
-from app.web.forms import FormGroup, build_form, read_form
+from app.web.forms import FormGroup, assumption_fields, build_form, in_the_forms_terms, read_form
 from app.web.menus import StudyPage
 from app.web.pages import GivenEdit, GivenForm, redirect, render_study
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("assumptions", "Assumptions", order=70)]
-PREFIX = "a."  # keeps an assumption called `reason` or `base` apart from the form's own fields
 
 
 @cache
@@ -38,24 +37,13 @@ def assumptions(request: Request, context: Caller, study: OpenStudy) -> Response
 def save_assumptions(context: Caller, study_id: Id, edit: GivenEdit, submitted: GivenForm) -> Response:
     study = revisions.open_for_edit(context, study_id, edit)
     form = _form(study)
-    typed = {name.removeprefix(PREFIX): text for name, text in submitted.items() if name.startswith(PREFIX)}
     try:
-        revisions.set_assumptions(context, study, read_form(form, study.assumptions, typed), edit)
-    except InputError as error:
-        raise _in_the_forms_terms(error, form) from None
-    return redirect(f"/studies/{study_id}/assumptions")
-
-
-def _in_the_forms_terms(error: InputError, form: FormGroup) -> InputError:
-    """Bounds are fractions, and the form shows some of them as percentages."""
-    percent = {field.name for field in form.every_field() if field.percent}
-    remedy = "This field is typed as a percentage, and the figures in this message are fractions (1 is 100%)."
-    return InputError(
-        *(
-            each.model_copy(update={"remedy": remedy}) if each.field in percent and each.found else each
-            for each in error.findings
+        revisions.set_assumptions(
+            context, study, read_form(form, study.assumptions, assumption_fields(submitted)), edit
         )
-    )
+    except InputError as error:
+        raise in_the_forms_terms(error, form) from None
+    return redirect(f"/studies/{study_id}/assumptions")
 
 
 @router.post("/studies/{study_id}/assumptions/toml")

@@ -6,12 +6,12 @@ from fastapi import APIRouter, Request, Response
 from app.findings import InputError
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.services import durational
+from app.services.results import assumptions_of
 from app.services.studies import StudyView, get_study
 from app.studies.durational.assumptions import Projection
-from app.web.forms import FormGroup, build_form, read_form
+from app.web.forms import FormGroup, assumption_fields, build_form, in_the_forms_terms, read_form
 from app.web.menus import StudyPage
 from app.web.pages import GivenEdit, GivenForm, redirect, render_study
-from app.web.routes.assumptions import PREFIX, _in_the_forms_terms
 from app.web.typed_fields import typed_numbers
 
 router = APIRouter()
@@ -20,7 +20,7 @@ _SCHEMA = {"properties": {"projection": Projection.model_json_schema()}}
 
 
 def _values(study: StudyView) -> dict[str, Any]:
-    return {"projection": Projection().model_dump() | (study.assumptions.get("projection") or {})}
+    return {"projection": (assumptions_of(study).projection or Projection()).model_dump()}
 
 
 def _form(study: StudyView) -> FormGroup:
@@ -40,13 +40,12 @@ def loss_ratio_test(request: Request, context: Caller, study: OpenStudy) -> Resp
 def set_loss_ratio_test(context: Caller, study_id: Id, edit: GivenEdit, submitted: GivenForm) -> Response:
     study = get_study(context, study_id)
     form = _form(study)
-    typed = {name.removeprefix(PREFIX): text for name, text in submitted.items() if name.startswith(PREFIX)}
     amounts = typed_numbers(submitted, r"claims\.([0-9]{4})")
     years = [each.calendar_year for each in durational.loss_ratio_inputs(context, study).years]
     claims = {year: amounts.get((str(year),)) for year in years if f"claims.{year}" in submitted}
     try:
-        projection = read_form(form, _values(study), typed)["projection"]
+        projection = read_form(form, _values(study), assumption_fields(submitted))["projection"]
         durational.set_loss_ratio_test(context, study_id, projection, claims, edit)
     except InputError as error:
-        raise _in_the_forms_terms(error, form) from None
+        raise in_the_forms_terms(error, form) from None
     return redirect(f"/studies/{study_id}/loss-ratio-test")

@@ -72,7 +72,7 @@ def _columns(block: Block, with_claims: bool) -> list[Column]:
 def _margin_row(block: Block, year: int | None, duration: int | None) -> Row:
     at = f"{year}@total" if year else f"total@{duration}"
     formulas = {name: f"[{name}!{at}]" for name in ("premium", "expected_claims", "actual_claims")}
-    if year in block.yearly_claims:
+    if year and year in block.yearly_claims:
         formulas["actual_claims"] = block.yearly_claims[year].formula
     for name, exhibit in (("compared_premium", "premium"), ("compared_expected", "expected_claims")):
         formulas[name] = added(f"[{exhibit}!{y}@{d}]" for y, d in block.compared(year, duration))

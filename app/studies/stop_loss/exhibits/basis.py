@@ -152,7 +152,8 @@ def _lag_row(pattern: Pattern, duration: int) -> Row:
     elif pattern.basis == "derived" and duration <= oldest:
         formula = f"MAX(0,MIN(1,[derived@{duration}..{oldest}]))"
     cells["selected"] = pattern.selected[duration], formula
-    return derived_row(str(duration), str(duration), cells, marks=marks)
+    sets = {"selected": f"lags.{pattern.coverage}.typed.{duration}"}
+    return derived_row(str(duration), str(duration), cells, marks=marks, sets=sets)
 
 
 def lag_factors(pattern: Pattern) -> Exhibit:
