@@ -4,18 +4,18 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from pydantic import BaseModel
-from sqlalchemy import delete, select
+from sqlalchemy import select
 
 from app.data.dataset import SourceFile
-from app.db.models import Job, StagedFile
+from app.db.models import StagedFile
 from app.findings import InputError
 from app.ingest.options import ReadOptions
 from app.services import filing, jobs, tables
 from app.services.context import Context
 from app.services.reading import read_for
 from app.services.revisions import Edit, open_for_edit
-from app.services.studies import StudyView
-from app.services.uploads import Receipt
+from app.services.studies import StudyView, get_study
+from app.services.uploads import Receipt, get_receipt
 from app.studies.kind import StudyKind
 from app.studies.registry import kind_named
 
@@ -72,23 +72,23 @@ def _kind_of(context: Context, to: Destination) -> StudyKind[Any] | None:
 
 
 def import_files(job: jobs.RunningJob) -> dict[str, Any]:
-    context = job.context
-    with context.reading() as db:
-        staged = db.scalars(select(StagedFile).where(StagedFile.job_id == job.id).order_by(StagedFile.position))
-        files = [SourceFile(file.name, file.content) for file in staged]
-    _drop_spent_files(context)
-    stored = import_now(context, files, Destination.model_validate(job.arguments), lambda: job.progress(1, 2))
+    to = Destination.model_validate(job.arguments)
+    stored = _stored_earlier(job, to) or import_now(job.context, _staged(job), to, lambda: job.progress(1, 2))
     if isinstance(stored, StudyView):
         return {"study_ids": [stored.id], "page": f"/studies/{stored.id}"}
-    return {
-        "upload_id": stored.id,
-        "study_ids": stored.study_ids,
-        "page": f"/uploads/{stored.id}" if stored.id else "/",
-    }
+    page = f"/uploads/{stored.id}" if stored.id else "/"
+    return {"upload_id": stored.id, "study_ids": stored.study_ids, "page": page}
 
 
-def _drop_spent_files(context: Context) -> None:
-    """A job keeps its files until it has ended, since it may have to run again; the next import clears them."""
-    with context.writing() as db:
-        ended = select(Job.id).where(Job.state.not_in(jobs.UNFINISHED))
-        db.execute(delete(StagedFile).where(StagedFile.job_id.in_(ended)))
+def _staged(job: jobs.RunningJob) -> list[SourceFile]:
+    with job.context.reading() as db:
+        staged = db.scalars(select(StagedFile).where(StagedFile.job_id == job.id).order_by(StagedFile.position))
+        return [SourceFile(file.name, file.content) for file in staged]
+
+
+def _stored_earlier(job: jobs.RunningJob, to: Destination) -> Receipt | StudyView | None:
+    """An attempt may have been killed between its commit and the end of the job."""
+    ids = {noun: int(id) for noun, id in map(str.split, job.changed)}
+    if "upload" not in ids:
+        return None
+    return get_study(job.context, ids["study"]) if to.kind or to.study_id else get_receipt(job.context, ids["upload"])
