@@ -27,7 +27,7 @@ class Setting(NamedTuple):
     titles: tuple[str, ...]
     value: str | float | bool | None
     is_percent: bool = False
-    choice: str | None = None  # the value in words, where it is one of several
+    choices: Mapping[Any, str] | None = None  # each in words, where the value is one of several
 
     @property
     def title(self) -> str:
@@ -41,7 +41,7 @@ class Setting(NamedTuple):
             return show_exactly(self.value, "percent" if self.is_percent else "amount")
         if isinstance(self.value, int):
             return show(self.value) if self.value > 9999 else str(self.value)
-        return NOT_SET if self.value is None else self.choice or self.value
+        return NOT_SET if self.value is None else (self.choices or {}).get(self.value, self.value)
 
 
 class Correction(NamedTuple):

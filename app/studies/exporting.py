@@ -67,7 +67,7 @@ def _settings(
     else:
         said = extra if isinstance(extra, dict) else {}
         title = names.get(dotted(path), (dotted(path),))
-        yield Setting(path, title, given, said.get("unit") == "percent", said.get("labels", {}).get(given))
+        yield Setting(path, title, given, said.get("unit") == "percent", said.get("labels"))
 
 
 def _workbook(run: Run) -> bytes:

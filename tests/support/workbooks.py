@@ -45,7 +45,11 @@ def through_libreoffice(folder, contents, format="xlsx"):
     """Each named workbook as LibreOffice saves it."""
     for name, content in contents.items():
         (folder / f"{name}.xlsx").write_bytes(content)
-    command = [program("soffice", "libreoffice"), f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless"]
+    command = [
+        program("soffice", "libreoffice"),
+        f"-env:UserInstallation={(folder / 'profile').as_uri()}",
+        "--headless",
+    ]
     files = [f"{name}.xlsx" for name in contents]
     subprocess.run([*command, "--convert-to", format, "--outdir", "out", *files], cwd=folder, check=True, timeout=600)
     return {name: (folder / "out" / f"{name}.{format}").read_bytes() for name in contents}

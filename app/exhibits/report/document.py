@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache, lru_cache
+from functools import cache
 from itertools import groupby, takewhile
 from pathlib import Path
 from typing import Any
@@ -13,11 +13,11 @@ from app.exhibits.dossier import SEVERITIES, Dossier
 from app.exhibits.formats import show
 from app.exhibits.model import Chart, Exhibit
 from app.exhibits.notes import printed_notes
+from app.exhibits.report.drawing import svg_of
 from app.exhibits.report.tables import breakable, lay_out
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
 _MOST_LISTED = 500
-_CHART_WIDTH, _CHART_HEIGHT = 560, 190
 _LINE = 70  # characters of the longest word that a line of prose takes
 _MARKS = {
     "selected": "underlined figures are selected",
@@ -103,7 +103,9 @@ def _runs(dossier: Dossier) -> list[dict[str, Any]]:
     exhibits = []
     for number, (section, members) in enumerate(dossier.result.sections().items(), 1):
         for at, exhibit in enumerate(members):
-            exhibits.append({**_exhibit(exhibit, dossier), "section": None if at else breakable(f"{number}. {section}")})
+            exhibits.append(
+                {**_exhibit(exhibit, dossier), "section": None if at else breakable(f"{number}. {section}")}
+            )
     # A short exhibit between two wide ones is not worth a page to itself.
     for before, each, after in zip(exhibits, exhibits[1:], exhibits[2:], strict=False):
         each["turned"] |= before["turned"] and after["turned"] and len(each["panels"][0]["rows"]) < 20
@@ -130,17 +132,5 @@ def _exhibit(exhibit: Exhibit, dossier: Dossier) -> dict[str, Any]:
 
 
 def _chart(chart: Chart, dossier: Dossier) -> dict[str, str]:
-    spec = {**chart.spec, "width": _CHART_WIDTH}
-    if spec.get("height") == 240:
-        spec["height"] = _CHART_HEIGHT
-    source = f"from Exhibit {dossier.numbers[chart.exhibit]}"
-    return {"title": breakable(chart.title), "source": source, "svg": _drawn(json.dumps(spec))}
-
-
-@lru_cache(maxsize=128)
-def _drawn(spec: str) -> str:
-    import vl_convert
-
-    svg = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
-    svg = re.sub(r' (aria-[a-z]+|role|class|pointer-events)="[^"]*"|[\x00-\x08\x0b-\x1f]', "", svg)
-    return re.sub(r'font-family="[^"]*"', 'font-family="Libertinus Serif"', svg)
+    svg = svg_of(chart, dossier.axes[chart.exhibit].exhibit)
+    return {"title": breakable(chart.title), "source": f"from Exhibit {dossier.numbers[chart.exhibit]}", "svg": svg}

@@ -17,8 +17,8 @@
 #let draft = text(fill: amber, weight: "bold", tracking: 1pt)[DRAFT]
 #let aside(body) = text(fill: soft, body)
 
-#let listing(listed, columns, titles, align: left, empty: none) = if listed.rows.len() == 0 { empty } else {
-  set text(size: 9.5pt)
+#let listing(listed, columns, titles, align: left, empty: none, size: 9.5pt) = if listed.rows.len() == 0 { empty } else {
+  set text(size: size)
   table(
     columns: columns,
     align: align,
@@ -195,11 +195,8 @@
   (5fr, 2fr, 2fr, 6fr),
   ([What], [Computed], [Selected], [Reason]),
   align: (left, right, right, left),
-  empty: [No computed value has been replaced by a selection.],
+  empty: [No computed value has been replaced by a selection. The assumptions are listed after the exhibits.],
 )
-#if report.settings.rows.len() > 0 [== Assumptions]
-#listing(report.settings, (2fr, 1fr), ([Assumption], [Value]), align: (left, right))
-#if report.unset { text(size: 9pt, fill: soft)[Assumptions that were left empty are not listed.] }
 
 = Commentary
 #if report.commentary.len() == 0 [None was written.]
@@ -211,3 +208,14 @@
     run.exhibits.map(exhibit).join()
   })
 }
+
+#if report.settings.rows.len() > 0 [
+  #pagebreak(weak: true)
+  = Assumptions
+  #if report.unset { aside[Those that were left empty are not listed.] }
+  #columns(
+    if report.settings.rows.len() > 36 { 2 } else { 1 },
+    gutter: 16pt,
+    listing(report.settings, (5fr, 2fr), ([Assumption], [Value]), align: (left, right), size: 8.5pt),
+  )
+]

@@ -94,7 +94,7 @@ class ExhibitSheet:
             self.draw(chart, sheet, free + 1)
             free += CHART_ROWS
         sheet.worksheet.freeze_panes(top, 1)
-        sheet.set_up_printing((_TITLE_ROWS, top - 1), height=1 if free < 64 else 0)
+        sheet.set_up_printing((_TITLE_ROWS, top - 1), height=1 if free < sheet.rows_on_a_page() * 1.4 else 0)
 
     def _widths(self) -> list[float]:
         exhibit = self.exhibit
@@ -177,7 +177,9 @@ class ExhibitSheet:
         drawn.set_x_axis({"num_font": font, "label_position": "low"})
         gridlines = {"visible": True, "line": {"color": "#E8EBEF"}}
         units = {"name": _chart_text(exhibit.units), "name_font": {**font, "bold": False}} if exhibit.units else {}
-        drawn.set_y_axis({"num_font": font, "major_gridlines": gridlines, "line": {"none": True}, **units})
+        digits = number_style(exhibit.columns[keys.index(chart.series[0])].format).get("num_format")
+        axis = {"num_font": font, "num_format": digits, "major_gridlines": gridlines, "line": {"none": True}}
+        drawn.set_y_axis(axis | units)
         drawn.set_size({"width": min(int(sum(on.widths) * 7), 720), "height": 17 * (CHART_ROWS - 1)})
         on.worksheet.insert_chart(row, 0, drawn, {"description": chart.title, "object_position": 2})
 

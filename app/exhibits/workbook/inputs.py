@@ -18,7 +18,7 @@ from app.data.workbook_record import (
     Path,
     dotted,
 )
-from app.exhibits.dossier import Dossier
+from app.exhibits.dossier import Dossier, Setting
 from app.exhibits.formats import UNDEFINED
 from app.exhibits.statements import item_title, month_title, origin_title
 from app.exhibits.workbook.sheets import (
@@ -88,24 +88,38 @@ class InputSheets:
         self.places[key] = Place(sheet.name, row, column)
 
     def _write_assumptions(self) -> None:
-        sheet = self._begin(ASSUMPTIONS_SHEET, "Assumptions and selections", [58, 30, 46], _COLOURS)
+        sheet = self._begin(ASSUMPTIONS_SHEET, "Assumptions and selections", [56, 28, 40], _COLOURS)
         headings = [("Assumption", _HEADING | LEFT), (VALUE_HEADING, _HEADING), (KEY_HEADING, _HEADING | INDENTED)]
         sheet.put_row(3, list(headings))
         shown = [each for each in self.dossier.settings if len(str(each.value)) <= LONGEST_TEXT]
-        for row, setting in enumerate(shown, 4):
-            key, value = dotted(setting.path), NOT_SET if setting.value is None else setting.value
-            style: Style = {"align": "right", "valign": "top"}
-            if setting.is_percent:
-                style["num_format"] = "0.0###%"
-            elif isinstance(value, str):
-                style["text_wrap"] = True
-            elif abs(value) > 9999 and value == int(value):
-                style["num_format"] = "#,##0"
-            sheet.put_row(row, [(setting.title, WRAPPED), (value, style), (key, NOTE | WRAPPED | INDENTED)])
-            self._put(sheet, row, 1, key, value, style)
-            self.settings.append((setting.path, setting.title, row))
+        live = [each for each in shown if dotted(each.path) in self.live]
+        others = [each for each in shown if dotted(each.path) not in self.live]
+        row = 4
+        for title, settings in (("Read by the formulas", live), ("Taking effect on upload", others)):
+            if settings:
+                sheet.put(row, 0, title, SUBTITLE)
+                for at, setting in enumerate(settings, row + 1):
+                    self._write_setting(sheet, at, setting)
+                row += len(settings) + 2
         sheet.worksheet.freeze_panes(4, 0)
         sheet.set_up_printing((3, 3))
+
+    def _write_setting(self, sheet: Sheet, row: int, setting: Setting) -> None:
+        key, value = dotted(setting.path), NOT_SET if setting.value is None else setting.value
+        style: Style = {"align": "right", "valign": "top"}
+        if setting.is_percent:
+            style["num_format"] = "0.0###%"
+        elif isinstance(value, str):
+            style["text_wrap"] = True
+        elif abs(value) > 9999 and value == int(value):
+            style["num_format"] = "#,##0"
+        sheet.put_row(row, [(setting.title, WRAPPED), (value, style), (key, NOTE | WRAPPED | INDENTED)])
+        self._put(sheet, row, 1, key, value, style)
+        self.settings.append((setting.path, setting.title, row))
+        if setting.choices and len(",".join(map(str, setting.choices))) < 255:
+            meanings = "\n".join(f"{choice}: {words}" for choice, words in setting.choices.items())
+            menu = {"validate": "list", "source": list(setting.choices), "show_error": False}
+            sheet.worksheet.data_validation(row, 1, row, 1, menu | {"input_message": meanings[:255]})
 
     def _write_statements(self, name: str, blocks: dict[str, dict[str, list[_Stated]]]) -> None:
         cells = [cell for columns in blocks.values() for column in columns.values() for cell in column]
@@ -121,7 +135,7 @@ class InputSheets:
             block = self._write_block(sheet, top, title, columns)
             self.blocks.append(block)
             bottom = top + len(block.origins) + 3
-            if bottom - page_top > 44 and top > 3:
+            if bottom - page_top > sheet.rows_on_a_page() and top > 3:
                 breaks.append(page_top := top)
             top = bottom
         sheet.worksheet.set_h_pagebreaks(breaks)

@@ -28,7 +28,7 @@ VALUE: Style = {"font_color": "#6B3FA0", "italic": True}
 CORRECTED: Style = {"bold": True, "border": 3, "border_color": "#7A4D00"}
 
 LINE_HEIGHT = 13.5  # points
-_PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 105, 215  # characters that a page takes and stays legible
+_PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 136, 215  # characters that a page takes and stays legible
 _LONGEST_PARAGRAPH = 26  # lines; a row is at most 409 points high
 
 
@@ -71,7 +71,7 @@ class Book:
 
     def add_sheet(self, title: str, tab: str | None = None) -> "Sheet":
         words = " ".join(re.sub(r"""[][:*?/\\'"!]|[^\x20-\ud7ff]""", " ", title).split()) or "Sheet"
-        name = stem = words if len(words) <= 31 else words[:32].rpartition(" ")[0].rstrip(",") or words[:31]
+        name = stem = _shortened(words)
         copies = 1
         while name.casefold() in self._names:
             copies += 1
@@ -103,7 +103,8 @@ class Sheet:
         if value is None or value == "":
             self.worksheet.write_blank(row, column, None, format)
         elif isinstance(value, bool):
-            self.worksheet.write_boolean(row, column, value, format)
+            truth = self.book.format({**(style or {}), "num_format": '"TRUE";"TRUE";"FALSE"'})  # else 1, in LibreOffice
+            self.worksheet.write_boolean(row, column, value, truth)
         elif isinstance(value, int | float):
             self.worksheet.write_number(row, column, value, format)
         elif isinstance(value, date) and value.year > 1900:
@@ -150,6 +151,13 @@ class Sheet:
         if lines > 1:
             self.worksheet.set_row(row, min(lines * LINE_HEIGHT + 2, 409))
 
+    def rows_on_a_page(self) -> int:
+        """At the least, once the sheet is scaled to the page's width."""
+        width = sum(self.widths)
+        if width <= _PORTRAIT_WIDTH:
+            return int(43 * max(1, width / 98))
+        return int(31 * max(1, min(width, _LANDSCAPE_WIDTH) / 135))
+
     def set_up_printing(self, headings: tuple[int, int] | None = None, height: int = 0) -> None:
         """One page wide where that is legible. `headings` are the rows to repeat; `height` is in pages, 0 for any."""
         sheet, width = self.worksheet, sum(self.widths)
@@ -163,6 +171,15 @@ class Sheet:
         sheet.set_margins(0.5, 0.5, 0.75, 0.75)
         sheet.set_header(f"&L&8 {_margin_text(self.book.title)}&R&8 {_margin_text(self.book.header)}")
         sheet.set_footer(f"&L&8 {_margin_text(self.book.footer)}&R&8 Page &P of &N")
+
+
+def _shortened(words: str) -> str:
+    """To the 31 characters of a sheet's name, keeping the last word, which often tells two exhibits apart."""
+    if len(words) <= 31:
+        return words
+    last = words.rpartition(" ")[2][-12:]
+    start = words[: 31 - len(last)]
+    return f"{start.rpartition(' ')[0].rstrip(',') or start[:-1]}…{last}"
 
 
 def _printable(text: str) -> str:
