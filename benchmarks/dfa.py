@@ -1,0 +1,66 @@
+"""The example's ten lines and five years, against the time to draw its random numbers: `python -m benchmarks.dfa`."""
+
+import resource
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from app.data.dataset import Dataset, SourceFile
+from app.engines.dfa.draws import CHUNK_TRIALS, ECONOMY_DRAWS, LINE_DRAWS
+from app.engines.dfa.model import Model
+from app.ingest.reader import read
+from app.resources import folder
+from app.studies.assumptions import validate, with_changes
+from app.studies.dfa.inputs.setup import setup_of
+from app.studies.dfa.kind import KIND
+from app.studies.running import run_study
+
+MANY = 100_000
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def run(data: Dataset, trials: int) -> None:
+    """From the tables to the finished exhibits, with nothing kept from an earlier run."""
+    assumptions = validate(KIND, with_changes(data.assumptions, {"run.trials": trials}))
+    run_study(KIND, Dataset(tables=data.tables), assumptions)
+
+
+def draw_only(model: Model, trials: int) -> None:
+    """As many numbers of each sort as a run draws, from one generator, with nothing done to them."""
+    generator, years = np.random.default_rng(1), len(model.years)
+    normals = np.empty((years, ECONOMY_DRAWS + LINE_DRAWS * len(model.lines), CHUNK_TRIALS))
+    for _ in range(trials // CHUNK_TRIALS):
+        generator.standard_normal(out=normals)
+        for holdings, rate in zip(model.bonds.holdings, model.bonds.default_rate, strict=True):
+            if rate:
+                generator.binomial(holdings, rate, years * CHUNK_TRIALS)
+        for _ in range(years):
+            events = generator.poisson(model.events.rate.sum(), CHUNK_TRIALS).sum()
+            generator.random(events)
+            generator.standard_normal(events)
+
+
+def main() -> None:
+    paths = [path for path in sorted((folder("examples") / "dfa").iterdir()) if path.suffix != ".md"]
+    data = read([SourceFile(path.name, path.read_bytes()) for path in paths], KIND.tables)
+    first, *later = (cpu_seconds(partial(run, data, 1000)) for _ in range(6))
+    print(f"1,000 trials: {min(later):.3f} s of CPU; {first:.3f} s for the first run of a process")
+
+    model = setup_of(data, validate(KIND, data.assumptions)).model
+    pairs = [(cpu_seconds(partial(run, data, MANY)), cpu_seconds(partial(draw_only, model, MANY))) for _ in range(3)]
+    whole, drawing = map(min, zip(*pairs, strict=True))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    print(f"{MANY:,} trials: {whole:.2f} s, or {whole / drawing:.1f} times the {drawing:.2f} s of drawing their numbers")
+    print(f"Peak memory of the process: {peak:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
