@@ -58,7 +58,9 @@ def main() -> None:
     pairs = [(cpu_seconds(partial(run, data, MANY)), cpu_seconds(partial(draw_only, model, MANY))) for _ in range(3)]
     whole, drawing = map(min, zip(*pairs, strict=True))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"{MANY:,} trials: {whole:.2f} s, or {whole / drawing:.1f} times the {drawing:.2f} s of drawing their numbers")
+    print(
+        f"{MANY:,} trials: {whole:.2f} s, or {whole / drawing:.1f} times the {drawing:.2f} s of drawing their numbers"
+    )
     print(f"Peak memory of the process: {peak:.0f} MB")
 
 

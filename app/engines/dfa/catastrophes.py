@@ -59,7 +59,7 @@ def _recovered(model: Model, occurred: Occurrences, retained: Floats, trials: in
     hit = np.flatnonzero(loss > cover.attachment)
     paid = np.minimum(loss[hit] - cover.attachment, cover.limit) / loss[hit] * occurred.size[hit]
     by_line = [np.bincount(occurred.trial[hit], paid * each, trials) for each in retained[:, occurred.sort[hit]]]
-    return np.array(by_line).reshape(len(retained), trials)
+    return np.array(by_line, float).reshape(len(retained), trials)
 
 
 def _mean_recovered(model: Model, retained: Floats) -> Floats:

@@ -22,7 +22,7 @@ def chance_above(mean: ArrayLike, cv: ArrayLike, amount: ArrayLike) -> Floats:
 
 
 def lognormal_excess(mean: Floats, cv: ArrayLike, amount: ArrayLike) -> Floats:
-    """E[max(X − amount, 0)] for a lognormal X. The mean and the spread may be zero, and the amount any finite number."""
+    """E[max(X − amount, 0)] for a lognormal X. The mean and the spread may be zero, and the amount negative."""
     from scipy.special import ndtr
 
     sigma = np.maximum(lognormal_sigma(cv), 1e-12)
@@ -47,6 +47,6 @@ def beta_excess(mean: Floats, sd: Floats, amount: Floats) -> Floats:
 
 
 def matrix_root(correlation: Floats) -> Floats | None:
-    """The symmetric square root, which unlike Cholesky's favours no line. None where no variables could be so related."""
+    """The symmetric square root, which unlike Cholesky's favours no line. None for an impossible matrix."""
     values, vectors = np.linalg.eigh(correlation)
     return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T if values.min() > -1e-9 else None

@@ -1,5 +1,6 @@
 """The insurer and its world, checked and put into arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -79,7 +80,8 @@ class Events:
     A sort's size is floor + a lognormal, or, where it has a ceiling, ceiling × a beta.
     """
 
-    rate: Floats  # (sort), as are the next four
+    names: Sequence[str]  # (sort), as are the next five
+    rate: Floats
     floor: Floats
     mean: Floats  # above the floor
     sd: Floats

@@ -24,7 +24,7 @@ def factors_to_ultimate(factors: Floats) -> Floats:
 
 def payout_from_factors(factors: Floats) -> Floats:
     """The share paid in each year of development. What the last factor leaves is paid in one more year."""
-    return np.diff(1 / factors_to_ultimate(factors), prepend=0, append=1)
+    return np.diff(np.concatenate([[0], 1 / factors_to_ultimate(factors), [1]]))
 
 
 def run_off_shares(payout: Floats, age: int | None) -> Floats:

@@ -31,18 +31,13 @@ def needed(setup: Setup) -> list[Selector]:
     return [*map(Selector, outputs), *line_gains(setup)]
 
 
-def _to_date(sample: Sample, years: int) -> Floats:
-    return sample[:years].sum(axis=0, dtype=float)
-
-
-def by_cause(samples: Mapping[Selector, Sample], years: int) -> dict[str, Floats]:
-    """What each driver added to each trial's surplus in the first so many years."""
+def by_cause(totals: Mapping[Selector, Floats]) -> dict[str, Floats]:
+    """What each driver added to surplus, from the outputs summed over the years in question."""
     return {
-        key: np.sum([sign * _to_date(samples[Selector(output)], years) for output, sign in signs.items()], axis=0)
+        key: np.sum([sign * totals[Selector(output)] for output, sign in signs.items()], axis=0)
         for key, (_, signs) in DRIVERS.items()
     }
 
 
-def by_line(setup: Setup, samples: Mapping[Selector, Sample], years: int) -> list[Floats]:
-    """Each line's underwriting gain in the first so many years."""
-    return [_to_date(samples[selector], years) for selector in line_gains(setup)]
+def over_all_years(setup: Setup, samples: Mapping[Selector, Sample]) -> dict[Selector, Floats]:
+    return {selector: samples[selector].sum(axis=0, dtype=float) for selector in needed(setup)}

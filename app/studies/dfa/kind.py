@@ -44,7 +44,7 @@ def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk])
     curve, curve_chart = opening.yield_curve(setup)
     return Result(
         kind="dfa",
-        title=f"{len(setup.model.lines)} line{'s' * (len(setup.model.lines) > 1)}, projected from the end of {years[0] - 1} to {years[-1]}",
+        title=f"Projection from the end of {years[0] - 1} to {years[-1]}",
         verdict=verdict.verdict(setup, surplus),
         caveats=verdict.caveats(setup, surplus),
         units=units,

@@ -169,7 +169,7 @@ def samples_of(setup: Setup, selectors: Sequence[Selector]) -> dict[Selector, Sa
 
 
 def _asked_for_next(setup: Setup, selector: Selector) -> list[Selector]:
-    """A pass through the trials costs much the same whatever is kept from it, so it keeps what is likely to be wanted."""
+    """A pass through the trials costs much the same whatever it keeps, so it keeps what may be wanted next."""
     if selector.line is None:
         likely = [*map(Selector, OF_COMPANY), *line_gains(setup)]
     else:

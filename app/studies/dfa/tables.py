@@ -44,7 +44,7 @@ LINES = TableSpec(
     "lines",
     "Lines",
     "A row for each line. Its inflation is intercept + slope × general inflation + noise. Expenses are shares of "
-    "direct premium. A blank is zero, but blank inflation in reserves is the line's inflation at the opening short rate.",
+    "direct premium. A blank is zero, but blank inflation in reserves is that expected at the opening short rate.",
     (
         _LINE,
         _text("opening_phase", "Opening phase of the cycle"),

@@ -27,8 +27,12 @@ def verdict(setup: Setup, surplus: Surplus) -> str:
     )
     if not setup.model.random or final.count == 1:
         how = "In the one trial" if setup.model.random else "With no randomness"
-        return f"{how}, surplus goes from {opening} to {mean} by the end of {year}{', and the company is ruined' if ruin else ''}."
-    moves = f"Surplus goes from {opening} to a mean of {mean} by the end of {year}, with one chance in twenty of less than {low}."
+        ending = ", and the company is ruined" if ruin else ""
+        return f"{how}, surplus goes from {opening} to {mean} by the end of {year}{ending}."
+    moves = (
+        f"Surplus goes from {opening} to a mean of {mean} by the end of {year}, "
+        f"with one chance in twenty of less than {low}."
+    )
     return f"{moves} The chance of ruin is {chance_in_words(ruin)}." if ruin else f"{moves} No trial is ruined."
 
 
@@ -81,10 +85,13 @@ def summary(setup: Setup, outcome: Outcome, surplus: Surplus) -> dict[str, Any]:
         "var_error": var.error,
         "tvar": opening - tvar.value,
         "tvar_error": tvar.error,
+        "actual_ranks": [
+            risk.Distribution(outcome.samples[each.selector][each.year]).rank(each.value) for each in setup.actuals
+        ],
         "trials": setup.given.run.trials,
         "seed": setup.given.run.seed,
-        "worst_trial": int(outcome.samples[SURPLUS][-1].argmin()) + 1,
-        "worst_surplus": final.percentile(0),
+        "worst_trial": int(outcome.samples[SURPLUS].min(axis=0).argmin()) + 1,
+        "lowest_surplus": outcome.samples[SURPLUS].min(),
     }
 
 
@@ -125,8 +132,8 @@ def methods(setup: Setup) -> list[str]:
     catastrophes = (
         "Catastrophes are drawn from the event loss table, each event at its annual rate."
         if uses_event_table(setup.inputs)
-        else "Catastrophes come in a Poisson number, each with a focal state and a lognormal industry loss that spreads "
-        "to other states; the company bears its market share."
+        else "Catastrophes come in a Poisson number, each with a focal state and a lognormal industry loss that "
+        "spreads to other states; the company bears its market share."
         if setup.given.catastrophe.events_per_year
         else "There are no catastrophes."
     )
@@ -139,8 +146,8 @@ def methods(setup: Setup) -> list[str]:
         f"{setup.given.run.loss_exposure_basis} exposures times a lognormal frequency and severity, for new, "
         f"first-renewal and later business. {catastrophes}",
         "Reinsurance applies in order: quota share, excess of loss (its expected share, given the year's severity), "
-        "the catastrophe cover for each event, and stop loss. Reserves are paid out on each line's pattern, and develop "
-        "with unexpected inflation and noise in the payments.",
+        "the catastrophe cover for each event, and stop loss. Reserves are paid out on each line's pattern, and "
+        "develop with unexpected inflation and noise in the payments.",
         "Bonds are held at amortised cost, less defaults, and valued on the curve. Cash flow is invested at each "
         "year's end; a shortfall is met by sales at market value. Capital gains are not taxed.",
     ]

@@ -1,4 +1,4 @@
-"""Fan charts and histograms."""
+"""Fan charts, histograms and sorted bars."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -35,8 +35,9 @@ def fan(
     format: str,
     years: Mapping[str, Mapping[str, Any]],
     threshold: float | None = None,
-    actuals: Mapping[str, float] | None = None,
+    marked: Mapping[str, float] | None = None,
     lead: bool = False,
+    marked_as: str = "Actual",
 ) -> Chart:
     """`years` holds each year's percentiles, by its label."""
     y, figures = value_axis(format, exhibit.units), charts.tooltip_format(format)
@@ -50,8 +51,8 @@ def fan(
         "domain": [*(each[2] for each in _BANDS), "Median"],
         "range": [*(each[3] for each in _BANDS), charts.LEVEL],
     }
-    if actuals:
-        colours = {"domain": [*colours["domain"], "Actual"], "range": [*colours["range"], charts.RISE]}
+    if marked:
+        colours = {"domain": [*colours["domain"], marked_as], "range": [*colours["range"], charts.RISE]}
     colour = {"field": "band", "type": "nominal", "scale": colours, "legend": {"symbolType": "square"}}
 
     def points(band: str, values: Mapping[str, Any], mark: dict[str, Any]) -> dict[str, Any]:
@@ -71,9 +72,9 @@ def fan(
     layers.append(
         points("Median", {label: each["p50"] for label, each in years.items()}, {"type": "line", "point": True})
     )
-    if actuals:
+    if marked:
         layers.append(
-            points("Actual", actuals, {"type": "point", "shape": "diamond", "filled": True, "size": 130, "opacity": 1})
+            points(marked_as, marked, {"type": "point", "shape": "diamond", "filled": True, "size": 130, "opacity": 1})
         )
     if threshold is not None:
         layers.append(
@@ -118,7 +119,9 @@ def histogram(
     )
     outside = [f"{count:,} {side}" for count, side in ((counts[0], "below"), (counts[-1], "above")) if count]
     x = value_axis(format, units)
-    x["title"] = "; ".join(filter(None, [units, outside and f"trials off the chart: {', '.join(outside)}"])) or None
+    x["title"] = (
+        "; ".join(filter(None, [units, f"trials off the chart: {', '.join(outside)}" if outside else None])) or None
+    )
     figures = charts.tooltip_format(format)
     bars = {
         "data": {"values": [row.values for row in rows[1:-1]]},
@@ -141,3 +144,16 @@ def histogram(
             {"data": {"values": [{"from": threshold}]}, "mark": _DASHED, "encoding": {"x": {"field": "from", **x}}}
         )
     return exhibit, charts.custom(key, title, exhibit, {"layer": layers}, lead)
+
+
+def bars(title: str, exhibit: Exhibit, column: str, largest_first: bool = True) -> Chart:
+    """One column of amounts, sorted, with room for the rows' long names."""
+    data = [{"label": row.label, "value": row.values[column]} for row in exhibit.rows if row.kind == "body"]
+    order = "-x" if largest_first else "x"
+    encoding = {
+        "y": {"field": "label", "type": "nominal", "sort": order, "title": None, "axis": {"labelLimit": 260}},
+        "x": {"field": "value", **value_axis("amount", exhibit.units), "scale": {"zero": True}},
+        "tooltip": [{"field": "label", "title": "Part"}, {"field": "value", "title": "Amount", "format": ",.0f"}],
+    }
+    spec = {"data": {"values": data}, "mark": "bar", "encoding": encoding, "height": max(20 * len(data), 120)}
+    return charts.custom(exhibit.key, title, exhibit, spec)

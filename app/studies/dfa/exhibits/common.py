@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from app.engines.dfa.risk import Distribution
-from app.exhibits.formats import in_words
+from app.exhibits.formats import in_words, show
 from app.exhibits.model import Column, Row
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import OUTPUTS
@@ -72,3 +72,9 @@ def statistic_columns(format: str, percentiles: Sequence[int] = PERCENTILES) -> 
 
 def shown(values: Mapping[str, Any], columns: Sequence[Column]) -> dict[str, Any]:
     return {column.key: values[column.key] for column in columns if column.key in values}
+
+
+def figure_in_words(setup: Setup, value: float, format: str) -> str:
+    if format.startswith("amount"):
+        return amount_in_words(setup, value)
+    return f"{'minus ' if value < 0 else ''}{show(abs(value), format)}"

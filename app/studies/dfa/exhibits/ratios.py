@@ -8,7 +8,7 @@ from app.engines.dfa import ratios
 from app.engines.dfa.risk import Distribution
 from app.exhibits.formats import show
 from app.exhibits.formulas import table_cell
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.model import Column, Exhibit, Row, Value
 from app.studies.dfa.exhibits import common
 from app.studies.dfa.exhibits.common import simulated
 from app.studies.dfa.inputs.setup import Setup
@@ -123,7 +123,7 @@ def actual_results(setup: Setup, outcome: Outcome) -> Exhibit:
     for actual in setup.actuals:
         distribution = Distribution(outcome.samples[actual.selector][actual.year])
         figures, rank = common.statistics(distribution), distribution.rank(actual.value)
-        values = {name: figures[name] for name in ("p5", "p50", "p95", "mean")}
+        values: dict[str, Value] = {name: figures[name] for name in ("p5", "p50", "p95", "mean")}
         values |= {
             "actual": actual.value,
             "difference": actual.value - figures["mean"],

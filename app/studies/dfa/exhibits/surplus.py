@@ -7,16 +7,15 @@ import numpy as np
 
 from app.engines.dfa import risk
 from app.engines.dfa.model import Floats
-from app.exhibits import charts
 from app.exhibits.build import ratio, total_row
 from app.exhibits.formulas import safe_key
 from app.exhibits.model import Chart, Column, Exhibit, Row
 from app.studies.dfa import drivers
 from app.studies.dfa.exhibits import common
-from app.studies.dfa.exhibits.charts import value_axis
+from app.studies.dfa.exhibits.charts import bars
 from app.studies.dfa.exhibits.common import level_in_words, simulated
 from app.studies.dfa.inputs.setup import Setup
-from app.studies.dfa.samples import SURPLUS, Outcome
+from app.studies.dfa.samples import SURPLUS, Outcome, line_gains
 
 SECTION = "Surplus and ruin"
 
@@ -102,8 +101,8 @@ def risk_measures(setup: Setup, surplus: Surplus) -> Exhibit:
 
 
 def capital(setup: Setup, outcome: Outcome) -> tuple[list[Exhibit], list[Chart]]:
-    years, final = len(setup.model.years), outcome.samples[SURPLUS][-1]
-    causes, lines = drivers.by_cause(outcome.samples, years), drivers.by_line(setup, outcome.samples, years)
+    final, totals = outcome.samples[SURPLUS][-1], drivers.over_all_years(setup, outcome.samples)
+    causes, lines = drivers.by_cause(totals), [totals[selector] for selector in line_gains(setup)]
     parts = {
         f"line_{safe_key(line)}": (title, gain)
         for line, title, gain in zip(setup.model.lines, setup.line_titles, lines, strict=True)
@@ -117,7 +116,10 @@ def capital(setup: Setup, outcome: Outcome) -> tuple[list[Exhibit], list[Chart]]
 
     by_line = _co_tvar(setup, "capital", "Capital allocated by line (co-TVaR)", final, parts, allocate=True)
     by_cause = _co_tvar(setup, "tail_drivers", "What drives the tail", final, named, allocate=False)
-    return [by_line, by_cause], [_bars(by_line, "Co-TVaR by line"), _bars(by_cause, "Co-TVaR by cause")]
+    return [by_line, by_cause], [
+        bars("Co-TVaR by line", by_line, "co_tvar"),
+        bars("Co-TVaR by cause", by_cause, "co_tvar"),
+    ]
 
 
 def _co_tvar(
@@ -163,14 +165,3 @@ def _co_tvar(
         rows=[*rows, total_row(rows, ("mean", "tail", "co_tvar", "share", "capital"))],
         notes=notes if allocate else notes[:1],
     )
-
-
-def _bars(exhibit: Exhibit, title: str) -> Chart:
-    data = [{"label": row.label, "value": row.values["co_tvar"]} for row in exhibit.rows if row.kind == "body"]
-    encoding = {
-        "y": {"field": "label", "type": "nominal", "sort": "-x", "title": None, "axis": {"labelLimit": 260}},
-        "x": {"field": "value", **value_axis("amount", exhibit.units), "scale": {"zero": True}},
-        "tooltip": [{"field": "label", "title": "Part"}, {"field": "value", "title": "Co-TVaR", "format": ",.0f"}],
-    }
-    spec = {"data": {"values": data}, "mark": "bar", "encoding": encoding, "height": max(20 * len(data), 120)}
-    return charts.custom(exhibit.key, title, exhibit, spec)

@@ -46,8 +46,8 @@ def _line_growth(inputs: Inputs) -> Floats:
     for name, rate in terms.by_line.items():
         growth[:, inputs.lines.named(name, "growth.by_line")] = rate
     if len(plan) and (silent := np.isnan(growth)).any():
-        lines = [name for name, lacks in zip(inputs.lines.names, silent.any(axis=0), strict=True) if lacks]
-        years = [year for year, lacks in zip(inputs.given.years, silent.any(axis=1), strict=True) if lacks]
+        lines = [inputs.lines.names[at] for at in np.flatnonzero(silent.any(axis=0))]
+        years = [inputs.given.years[at] for at in np.flatnonzero(silent.any(axis=1))]
         message = f"The plan has gaps for {listed(lines)} in {listed(years)}. Growth there is {terms.default:.1%}."
         inputs.note("info", "plan-silent", message, "Add rows to the plan, or set the growth.", field="growth.default")
     return np.where(np.isnan(growth), terms.default, growth)

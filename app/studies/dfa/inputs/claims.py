@@ -1,5 +1,7 @@
 """Payout patterns, opening reserves, treaties and correlations."""
 
+from typing import Any
+
 import numpy as np
 
 from app.engines.dfa import reserves
@@ -77,7 +79,7 @@ def treaties(inputs: Inputs, book: Book, events: Events) -> Treaties:
         refuse_where(table, lacking, column, "An excess of loss treaty needs this.", "Give it, or remove the limit.")
     lacking = (numbers(table, "retention") > 0) & np.isnan(numbers(table, "limit", np.nan))
     refuse_where(table, lacking, "limit", "There is a retention but no limit.", "Give one; 0 means no cover.")
-    in_force = {
+    in_force: dict[str, Any] = {
         "excess": has_excess,
         "catastrophe": covers.catastrophe.limit > 0,
         "stop_loss": covers.stop_loss.limit > 0,

@@ -30,7 +30,7 @@ def events(inputs: Inputs, where: Footprint, book: Book) -> Events:
         return _built_in(inputs, np.minimum(where.market_share * index[..., :-1], 1) * trend)
     inputs.note("info", "no-catastrophes", "No catastrophes are modelled.", field="catastrophe.events_per_year")
     nothing = np.zeros(0)
-    return Events(nothing, nothing, nothing, nothing, nothing, np.zeros(0, np.intp), np.zeros((len(index), 0, 0)))
+    return Events((), nothing, nothing, nothing, nothing, nothing, np.zeros(0, np.intp), np.zeros((len(index), 0, 0)))
 
 
 def _line_split(inputs: Inputs) -> Floats:
@@ -55,6 +55,7 @@ def _built_in(inputs: Inputs, market_share: Floats) -> Events:
     log_sd, split = numbers(states, "log_sd", terms.log_sd), _line_split(inputs)
     lines = np.flatnonzero(split)
     return Events(
+        names=inputs.states.names,
         rate=rate,
         floor=np.full_like(rate, terms.threshold),
         mean=mean,
@@ -106,7 +107,7 @@ def _from_table(inputs: Inputs, index: Floats) -> Events:
     """An event's rows, by line or state, strike together and in proportion."""
     table = inputs.table("event_losses")
     lines, states = inputs.lines.column(table, "line"), inputs.states.column(table, "state")
-    _, first, event = np.unique(np.array(table.columns["event"], object), return_index=True, return_inverse=True)
+    names, first, event = np.unique(np.array(table.columns["event"], object), return_index=True, return_inverse=True)
     rate, loss = numbers(table, "rate"), numbers(table, "mean_loss")
     message = "This event has another rate in an earlier row."
     refuse_where(table, ~np.isclose(rate, rate[first][event], atol=0), "rate", message, "Give it one rate.")
@@ -119,7 +120,7 @@ def _from_table(inputs: Inputs, index: Floats) -> Events:
     )
 
     deviation = numbers(table, "sd") + numbers(table, "correlated_sd")
-    mean, sd, ceiling = (np.bincount(event, each) for each in (loss, deviation, exposed))
+    mean, sd, ceiling = (np.bincount(event, each).astype(float) for each in (loss, deviation, exposed))
     mean = np.maximum(mean, 1e-30)
     ceiling = np.where((sd > 1e-6 * mean) & (ceiling > mean), ceiling, np.inf)
     sd = np.where(np.bincount(event, exposed) <= mean, 0, np.minimum(sd, 1e6 * mean))
@@ -139,4 +140,6 @@ def _from_table(inputs: Inputs, index: Floats) -> Events:
     for at, line in enumerate(reached):
         part = np.where(lines == BLANK, split[line] / (split.sum() or 1), lines == line) * loss / mean[event]
         share[:, at] = [np.bincount(event, part * year[states]) for year in index[:, line]]
-    return Events(rate[first], np.zeros_like(mean), mean, np.minimum(sd, widest), ceiling, reached, share)
+    return Events(
+        names.tolist(), rate[first], np.zeros_like(mean), mean, np.minimum(sd, widest), ceiling, reached, share
+    )

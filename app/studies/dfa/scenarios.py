@@ -1,0 +1,209 @@
+"""Scenarios side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from app.engines.dfa import risk
+from app.engines.dfa.risk import Distribution
+from app.exhibits import charts
+from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.studies.dfa.exhibits import common
+from app.studies.dfa.exhibits.charts import value_axis, year_axis
+from app.studies.dfa.exploring import selector_of
+from app.studies.dfa.inputs.setup import Setup
+from app.studies.dfa.outputs import OUTPUTS, title_of
+from app.studies.dfa.samples import SURPLUS, Sample, samples_of
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    key: str
+    name: str
+    setup: Setup
+    title: str  # of the output compared
+    sample: Sample
+    surplus: Sample
+
+    @classmethod
+    def of(cls, key: str, name: str, setup: Setup, output: str, line: str | None, age: str | None) -> "Scenario":
+        selector = selector_of(setup, output, line, age)
+        held = samples_of(setup, [selector, SURPLUS])
+        return cls(key, name, setup, title_of(selector, setup.line_titles), held[selector], held[SURPLUS])
+
+    def in_year(self, year: int) -> Sample:
+        return self.sample[self.setup.model.years.index(year)]
+
+    def ruined_by(self, year: int) -> Sample:
+        lowest = self.surplus[: self.setup.model.years.index(year) + 1].min(axis=0)
+        return (lowest < self.setup.given.risk.ruin_level).astype(float)
+
+
+def shared_years(setups: Sequence[Setup]) -> list[int]:
+    return sorted(set.intersection(*(set(setup.model.years) for setup in setups)))
+
+
+def is_paired(base: Setup, other: Setup) -> bool:
+    """Whether trial n has the same random numbers in both."""
+    return (base.model.seed, base.model.years[0]) == (other.model.seed, other.model.years[0])
+
+
+def _gain(base: Scenario, other: Scenario, before: Sample, after: Sample) -> tuple[risk.Estimate, float]:
+    """The mean difference, and the share of trials in which it is positive. Pairing removes the noise they share."""
+    if not is_paired(base.setup, other.setup):
+        first, second = Distribution(before).mean(), Distribution(after).mean()
+        return risk.Estimate(second.value - first.value, float(np.hypot(first.error, second.error))), np.nan
+    count = min(len(before), len(after))
+    differences = Distribution(after[:count].astype(float) - before[:count])
+    return differences.mean(), differences.chance_beyond(0, "high").value
+
+
+def compare(scenarios: Sequence[Scenario], output: str, year: int) -> tuple[str, list[Exhibit], list[Chart]]:
+    """The answer, exhibits and charts. The first scenario is the base."""
+    setup, years = scenarios[0].setup, shared_years([each.setup for each in scenarios])
+    format, units = common.format_of(setup, output), common.units_of(setup, output)
+    statistics = {
+        (each.key, at): common.statistics(Distribution(each.in_year(at))) for each in scenarios for at in years
+    }
+
+    def exhibit(key: str, title: str, rows: list[Row], notes: Sequence[str] = ()) -> Exhibit:
+        columns = [Column(key=each.key, title=each.name, format=format, source="simulated") for each in scenarios]
+        return Exhibit(
+            key=key,
+            title=title,
+            section="",
+            units=units,
+            layout="triangle",
+            columns=columns,
+            rows=rows,
+            notes=list(notes),
+        )
+
+    by_year = []
+    for name, label in (("mean", "Mean"), ("p5", "5th percentile"), ("p95", "95th percentile")):
+        by_year.append(common.heading(name, label))
+        for at in years:
+            values = {each.key: statistics[each.key, at][name] for each in scenarios}
+            by_year.append(Row(key=f"{name}_{at}", label=str(at), values=values))
+    note = (
+        "On one seed the differences are taken trial by trial, over the trials that both ran and where both are "
+        "defined, so their error is far below that of either mean."
+    )
+    headline = exhibit("headline", f"{scenarios[0].title}, {year}", _headline(scenarios, output, year), [note])
+    over_time = exhibit("by_year", f"{scenarios[0].title}, by year", by_year)
+    drawn = [_paths(scenarios, over_time, statistics, format), _curves(scenarios, headline, year, format)]
+    return _answer(scenarios, headline, year, format), [headline, over_time], drawn
+
+
+def _headline(scenarios: Sequence[Scenario], output: str, year: int) -> list[Row]:
+    base, tail, level = scenarios[0], OUTPUTS[output].adverse, scenarios[0].setup.given.risk.level
+    figures = {}
+    for each in scenarios:
+        distribution, ruined = Distribution(each.in_year(year)), each.ruined_by(year)
+        estimates = {
+            "mean": distribution.mean(),
+            "var": distribution.value_at_risk(level, tail),
+            "tvar": distribution.tail_value_at_risk(level, tail),
+            "ruin": risk.chance_of(int(ruined.sum()), len(ruined)),
+        }
+        own = common.statistics(distribution) | {"trials": len(ruined)}
+        if each is not base:
+            estimates["gain"], own["higher"] = _gain(base, each, base.in_year(year), each.in_year(year))
+            estimates["ruin_gain"], _ = _gain(base, each, base.ruined_by(year), ruined)
+        own |= {name: estimate.value for name, estimate in estimates.items()}
+        figures[each.key] = own | {f"{name}_error": estimate.error for name, estimate in estimates.items()}
+    at_level, error, chance = f"at {common.level_in_words(level)}, {tail} side", "Its simulation error", "percent:2"
+    layout = [
+        *(("mean", "Mean", None), ("mean_error", error, None)),
+        *(("gain", "Difference from the first scenario", None), ("gain_error", error, None)),
+        ("higher", "Trials in which it is higher", "percent"),
+        *(("p5", "5th percentile", None), ("p50", "Median", None), ("p95", "95th percentile", None)),
+        *(("var", f"VaR {at_level}", None), ("var_error", error, None)),
+        *(("tvar", f"TVaR {at_level}", None), ("tvar_error", error, None)),
+        *(("ruin", f"Chance of ruin by {year}", chance), ("ruin_error", error, chance)),
+        *(("ruin_gain", "Difference from the first scenario", chance), ("ruin_gain_error", error, chance)),
+        ("trials", "Trials", "count"),
+    ]
+    rows = [
+        Row(
+            key=name, label=label, format=format, values={key: own[name] for key, own in figures.items() if name in own}
+        )
+        for name, label, format in layout
+    ]
+    return [row for row in rows if row.values]
+
+
+def _answer(scenarios: Sequence[Scenario], headline: Exhibit, year: int, format: str) -> str:
+    base, *others = scenarios
+    said = []
+    for each in others:
+        gain = headline.value("gain", each.key)
+        if isinstance(gain, float):
+            size = common.figure_in_words(base.setup, abs(gain), format).replace("%", " points")
+            moved = f"is {size} {'higher' if gain > 0 else 'lower'}" if gain else "is the same"
+            said.append(f"under “{each.name}” the mean {moved}")
+    if not said:
+        return f"{base.title}, {year}: there is nothing to compare with “{base.name}”."
+    return f"{base.title}, {year}, against “{base.name}”: {'; '.join(said)}."
+
+
+def _colour(scenarios: Sequence[Scenario]) -> dict[str, Any]:
+    names = [each.name for each in scenarios]
+    return {
+        "field": "scenario",
+        "type": "nominal",
+        "scale": {"domain": names},
+        "legend": {"columns": 2, "symbolOpacity": 1},
+    }
+
+
+def _paths(
+    scenarios: Sequence[Scenario], exhibit: Exhibit, statistics: dict[tuple[str, int], dict[str, float]], format: str
+) -> Chart:
+    names = {each.key: each.name for each in scenarios}
+    data = [
+        {"scenario": names[key], "label": str(year), **{name: figures[name] for name in ("mean", "p5", "p95")}}
+        for (key, year), figures in statistics.items()
+    ]
+    y, figures = value_axis(format, exhibit.units), charts.tooltip_format(format)
+    tooltip = [
+        {"field": "scenario", "title": "Scenario"},
+        *(
+            {"field": name, "title": title, "format": figures}
+            for name, title in (("mean", "Mean"), ("p5", "5th"), ("p95", "95th"))
+        ),
+    ]
+    spec = {
+        "data": {"values": data},
+        "encoding": {
+            "x": year_axis(list(dict.fromkeys(str(year) for _, year in statistics))),
+            "color": _colour(scenarios),
+        },
+        "layer": [
+            {
+                "mark": {"type": "area", "opacity": 0.14},
+                "encoding": {"y": {"field": "p5", **y}, "y2": {"field": "p95"}},
+            },
+            {"mark": {"type": "line", "point": True}, "encoding": {"y": {"field": "mean", **y}, "tooltip": tooltip}},
+        ],
+    }
+    return charts.custom("paths", "Mean, and 5th to 95th percentile", exhibit, spec)
+
+
+def _curves(scenarios: Sequence[Scenario], exhibit: Exhibit, year: int, format: str) -> Chart:
+    distributions = {each.name: Distribution(each.in_year(year)) for each in scenarios}
+    data = [
+        {"scenario": name, "share": share / 100, "value": distribution.percentile(share / 100)}
+        for name, distribution in distributions.items()
+        for share in range(1, 100)
+    ]
+    encoding = {
+        "x": {"field": "value", **value_axis(format, exhibit.units)},
+        "y": {"field": "share", "type": "quantitative", "title": "Share of trials below", "axis": {"format": "~%"}},
+        "color": _colour(scenarios),
+        "order": {"field": "share"},
+    }
+    spec = {"data": {"values": data}, "mark": "line", "encoding": encoding}
+    return charts.custom("curves", f"Distribution in {year}", exhibit, spec)
