@@ -89,3 +89,29 @@ def _product_before(steps: Floats) -> Floats:
     products = np.ones_like(steps)
     products[..., 1:] = np.cumprod(steps[..., :-1], axis=-1)
     return products
+
+
+def one_year_errors(triangle: Floats, factors: Floats, used: Mask, variances: Floats) -> MackErrors:
+    """The standard error of the next period's claims development result, by Merz and Wüthrich (CAS E-Forum, 2008).
+
+    Only an origin's next step adds process error. A later factor's error counts for the share of its volume that the
+    next diagonal will bring. This is the paper's linear approximation.
+    """
+    amount, age = latest(triangle), latest_index(triangle)[..., None]
+    live, steps = (amount != 0)[..., None], np.arange(factors.shape[-1])
+    now, later = (steps == age) & live, (steps > age) & live
+    opening = amount[..., None] * _product_before(np.where(now | later, factors[..., None, :], 1.0))
+    per_amount = variances * _product_before(factors[..., ::-1])[..., ::-1] ** 2
+    volume = np.where(used, triangle[..., :-1], 0).sum(axis=-2)
+    per_square = per_amount / np.where(volume > 0, volume, np.nan)
+    arriving, following = (np.where(mask, opening, 0).sum(axis=-2) for mask in (now, later))
+    share = divide(arriving, volume + arriving)
+
+    next_step = np.where((opening < 0) & (per_amount != 0)[..., None, :], np.nan, opening * per_amount[..., None, :])
+    process = np.where(now, next_step, 0).sum(axis=-1) + 0 * amount
+    weights = np.where(now, 1.0, share[..., None, :]) * per_square[..., None, :]
+    parameter = np.where(now | later, opening**2 * weights, 0).sum(axis=-1)
+    together = per_square * (arriving**2 + 2 * arriving * following + share * following**2)
+    total = process.sum(axis=-1) + np.where((now | later).any(axis=-2), together, 0).sum(axis=-1)
+    with np.errstate(invalid="ignore"):  # amounts below zero can make a variance negative, and so undefined
+        return MackErrors(np.sqrt(process + parameter), np.sqrt(total))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from app.engines.reserving.methods import weighted
-from app.engines.reserving.triangles import Floats, divide
+from app.engines.reserving.triangles import Floats, Mask, divide
 from app.findings import InputError
 from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.book import Book
@@ -32,7 +32,7 @@ class Position:
     prior_reserve: float  # 0 where there is no Prior row
     incurred_includes_bulk: bool  # the data does not split case from bulk, so the carried triangle stands in
     book: Book
-    assumptions: ReserveAssumptions
+    assumptions: ReserveAssumptions  # those of the other bases may be left at their defaults
     _estimates: dict[str, Floats | None] = field(default_factory=dict, repr=False)
 
     @property
@@ -80,6 +80,10 @@ class Position:
         if not self.projections:
             return None
         return np.where(np.isnan(self.overrides), self.weighted * self.earned, self.overrides)
+
+    def rests_on(self, method: str) -> Mask:
+        """The origins whose selected ultimate draws on a method."""
+        return np.asarray((self.weights.get(method, 0.0) > 0) & np.isnan(self.overrides))
 
     @cached_property
     def claims(self) -> Projection | None:
@@ -156,10 +160,17 @@ def _on_its_ages(book: Book, name: str, values: Floats) -> Triangle:
 
 def analyse(book: Book, assumptions: ReserveAssumptions = STARTING) -> Review:
     _check_method_names(assumptions)
-    positions = {basis: position for basis in BASES if (position := position_of(book, basis, assumptions))}
+    positions = {basis: position for basis in BASES if (position := _kept_position(book, basis, assumptions))}
     claims = next((position.claims for position in positions.values()), None)
     per_claim = next((each.counts_and_averages for each in positions.values() if "paid" in each.projections), None)
     return Review(book, positions, claims, per_claim)
+
+
+def _kept_position(book: Book, basis: Basis, assumptions: ReserveAssumptions) -> Position | None:
+    """The same position for as long as its own assumptions stand, so that its exhibits need not be made again."""
+    others = {"commentary", *(each for each in BASES if each != basis)}
+    own = assumptions.model_copy(update={name: getattr(STARTING, name) for name in others})
+    return book.keep((basis, own.model_dump_json()), lambda: position_of(book, basis, own))
 
 
 def _check_method_names(assumptions: ReserveAssumptions) -> None:

@@ -70,8 +70,11 @@ class Ranges(AssumptionGroup):
         description="How Mack's variance is estimated at an age with a single link ratio.",
         json_schema_extra={"labels": {"mack": "Mack's 1993 rule", "log_linear": "Log-linear extrapolation"}},
     )
-    bootstrap: bool = Field(
-        default=False, title="Run the bootstrap", description="Adds the over-dispersed Poisson bootstrap of payments."
+    bootstrap: Literal["when_quick", "always", "never"] = Field(
+        default="when_quick",
+        title="Run the bootstrap",
+        description="At 10,000 draws it is quick on up to 17 origins by 17 ages.",
+        json_schema_extra={"labels": {"when_quick": "When it is quick", "always": "Always", "never": "Never"}},
     )
     draws: int = Field(default=10_000, ge=100, le=100_000, title="Bootstrap draws", description="How many to simulate.")
     seed: int = Field(default=1, ge=0, le=2**32, title="Bootstrap seed", description="The same seed, the same draws.")

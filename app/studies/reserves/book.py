@@ -1,10 +1,10 @@
 """A book: one company's line at one valuation, as triangles on shared axes that remember their statement cells."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,8 @@ from app.studies.reserves.recipes import (
 Place = tuple[str, int]  # origin and evaluation
 Entries = Mapping[Item, Mapping[Place, tuple[int, StatementValue]]]  # each value with its statement's valuation
 
+T = TypeVar("T")
+_MOST_KEPT = 120
 _UNIT_SIZES = {"thousands": 1000, "millions": 1_000_000}
 
 
@@ -61,6 +63,15 @@ class Book:
     _triangles: dict[str, Floats | None] = field(default_factory=dict, repr=False)
     _grids: dict[Item, Floats] = field(default_factory=dict, repr=False)
     _usable: dict[str, list[Recipe]] = field(default_factory=dict, repr=False)
+    _kept: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+
+    def keep(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Something derived from the book, made once for as long as it stays among the most recently used."""
+        held: tuple[T] = self._kept.pop(key, None) or (make(),)
+        self._kept[key] = held
+        for stale in list(self._kept)[:-_MOST_KEPT]:
+            self._kept.pop(stale, None)
+        return held[0]
 
     @property
     def title(self) -> str:

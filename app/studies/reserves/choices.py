@@ -64,7 +64,7 @@ class ExcludedDiagonal(AssumptionGroup):
 
 class TailChoice(AssumptionGroup):
     method: TailMethod = Field(default="carried", title="Method", json_schema_extra={"labels": {**TAIL_TITLES}})
-    factor: Factor | None = Field(default=None, title="Typed tail", description="For the constant method.")
+    factor: Factor | None = Field(default=None, title="Typed tail", description="Giving one makes the method constant.")
     fit_from: Age | None = Field(default=None, title="Fit from age", description="A curve ignores earlier factors.")
     periods: int = Field(default=100, ge=1, le=1000, title="Periods", description="How far a curve is extended.")
     bondy_exponent: float = Field(default=0.5, gt=0, le=0.99, title="Bondy exponent")
@@ -73,15 +73,15 @@ class TailChoice(AssumptionGroup):
 
     @model_validator(mode="before")
     @classmethod
-    def _a_factor_alone_is_a_constant(cls, given: object) -> object:
+    def _a_factor_makes_it_constant(cls, given: object) -> object:
         if isinstance(given, dict) and given.get("factor") is not None:
-            return {"method": "constant", **given}
+            return {**given, "method": "constant"}
         return given
 
     @model_validator(mode="after")
-    def _factor_goes_with_constant(self) -> Self:
-        if (self.method == "constant") != (self.factor is not None):
-            raise ValueError("A typed tail needs both a factor and the method “constant”, and no other takes a factor")
+    def _constant_has_its_factor(self) -> Self:
+        if self.method == "constant" and self.factor is None:
+            raise ValueError("A typed tail needs its factor")
         return self
 
 

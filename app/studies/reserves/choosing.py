@@ -6,7 +6,8 @@ from app.data.dataset import Dataset
 from app.data.statements import Statement, line_title
 from app.findings import InputError
 from app.studies.reserves.assumptions import ReserveAssumptions
-from app.studies.reserves.book import Book, assemble_book
+from app.studies.reserves.book import Book
+from app.studies.reserves.keeping import kept_book
 from app.studies.reserves.recipes import BASES
 
 _MOST_LISTED = 20
@@ -30,7 +31,7 @@ def chosen_statements(data: Dataset, company: str | None, line: str | None) -> l
 def chosen_book(data: Dataset, assumptions: ReserveAssumptions) -> Book:
     """The book under review, or an error that says why there is nothing to review."""
     year = assumptions.valuation_year
-    book = assemble_book(chosen_statements(data, assumptions.company, assumptions.line), year)
+    book = kept_book(chosen_statements(data, assumptions.company, assumptions.line), year)
     place = {"company": book.company_code, "line": book.line}
     if year is not None and book.valuation // 100 < year:
         message = f"The data has no evaluation in {year}; the last before it is in {book.valuation // 100}."

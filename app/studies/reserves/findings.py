@@ -15,11 +15,14 @@ from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.book import Book
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
+from app.studies.reserves.exhibits.factors import interpolation_key
+from app.studies.reserves.keeping import kept
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.verdict import has_plausible_tail, is_part_earned, methods_disagree, stale_origins
 from app.studies.reserves.wording import capital, date_of, finding_on, listed, span
 
 
+@kept
 def statement_findings(book: Book) -> list[Finding]:
     """What the readers and the identities found in the book's statements, up to its valuation."""
     read = [finding for statement in book.statements for finding in statement.findings]
@@ -29,16 +32,24 @@ def statement_findings(book: Book) -> list[Finding]:
 
 def review_findings(review: Review, assumptions: ReserveAssumptions) -> list[Finding]:
     book = review.book
-    found = [*_about_the_data(book), *_what_is_missing(review)]
+    found = [*_about_the_data(book), *_part_earned(book, assumptions), *_what_is_missing(review)]
     for position in review.positions.values():
         # The answer does not rest on ceded losses developed alone, so their troubles are only noted.
-        severity: Severity = "warning" if position in review.headline_positions else "info"
+        # Nor does it rest on a chain ladder that has no weight where it fails.
         for measure, projection in position.projections.items():
+            failing = np.isnan(projection.ultimate) | (projection.triangle.latest == 0)
+            answered = failing.any() and not np.isnan(np.asarray(position.selected)).any()
+            answered = answered and not (failing & position.rests_on(measure)).any()
+            severity: Severity = "warning" if position in review.headline_positions and not answered else "info"
             name, exhibit = f"{position.basis} {measure}", factors_key(position, measure)
             found += _undefined_factors(book, name, projection, severity, exhibit)
             found += _awkward_origins(book, position, measure, severity)
     for position in review.headline_positions:
-        found += [*_tails(book, position), *_about_the_position(book, position, assumptions)]
+        found += [
+            *_off_cycle(book, position),
+            *_tails(book, position),
+            *_about_the_position(book, position, assumptions),
+        ]
     if review.claims:
         found += _undefined_factors(book, "reported claims", review.claims, "info", "claims_reported_factors")
     if method := review.counts_and_averages:
@@ -68,12 +79,33 @@ def _about_the_data(book: Book) -> Iterator[Finding]:
         columns = listed([" ".join(each.split("_")[::-1]) for each in lacking])
         message = f"Part 1 gives no defense and cost containment for {columns}, so those amounts are loss alone."
         yield finding_on(book, "warning", "no-defense-expense", message, "Add those columns if the company has any.")
-    if is_part_earned(book):
-        message = (
-            f"{book.origins[-1]} is only {book.current_ages[-1]} months old. The chain ladder projects the whole "
-            "period, including accidents still to happen, which carried reserves do not cover."
-        )
-        yield finding_on(book, "warning", "part-earned-origin", message, origin=book.origins[-1])
+
+
+def _part_earned(book: Book, assumptions: ReserveAssumptions) -> Iterator[Finding]:
+    if not is_part_earned(book):
+        return
+    origin, age = book.origins[-1], book.current_ages[-1]
+    message = f"{origin} is only {age} months old. Each method projects the whole period, accidents to come included"
+    if assumptions.earned_part_only:
+        message += f", so {age}/{book.origin_months} of the result is selected. Its premium is read as earned to date."
+        yield finding_on(book, "info", "part-earned-origin", message, origin=origin)
+    else:
+        message += ", and carried reserves do not cover those."
+        remedy = "Switch on “Earned part only”, unless the origins are policy periods."
+        yield finding_on(book, "warning", "part-earned-origin", message, remedy, origin=origin)
+
+
+def _off_cycle(book: Book, position: Position) -> Iterator[Finding]:
+    for measure, projection in position.projections.items():
+        if projection.triangle.off_cycle:
+            at = f", at {date_of(book.valuation)}," if book.is_dated else ""
+            message = (
+                f"The last {position.basis} diagonal{at} is out of step with the history. It makes no link ratios, "
+                "and the factors to ultimate are interpolated to its ages."
+            )
+            exhibit = interpolation_key(factors_key(position, measure))
+            yield finding_on(book, "info", "off-cycle", message, exhibit=exhibit)
+            return
 
 
 def _what_is_missing(review: Review) -> Iterator[Finding]:
@@ -102,13 +134,11 @@ def _undefined_factors(
     book: Book, name: str, projection: Projection, severity: Severity, exhibit: str
 ) -> Iterator[Finding]:
     triangle = projection.triangle
-    steps = zip(pairwise(triangle.ages), projection.pattern.factors.tolist(), triangle.pairs.sum(axis=0), strict=True)
-    undefined = {f"{start}–{end}": bool(seen) for (start, end), factor, seen in steps if isnan(factor)}
+    steps = zip(pairwise(triangle.ages), projection.pattern.factors.tolist(), strict=True)
+    undefined = {f"{start}–{end}": at for at, ((start, end), factor) in enumerate(steps) if isnan(factor)}
     if not undefined:
         return
-    causes = {
-        "the opening amounts sum to zero" if seen else "no origin is seen at both ages" for seen in undefined.values()
-    }
+    causes = {_why_undefined(projection, at) for at in undefined.values()}
     affected = _origins_where(book, np.isnan(projection.ultimate) & ~np.isnan(triangle.latest))
     message = f"The {name} factor is undefined at {listed(list(undefined))} months: {' or '.join(sorted(causes))}."
     if affected:
@@ -117,6 +147,15 @@ def _undefined_factors(
         yield finding_on(book, severity, "undefined-factor", message, remedy, exhibit=exhibit)
     else:
         yield finding_on(book, "info", "undefined-factor", f"{message} No ultimate depends on it.", exhibit=exhibit)
+
+
+def _why_undefined(projection: Projection, at: int) -> str:
+    used = projection.pattern.used[:, at]
+    if not used.any():
+        return "every ratio is left out" if projection.triangle.pairs[:, at].any() else "no origin is seen at both ages"
+    if projection.pattern.rules[at].average == "geometric" and projection.triangle.values[used, at].any():
+        return "a geometric average needs ratios above zero"
+    return "the opening amounts sum to zero"
 
 
 def _awkward_origins(book: Book, position: Position, measure: str, severity: Severity) -> Iterator[Finding]:
@@ -135,28 +174,35 @@ def _awkward_origins(book: Book, position: Position, measure: str, severity: Sev
         message = f"Nothing is {measure} {position.basis} for {listed(nil)}, so that method projects nothing there."
         expected = position.carried is None or bool((position.carried.latest[latest == 0] > 0).any())
         remedy = (
-            "If claims are still expected, the indication is too low: judge them from premium." if expected else None
+            "If claims are still expected, weight Bornhuetter-Ferguson there, or type an ultimate."
+            if expected
+            else None
         )
         yield finding_on(book, severity if expected else "info", "nothing-to-develop", message, remedy, exhibit=exhibit)
 
 
 def _tails(book: Book, position: Position) -> Iterator[Finding]:
-    leaning = {measure: each for measure, each in position.projections.items() if each.tail.origin is not None}
-    described = []
-    for measure, projection in leaning.items():
-        origin, tail = book.origins[projection.tail.origin or 0], projection.tail.factor
+    described, oldest, exhibit = [], None, None
+    for measure, projection in position.projections.items():
+        tail, name = projection.tail, f"The {position.basis} {measure} tail"
+        origin = None if tail.origin is None else book.origins[tail.origin]
         place = {"origin": origin, "exhibit": factors_key(position, measure)}
-        name = f"The {position.basis} {measure} tail"
-        if isnan(tail):
-            message = f"{name} is undefined: {origin} has a carried ultimate but nothing {measure}."
-            yield finding_on(book, "warning", "undefined-tail", message, "Select a tail.", **place)
+        if isnan(tail.factor):
+            cause = "the factors above 1 are too few, or do not fall away, for that method"
+            cause = f"{origin} has a carried ultimate but nothing {measure}" if origin else cause
+            yield finding_on(
+                book, "warning", "undefined-tail", f"{name} is undefined: {cause}.", "Select a tail.", **place
+            )
         elif not has_plausible_tail(projection):
-            message = f"{name} of {show(tail, 'factor')} rests on {origin} alone and is implausible. It is still used."
-            yield finding_on(book, "warning", "implausible-tail", message, "Select a tail.", found=tail, **place)
-        described.append(f"{show(tail, 'factor')} on {measure}")
+            alone = f"rests on {origin} alone and " if origin else ""
+            message = f"{name} of {show(tail.factor, 'factor')} {alone}is implausible. It is still used."
+            yield finding_on(book, "warning", "implausible-tail", message, "Select a tail.", found=tail.factor, **place)
+        if origin:
+            described.append(f"{show(tail.factor, 'factor')} on {measure}")
+            oldest, exhibit = origin, place["exhibit"]
     if described:
-        message = f"The {position.basis} tail, {listed(described)}, takes {origin} to the company's carried ultimate."
-        yield finding_on(book, "info", "starting-tail", message, None, **place)
+        message = f"The {position.basis} tail, {listed(described)}, takes {oldest} to the company's carried ultimate."
+        yield finding_on(book, "info", "starting-tail", message, origin=oldest, exhibit=exhibit)
 
 
 def _about_the_position(book: Book, position: Position, assumptions: ReserveAssumptions) -> Iterator[Finding]:
@@ -173,7 +219,7 @@ def _about_the_position(book: Book, position: Position, assumptions: ReserveAssu
     if methods_disagree(position, assumptions):
         paid, incurred = (show(float(each.ultimate.sum())) for each in position.projections.values())
         message = f"{capital(position.basis)} paid and incurred ultimates disagree widely: {paid} against {incurred}."
-        remedy = "Look for a change in the speed of payment or in case reserving before relying on their mean."
+        remedy = "Look for a change in the speed of payment or in case reserving before weighting them."
         yield finding_on(book, "warning", "methods-disagree", message, remedy, exhibit=exhibit)
 
 

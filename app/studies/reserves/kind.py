@@ -1,5 +1,7 @@
 """The `reserves` study."""
 
+from dataclasses import replace
+
 from app.data.dataset import Dataset
 from app.exhibits.model import Result
 from app.findings import by_severity
@@ -7,14 +9,19 @@ from app.studies.kind import StudyKind
 from app.studies.reserves import verdict
 from app.studies.reserves.analysis import Review, analyse
 from app.studies.reserves.assumptions import ReserveAssumptions
-from app.studies.reserves.choosing import chosen_book
+from app.studies.reserves.choosing import chosen_book, chosen_statements
 from app.studies.reserves.exhibits import (
+    adjusting,
+    checklist,
     claims,
     comparison,
     counts_and_averages,
     development,
     diagnostics,
+    iris,
     payout,
+    ranges,
+    residuals,
     selection,
     shortcuts,
 )
@@ -46,17 +53,29 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
 
 def _contents(review: Review) -> Part:
     """In reading order."""
+    per_claim, evidence = claims.claims(review), diagnostics.diagnostics(review)
+    made = {exhibit.key: exhibit for exhibit in (*per_claim.exhibits, *evidence.exhibits)}
+    developed = Part().add(*(development.development(review.book, each) for each in review.positions.values()))
     return Part().add(
         comparison.overview(review),
-        *(development.development(review.book, position) for position in review.positions.values()),
+        developed,
         comparison.ceded_check(review),
-        *(selection.selection(review, position) for position in review.positions.values()),
+        *(selection.selection(each, each in review.headline_positions) for each in review.positions.values()),
+        ranges.ranges(review),
         payout.payout(review),
-        claims.claims(review),
+        adjusting.adjusting_expense(review),
+        per_claim,
         counts_and_averages.counts_and_averages(review),
-        diagnostics.diagnostics(review),
+        checklist.checklist(review, {*made, *(exhibit.key for exhibit in developed.exhibits)}),
+        evidence,
+        iris.iris(review, made.get("net_past_development")),
+        residuals.residuals(review),
         shortcuts.shortcuts(review),
     )
+
+
+def _narrow(data: Dataset, assumptions: ReserveAssumptions) -> Dataset:
+    return replace(data, statements=tuple(chosen_statements(data, assumptions.company, assumptions.line)))
 
 
 KIND = StudyKind(
@@ -67,4 +86,5 @@ KIND = StudyKind(
     run=run,
     example_title="HAM Insurance Company, 1992 to 2001",
     order=1,
+    narrow=_narrow,
 )

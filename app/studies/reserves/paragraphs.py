@@ -9,21 +9,29 @@ _SCHEDULE_P = (
 )
 _TERMS = "Terms. Incurred is paid plus case reserves. The carried ultimate adds the company's bulk and IBNR reserves."
 _CHAIN_LADDER = (
-    "Chain ladder. Each age-to-age factor is the volume-weighted average of all origins seen at both ages; a zero "
-    "counts and a missing cell does not. An origin's ultimate is its latest amount times the remaining factors and the "
-    "tail. The indication is the mean of the paid and incurred ultimates, or the one that the data allows."
+    "Chain ladder. Unless another is selected, each age-to-age factor is the volume-weighted average of all origins "
+    "seen at both ages; a zero counts and a missing cell does not. An origin's ultimate is its latest amount times the "
+    "remaining factors and the tail."
 )
 _TAIL = (
-    "Tail. The oldest origin is taken to its carried ultimate, and the same factor is applied to every later one. "
-    "Whatever the company has misjudged beyond the last age therefore goes unseen. With nothing carried it is 1."
+    "Tail. Unless another is selected, it takes the oldest origin to its carried ultimate, and is applied to every "
+    "later one. Whatever the company has misjudged beyond the last age then goes unseen. With nothing carried it is 1."
+)
+_SELECTION = (
+    "Selection. The indicated ultimate is a weighted mean of the methods, origin by origin, or a typed override. It "
+    "starts as the mean of the paid and incurred chain ladders, or the one that the data allows."
 )
 _MACK = (
-    "Standard errors. Mack's (1993) distribution-free errors cover the development to the triangle's last age, with "
-    "his rule for the last variance. They leave out the tail and any change of practice, so read them as a floor."
+    "Standard errors. Mack's (1993) distribution-free errors cover the development to the triangle's last age, from "
+    "the ratios not excluded. They leave out the tail and any change of practice, so read them as a floor."
 )
 
 
 def describe_methods(review: Review) -> list[str]:
     filed = any(statement.values and statement.values[0].part != "triangle" for statement in review.book.statements)
     projected = any(position.projections for position in review.positions.values())
-    return [*([_SCHEDULE_P] if filed else []), _TERMS, *([_CHAIN_LADDER, _TAIL, _MACK] if projected else [])]
+    return [
+        *([_SCHEDULE_P] if filed else []),
+        _TERMS,
+        *([_CHAIN_LADDER, _TAIL, _SELECTION, _MACK] if projected else []),
+    ]

@@ -108,6 +108,8 @@ TRIANGLES: dict[str, tuple[Recipe, ...]] = _BY_BASIS | {
         "claims_reported -claims_outstanding", "claims_closed_with_payment claims_closed_without_payment"
     )
     + _plain("claims_closed", "claims_reported -claims_outstanding"),
+    "adjusting_paid": _filed("aoe_paid"),
+    "adjusting_unpaid": _filed("aoe_unpaid"),
     # Reserves as Part 1 states them, which rounding can set a little apart from those of Parts 2 to 4.
     "net_case_stated": _filed(_part_1("net", "case")) + _BY_BASIS["net_case"],
     "net_unpaid": _filed("total_unpaid_net -aoe_unpaid") + _UNPAID,

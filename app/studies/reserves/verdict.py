@@ -44,6 +44,8 @@ def _clause(book: Book, position: Position, assumptions: ReserveAssumptions) -> 
     if position.selected is None or np.isnan(position.selected).any():
         gap = any(np.isnan(each.triangle.latest).any() for each in position.projections.values())
         cause = "an origin has no amount to develop" if gap else "a development factor is undefined and needs selecting"
+        if not any(np.isnan(each.ultimate).any() for each in position.projections.values()):
+            cause = "the methods that have a weight give no ultimate for some origins"
         return f"{basis} reserves cannot be estimated yet: {cause}"
     reasons = doubts(book, position, assumptions)
     but = f", but this is uncertain: {listed(reasons[:2])}" if reasons else ""
@@ -82,11 +84,12 @@ def doubts(book: Book, position: Position, assumptions: ReserveAssumptions) -> l
     redundancy = abs(float(position.redundancy.sum())) if position.redundancy is not None else 0
     beyond_adequate = redundancy > assumptions.adequate_within * abs(position.carried_reserve or 0) + 1e-9
     erratic = not errors or min(errors) > ERRATIC_ABOVE * size + 1e-9
+    whole_period = is_part_earned(book) and not assumptions.earned_part_only
     reasons = {
         "the data is thin": any(map(_is_thin, projections)),
         "the paid and incurred methods disagree widely": methods_disagree(position, assumptions),
         "some origins have nothing yet to develop": _unseen_reserve(position) > UNSEEN_ABOVE * size + 1e-9,
-        "the latest origin is only part earned": is_part_earned(book),
+        "the latest origin is only part earned": whole_period,
         "the indicated reserve is negative": (position.indicated_reserve or 0) < -1e-9,
         "the tail is implausible": not all(map(has_plausible_tail, projections)),
         "some origins are not evaluated at the valuation date": any(stale_origins(book, each) for each in projections),
@@ -115,7 +118,9 @@ def methods_disagree(position: Position, assumptions: ReserveAssumptions) -> boo
 def _unseen_reserve(position: Position) -> float:
     if position.carried is None:
         return 0.0
-    at_zero = np.any([each.triangle.latest == 0 for each in position.projections.values()], axis=0)
+    at_zero = np.any(
+        [(each.triangle.latest == 0) & position.rests_on(key) for key, each in position.projections.items()], axis=0
+    )
     return float(np.nansum(position.carried.latest[at_zero]))
 
 
@@ -148,12 +153,20 @@ def caveats(review: Review, assumptions: ReserveAssumptions) -> list[str]:
     for position in positions:
         if methods_disagree(position, assumptions):
             said.append(_both_methods(book, position))
-    tails = [each.tail for position in positions for each in position.projections.values()]
+    projections = [each for position in positions for each in position.projections.values()]
+    tails = [each.tail for each in projections if each.choices.tail.method == "carried"]
     if oldest := next((book.origins[tail.origin] for tail in tails if tail.origin is not None), None):
         nil = " It carries no further development, so the tail is 1." if all(each.factor == 1 for each in tails) else ""
-        said.append(f"The tail leans on the company's own figure: it takes {oldest} to its carried ultimate.{nil}")
+        which = "The tail" if len(tails) == len(projections) else "Where none is selected, the tail"
+        said.append(f"{which} leans on the company's own figure: it takes {oldest} to its carried ultimate.{nil}")
     elif tails:
-        said.append(f"There is no tail: development is taken to stop at {book.ages[-1]} months.")
+        which = "There is no tail" if len(tails) == len(projections) else "Where no tail is selected, there is none"
+        said.append(f"{which}: development is taken to stop at {projections[0].triangle.ages[-1]} months.")
+    for position in positions:
+        if typed := [book.origins[at] for at in np.flatnonzero(~np.isnan(position.overrides))]:
+            said.append(f"The {position.basis} ultimate for {listed(typed)} is typed, not computed.")
+    if positions and is_part_earned(book) and assumptions.earned_part_only:
+        said.append(f"{book.origins[-1]} counts only for the {book.current_ages[-1]} months of it that have passed.")
     if any(position.redundancy is not None for position in positions):
         within = f"{assumptions.adequate_within * 100:g}%"
         said.append(f"“Adequate” means that the indication is within {within} of the carried reserve.")

@@ -102,8 +102,8 @@ def test_quarterly_ages_on_annual_origins():
     assert result.summary["net_paid_ultimate"] == pytest.approx(24)
 
 
-def test_a_part_earned_origin_qualifies_the_verdict():
-    result = reviewed(triangles(step=6, paid_net=[[1, 2, 4], [3]]))
+def test_a_part_earned_origin_taken_whole_qualifies_the_verdict():
+    result = reviewed(triangles(step=6, paid_net=[[1, 2, 4], [3]]), earned_part_only=False)
     assert finding(result, "part-earned-origin").origin == "2002"
     assert "part earned" in result.verdict
 

@@ -6,7 +6,7 @@ from app.engines.reserving.triangles import Floats, divide, increments
 from app.exhibits import charts
 from app.exhibits.build import ratio
 from app.exhibits.model import Exhibit
-from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.analysis import Review
 from app.studies.reserves.book import Book, unit_size
 from app.studies.reserves.exhibits.tables import (
     Figures,
@@ -21,6 +21,7 @@ from app.studies.reserves.exhibits.tables import (
     times_unit,
 )
 from app.studies.reserves.exhibits.triangle_charts import by_age_chart
+from app.studies.reserves.keeping import kept
 from app.studies.reserves.wording import capital
 
 SECTION = "Claims and averages"
@@ -28,21 +29,25 @@ _COUNTS = {"claims_reported": "Claims reported", "claims_outstanding": "Claims o
 
 
 def claims(review: Review) -> Part:
-    book = review.book
+    position = review.per_claim_position
+    return _claims(review.book, position.basis, "paid" in position.projections)
+
+
+@kept
+def _claims(book: Book, basis: str, has_paid_history: bool) -> Part:
     counts = {name: values for name in _COUNTS if (values := book.triangle(name)) is not None and np.nansum(values)}
     part = Part([data_triangle(name, _COUNTS[name], SECTION, book, "count") for name in counts])
     reported, still_open, closed = (counts.get(name) for name in _COUNTS)
     if reported is not None and closed is not None:
         part.add(_closing_rates(book, reported, closed))
-    position = review.per_claim_position
     if still_open is not None:
-        part.add(_average_case(book, position, still_open))
-    if closed is not None and "paid" in position.projections:
-        part.add(_average_paid(book, position, closed))
+        part.add(_average_case(book, basis, still_open))
+    if closed is not None and has_paid_history:
+        part.add(_average_paid(book, basis, closed))
     made = {exhibit.key: exhibit for exhibit in part.exhibits}
     if "average_case" in made and "average_paid" in made:
-        part.add(_reserve_against_payment(book, position, made["average_case"], made["average_paid"]))
-    if position.basis == "net":
+        part.add(_reserve_against_payment(book, basis, made["average_case"], made["average_paid"]))
+    if basis == "net":
         for exhibit in made.keys() & {"average_case", "average_paid"}:
             made[exhibit].notes.append("Schedule P counts claims before reinsurance; the amounts are net.")
     return part
@@ -59,23 +64,23 @@ def _closing_rates(book: Book, reported: Floats, closed: Floats) -> Part:
     return Part([exhibit], by_age_chart(exhibit, "Closing rates at the early ages"))
 
 
-def _average_case(book: Book, position: Position, still_open: Floats) -> Part:
-    name = f"{position.basis}_case"
+def _average_case(book: Book, basis: str, still_open: Floats) -> Part:
+    name = f"{basis}_case"
     case = book.triangle(name)
     if case is None or np.isnan(case + still_open).all():
         return Part()
     title, parts = (
-        f"Average {position.basis} case reserve per open claim",
+        f"Average {basis} case reserve per open claim",
         {name: case, "claims_outstanding": still_open},
     )
     note = "A rise down a column beyond inflation points to stronger case reserving, which overstates incurred."
     exhibit = quotient_triangle("average_case", title, SECTION, book, parts, True, "No claims are open.", note)
-    amounts = data_triangle(name, f"{capital(position.basis)} case reserves", SECTION, book)
+    amounts = data_triangle(name, f"{capital(basis)} case reserves", SECTION, book)
     return Part([amounts, exhibit], by_age_chart(exhibit, "Average case reserve at the early ages"))
 
 
-def _average_paid(book: Book, position: Position, closed: Floats) -> Part:
-    name = f"{position.basis}_paid"
+def _average_paid(book: Book, basis: str, closed: Floats) -> Part:
+    name = f"{basis}_paid"
     paid = book.triangle(name)
     if paid is None:
         return Part()
@@ -91,21 +96,21 @@ def _average_paid(book: Book, position: Position, closed: Floats) -> Part:
         return derived_triangle(key, title, SECTION, book, values, ~np.isnan(values), formula, format, units=units)
 
     title, parts = (
-        f"Average {position.basis} paid per claim closed",
+        f"Average {basis} paid per claim closed",
         {"paid_in_period": payments, "closed_in_period": closings},
     )
     note = "Each period's payments, on open claims too, over the claims closed in it."
     average = quotient_triangle("average_paid", title, SECTION, book, parts, True, "No claims were closed.", note)
     return Part(
         [
-            movement("paid_in_period", f"{capital(position.basis)} paid in each period", name, payments, "amount"),
+            movement("paid_in_period", f"{capital(basis)} paid in each period", name, payments, "amount"),
             movement("closed_in_period", "Claims closed in each period", "claims_closed", closings, "count"),
             average,
         ]
     )
 
 
-def _reserve_against_payment(book: Book, position: Position, average_case: Exhibit, average_paid: Exhibit) -> Part:
+def _reserve_against_payment(book: Book, basis: str, average_case: Exhibit, average_paid: Exhibit) -> Part:
     """Sets the average reserve at the previous evaluation beside what claims then closed for."""
     now = [age if age in book.ages else None for age in book.current_ages]
     earlier = dict(zip(book.ages[1:], book.ages, strict=False))
@@ -125,7 +130,7 @@ def _reserve_against_payment(book: Book, position: Position, average_case: Exhib
         units=per_claim(book),
         notes=["Claims of the same origin and age are compared, which an average over all origins cannot do."],
     )
-    title = f"Average {position.basis} case reserve and what claims then closed for"
+    title = f"Average {basis} case reserve and what claims then closed for"
     chart = charts.of_columns(exhibit.key, title, exhibit, ["opening_case", "average_paid"], "bar")
     return Part([exhibit], [chart])
 

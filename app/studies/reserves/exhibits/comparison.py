@@ -10,6 +10,7 @@ from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.book import Book
 from app.studies.reserves.exhibits.development import section_of, ultimate_key
 from app.studies.reserves.exhibits.tables import Figures, Part, by_origin, figures, latest_of, sum_of, total
+from app.studies.reserves.keeping import kept
 from app.studies.reserves.recipes import Basis
 from app.studies.reserves.wording import capital
 
@@ -52,6 +53,7 @@ def ceded_check(review: Review) -> Part:
     return comparison(review.book, ceded, section_of(ceded), note)
 
 
+@kept
 def comparison(book: Book, position: Position, section: str, *notes: str) -> Part:
     basis, columns = position.basis, _columns(position)
     keys = [each.column.key for each in columns]

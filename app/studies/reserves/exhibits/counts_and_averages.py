@@ -27,6 +27,7 @@ from app.studies.reserves.exhibits.tables import (
     times_unit,
     total,
 )
+from app.studies.reserves.keeping import kept
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.wording import capital
 
@@ -44,9 +45,15 @@ _TREND = (
 
 
 def counts_and_averages(review: Review) -> Part:
-    book, claims, method = review.book, review.claims, review.counts_and_averages
-    if claims is None:
+    if review.claims is None:
         return Part()
+    return Part().add(
+        _method(review.book, review.claims, review.counts_and_averages), _severity_trend(review, review.claims)
+    )
+
+
+@kept
+def _method(book: Book, claims: Projection, method: CountsAndAverages | None) -> Part:
     factors = factor_selection("claims_reported_factors", "Claims reported", SECTION, book, claims)
     ultimates = _ultimate_claims(book, claims, method)
     part = Part([ultimates], summary={"ultimate_claims": total(ultimates, "ultimate_claims")}).add(factors)
@@ -58,7 +65,7 @@ def counts_and_averages(review: Review) -> Part:
         for key in ("ultimate", "reserve", "redundancy"):
             if key in reserve.rows[-1].values:
                 part.summary[f"counts_averages_{key}"] = total(reserve, key)
-    return part.add(_severity_trend(review, claims))
+    return part
 
 
 def _average_development(book: Book, method: CountsAndAverages) -> Part:

@@ -1,5 +1,6 @@
 """A basis's triangles, link ratios, factors and chain ladder ultimates."""
 
+from app.exhibits.model import Exhibit
 from app.studies.reserves.analysis import Position
 from app.studies.reserves.book import Book
 from app.studies.reserves.exhibits.factors import factor_selection, interpolation_key
@@ -11,6 +12,7 @@ from app.studies.reserves.exhibits.tables import (
     figures,
     latest_of,
 )
+from app.studies.reserves.keeping import kept
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.wording import capital
 
@@ -33,18 +35,24 @@ def ultimate_key(position: Position, measure: str) -> str:
     return f"{position.basis}_{measure}_ultimate"
 
 
+@kept
 def development(book: Book, position: Position) -> Part:
-    part, section, basis = Part(), section_of(position), capital(position.basis)
+    part, section = Part(), section_of(position)
     incurred = None if position.incurred_includes_bulk else position.incurred
     for measure, triangle in (("paid", position.paid), ("incurred", incurred), ("carried", position.carried)):
         if triangle is None:
             continue
-        title = f"{basis} carried ultimates" if measure == "carried" else f"{basis} {measure} losses"
-        part.exhibits.append(data_triangle(triangle.name, title, section, book, notes=[_MEANINGS[measure]]))
+        part.exhibits.append(_losses(book, position.basis, measure, section))
         for method, projection in position.projections.items():
             if projection.triangle is triangle:
                 part.add(_chain_ladder(book, position, method, projection))
     return part
+
+
+@kept
+def _losses(book: Book, basis: str, measure: str, section: str) -> Exhibit:
+    title = capital(f"{basis} carried ultimates" if measure == "carried" else f"{basis} {measure} losses")
+    return data_triangle(f"{basis}_{measure}", title, section, book, notes=[_MEANINGS[measure]])
 
 
 def _chain_ladder(book: Book, position: Position, measure: str, projection: Projection) -> Part:

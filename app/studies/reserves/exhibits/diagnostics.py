@@ -21,6 +21,7 @@ from app.studies.reserves.exhibits.tables import (
     total,
 )
 from app.studies.reserves.exhibits.triangle_charts import by_age_chart
+from app.studies.reserves.keeping import kept
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.wording import capital
 
@@ -32,19 +33,18 @@ def diagnostics(review: Review) -> Part:
     book, positions = review.book, review.headline_positions[::-1]
     return Part().add(
         _patterns(review),
-        *(_paid_to_incurred(book, position) for position in positions),
+        *(_paid_to_incurred(book, each.basis, each.incurred.name) for each in positions if each.incurred),
         *(_past_development(book, position) for position in positions),
     )
 
 
-def _paid_to_incurred(book: Book, position: Position) -> Part:
-    if position.paid is None or position.incurred is None:
-        return Part()
-    names = position.paid.name, position.incurred.name
+@kept
+def _paid_to_incurred(book: Book, basis: str, incurred_name: str) -> Part:
+    names = f"{basis}_paid", incurred_name
     paid, incurred = (book.triangle(name) for name in names)
     if paid is None or incurred is None or np.isnan(paid + incurred).all():
         return Part()
-    key, title = f"{position.basis}_paid_to_incurred", f"{capital(position.basis)} paid to incurred"
+    key, title = f"{basis}_paid_to_incurred", f"{capital(basis)} paid to incurred"
     parts = dict(zip(names, (paid, incurred), strict=True))
     note = "Steady columns support both methods. A drift means that payment or case reserving has changed."
     exhibit = quotient_triangle(key, title, SECTION, book, parts, False, "Nothing is incurred.", note)
@@ -110,6 +110,7 @@ def _origins_by_age(first: Projection, second: Projection) -> dict[int, int]:
     return {age: origin for origin, (age, other) in enumerate(ages) if age == other}
 
 
+@kept
 def _past_development(book: Book, position: Position) -> Part:
     """How the company's own ultimates have moved, as Part 2's last two columns show it."""
     looks = {key: columns for key in _LOOKS_BACK if (columns := _movement(book, position, key))}

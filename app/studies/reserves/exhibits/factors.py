@@ -135,6 +135,8 @@ def _selected_row(projection: Projection, tail_formula: str) -> Row:
     formulas = [*(f"[{key}@{rule.key}]" for key, rule in zip(keys, pattern.rules, strict=False)), tail_formula]
     row = _factor_row("selected", "Selected", keys, np.append(pattern.factors, projection.tail.factor), formulas)
     row.marks.update(dict.fromkeys(keys, "selected"))
+    row.sets.update({key: f"{projection.path}.ages.{key}.factor" for key in keys[:-1]})
+    row.sets[keys[-1]] = f"{projection.path}.tail.factor"
     for key, age, rule in zip(keys, ages, pattern.rules, strict=False):
         if own := choices.ages.get(age):
             row.notes[key] = f"{rule.title if own.factor is None else 'Typed'}. {own.reason}".strip()

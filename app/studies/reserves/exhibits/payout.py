@@ -16,6 +16,7 @@ from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.tables import Part, figures, rows_of, total
+from app.studies.reserves.keeping import kept
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.wording import capital, origin_title
 
@@ -30,6 +31,7 @@ def payout(review: Review) -> Part:
     return Part().add(*(_of_basis(position) for position in review.headline_positions[::-1]))
 
 
+@kept
 def _of_basis(position: Position) -> Part:
     projection = position.projections.get("paid")
     if position.paid is None or position.selected is None:

@@ -9,9 +9,10 @@ from app.engines.reserving.triangles import Floats
 from app.exhibits import charts
 from app.exhibits.model import Exhibit, Selection
 from app.findings import Finding
-from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.analysis import Position
 from app.studies.reserves.choices import STARTING_WEIGHTS
 from app.studies.reserves.exhibits.tables import Figures, Part, by_origin, figures, latest_of, total
+from app.studies.reserves.keeping import kept
 from app.studies.reserves.registry import Method, methods
 from app.studies.reserves.wording import capital, finding_on, listed
 
@@ -27,17 +28,18 @@ def asked_for(position: Position) -> set[str]:
     return {*choices.weights, *choices.also_run, *own}
 
 
-def methods_run(review: Review, position: Position) -> list[Method]:
+def methods_run(position: Position, is_headline: bool) -> list[Method]:
     """Those that the data allows. Slow ones, and all but the chain ladder on a mere check, must be asked for."""
-    named, is_headline = asked_for(position), position in review.headline_positions
+    named = asked_for(position)
     wanted = (each for key, each in methods().items() if key in named or (is_headline and not each.on_request))
     return [method for method in wanted if position.estimate(method.key) is not None]
 
 
-def selection(review: Review, position: Position) -> Part:
+@kept
+def selection(position: Position, is_headline: bool) -> Part:
     if position.selected is None:
         return Part()
-    shown, basis = methods_run(review, position), position.basis
+    shown, basis = methods_run(position, is_headline), position.basis
     chosen, by_method = _selected(position, position.selected), _by_method(position, shown)
     part = Part([chosen, *_weights(position), by_method, _unpaid(position, position.selected)])
     part.summary = {f"{basis}_{each.key}_ultimate": total(by_method, each.key) for each in shown}
@@ -116,8 +118,9 @@ def _selected(position: Position, selected: Floats) -> Exhibit:
     exhibit = by_origin(
         f"{basis}_selection", f"{capital(basis)} selected ultimate", section_of(position), book, columns
     )
-    for row in exhibit.rows:
-        if typed.get(row.key):
+    for row in exhibit.rows[:-1]:
+        row.sets["selected"] = f"{basis}.origins.{row.key}.ultimate"
+        if typed[row.key]:
             row.marks["selected"] = "override"
             row.notes["selected"] = position.choices.of_origin(row.key).reason or "Typed in place of the methods."
     return exhibit

@@ -11,6 +11,7 @@ from app.studies.reserves.book import Book
 from app.studies.reserves.exhibits.claims import average_of, overall_average
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.tables import Part, by_origin, figures, latest_of, mixed_units, stated, total
+from app.studies.reserves.keeping import kept
 
 SECTION = "Flawed shortcuts"
 _AVERAGE_CLAIM = (
@@ -26,10 +27,11 @@ _NET_PATTERN = (
 
 def shortcuts(review: Review) -> Part:
     net, gross = review.positions.get("net"), review.positions.get("gross")
-    part = _average_claim(review.book, net) if net else Part()
+    part = Part().add(_average_claim(review.book, net)) if net else Part()
     return part.add(_net_pattern(review.book, net, gross)) if net and gross else part
 
 
+@kept
 def _average_claim(book: Book, net: Position) -> Part:
     case = stated("case", "Case reserves", book, "net_case_stated", group="Open claims")
     still_open = stated("open", "Number", book, "claims_outstanding", format="count", group="Open claims")

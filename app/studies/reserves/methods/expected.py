@@ -100,6 +100,8 @@ def _workings(position: Position) -> Part:
         columns += _credible_columns(position, measure)
     title, section = f"{capital(basis)} expected losses, Bornhuetter-Ferguson and Benktander", section_of(position)
     part = Part([by_origin(f"{basis}_expected", title, section, book, columns)], methods=[_EXPECTED])
+    for row in part.exhibits[0].rows[:-1]:
+        row.sets["ratio"] = f"{basis}.origins.{row.key}.expected_loss_ratio"
     steps = ["0", *(f"[year@^]+{older - age}/12" for older, age in pairwise(book.current_ages))]
     columns = [
         figures("year", "Years from first", book.years, steps, format="count:2" if book.origin_months < 12 else "count")

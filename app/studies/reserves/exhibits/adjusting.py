@@ -1,0 +1,176 @@
+"""Unpaid adjusting and other expense, by the paid-to-paid method and Kittel's refinement."""
+
+from dataclasses import dataclass
+from math import isnan
+
+import numpy as np
+
+from app.engines.reserving.triangles import Floats
+from app.exhibits.build import ratio
+from app.exhibits.model import Column, Exhibit, Row, Selection
+from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.book import Book, amount_of
+from app.studies.reserves.exhibits.payout import SECTION
+from app.studies.reserves.exhibits.tables import Part, data_triangle, sum_of
+
+_METHOD = (
+    "Adjusting expense. Expense paid in the latest calendar years is divided by losses paid (paid-to-paid), or by the "
+    "mean of losses paid and incurred with IBNR (Kittel). The ratio applies in full to IBNR, and to case reserves less "
+    "the share spent on opening a claim. It is shown beside the loss reserve and is not part of the verdict."
+)
+
+
+@dataclass(frozen=True)
+class Amount:
+    value: float
+    formula: str
+
+
+def adjusting_expense(review: Review) -> Part:
+    position, book = review.per_claim_position, review.book
+    if position.selected is None or position.paid is None or position.incurred is None:
+        return Part()
+    years, settings = _calendar_years(position), position.assumptions.adjusting
+    if position.incurred_includes_bulk or not (years or settings.ratio is not None):
+        return Part()
+    history = _history(position, years) if years else None
+    unpaid = _unpaid(
+        position, position.selected - position.incurred.latest, position.incurred.latest - position.paid.latest, history
+    )
+    part = Part([unpaid, *([history] if history else [])], methods=[_METHOD])
+    if position.basis == "net" and book.triangle("adjusting_paid") is not None:
+        part.exhibits.append(data_triangle("adjusting_paid", "Adjusting expense paid", SECTION, book))
+    part.summary = {f"adjusting_unpaid_{row.key}": row.values["unpaid"] for row in unpaid.rows}
+    if settings.ratio is not None:
+        computed, reason = history.value("total", "paid_to_paid") if history else None, settings.reason or None
+        label = "Adjusting expense ratio"
+        part.selections.append(
+            Selection(label=label, selected=settings.ratio, computed=computed, format="percent", reason=reason)
+        )
+    return part
+
+
+def movement(book: Book, name: str, years_back: int) -> Amount | None:
+    """A triangle's change over the twelve months ending `years_back` years ago; None unless every origin shows it."""
+    values, terms, change = book.triangle(name), [], 0.0
+    if values is None:
+        return None
+    for origin, current, row in zip(book.origins, book.current_ages, values.tolist(), strict=True):
+        cells, age = dict(zip(book.ages, row, strict=True)), current - 12 * years_back
+        if age - 12 >= book.ages[-1]:
+            continue  # it had left the triangle
+        for sign, each in ((1, age), (-1, age - 12)):
+            if each > 0:
+                change += sign * cells.get(each, np.nan)
+                terms.append(f"{'+' if sign > 0 else '-'}[{name}!{each}@{origin}]")
+    return None if isnan(change) or not terms else Amount(change, "".join(terms).removeprefix("+"))
+
+
+def _calendar_years(position: Position) -> dict[str, dict[str, Amount]]:
+    """The latest years for which both expense and losses paid are known, oldest first."""
+    book, settings, found = position.book, position.assumptions.adjusting, {}
+    for back in range(settings.years)[::-1]:
+        year = book.valuation // 100 - back
+        expense = movement(book, "adjusting_paid", back) if position.basis == "net" else None
+        if year in settings.paid:
+            expense = Amount(settings.paid[year], f"[$adjusting.paid.{year}]")
+        paid, incurred = (movement(book, f"{position.basis}_{measure}", back) for measure in ("paid", "carried"))
+        if expense and paid:
+            found[str(year)] = {"expense": expense, "paid": paid} | ({"incurred": incurred} if incurred else {})
+    return found or _to_date(position)
+
+
+def _to_date(position: Position) -> dict[str, dict[str, Amount]]:
+    """With one Part 1 there are no calendar years, and all payments to date stand in."""
+    book, cells = position.book, list(zip(position.book.origins, position.book.current_ages, strict=True))
+    current, sums = np.equal.outer(book.current_ages, book.ages), {}
+    for key, name in (("expense", "adjusting_paid"), ("paid", "net_paid"), ("incurred", "net_carried")):
+        values = book.triangle(name)
+        if values is not None and current.sum() == len(cells) and not np.isnan(values[current]).any():
+            sums[key] = Amount(
+                float(values[current].sum()), "+".join(f"[{name}!{age}@{origin}]" for origin, age in cells)
+            )
+    return {"to_date": sums} if position.basis == "net" and {"expense", "paid"} <= sums.keys() else {}
+
+
+def _history(position: Position, years: dict[str, dict[str, Amount]]) -> Exhibit:
+    titles = {"expense": "Adjusting expense paid", "paid": "Losses paid", "incurred": "Losses incurred, with IBNR"}
+    keys = [key for key in titles if all(key in amounts for amounts in years.values())]
+    ratios = {"paid_to_paid": "[expense]/[paid]"} | (
+        {"kittel": "[expense]/(([paid]+[incurred])/2)"} if "incurred" in keys else {}
+    )
+    totals = {key: Amount(sum(each[key].value for each in years.values()), f"SUM([{key}@*])") for key in keys}
+    rows = []
+    for year, amounts in (years | {"total": totals}).items():
+        values: dict[str, float | None] = {key: amounts[key].value for key in keys}
+        values["paid_to_paid"] = ratio(amounts["expense"].value, amounts["paid"].value)
+        if "kittel" in ratios:
+            values["kittel"] = ratio(amounts["expense"].value, (amounts["paid"].value + amounts["incurred"].value) / 2)
+        label = {"to_date": "All years to date", "total": "Total"}.get(year, year)
+        formulas = {key: amounts[key].formula for key in keys} | ratios
+        rows.append(
+            Row(
+                key=year,
+                label=label,
+                kind="total" if year == "total" else "body",
+                values=dict(values),
+                formulas=formulas,
+            )
+        )
+    columns = [Column(key=key, title=titles[key]) for key in keys]
+    columns += [Column(key=key, title=_LABELS[key], format="percent", formula=each) for key, each in ratios.items()]
+    return Exhibit(
+        key="adjusting_ratios",
+        title="Adjusting expense to losses",
+        section=SECTION,
+        row_title="Calendar year",
+        units=position.book.units,
+        columns=columns,
+        rows=rows,
+        notes=[f"Losses are {position.basis}. Amounts from the triangles cover the origins shown, not the Prior row."],
+    )
+
+
+_LABELS = {"paid_to_paid": "Paid-to-paid", "kittel": "Kittel", "selected": "Selected"}
+
+
+def _unpaid(position: Position, ibnr: Floats, case: Floats, history: Exhibit | None) -> Exhibit:
+    book, settings, source = position.book, position.assumptions.adjusting, f"{position.basis}_ibnr"
+    totals = history.rows[-1].values if history else {}
+    ratios = {key: (totals[key], f"[adjusting_ratios!{key}@total]") for key in _LABELS if key in totals}
+    if settings.ratio is not None:
+        ratios["selected"] = settings.ratio, "[$adjusting.ratio]"
+    columns = [
+        Column(key="ratio", title="Ratio", format="percent"),
+        Column(key="case", title="Case reserves", formula=f"[{source}!case@total]"),
+        Column(key="ibnr", title="Selected IBNR", formula=f"[{source}!ibnr@total]"),
+        Column(
+            key="unpaid", title="Unpaid expense", formula="[ratio]*([ibnr]+(1-[$adjusting.spent_on_opening])*[case])"
+        ),
+    ]
+    shared, base = {"case": case.sum(), "ibnr": ibnr.sum()}, ibnr.sum() + (1 - settings.spent_on_opening) * case.sum()
+    held = [each for origin in book.origins for each in book.sources_at("adjusting_unpaid", (origin, book.valuation))]
+    if held and position.basis == "net":
+        shared["carried"] = amount_of(held)
+        columns.append(
+            Column(key="carried", title="Carried", formula=sum_of(held), note="is Part 1's, without the Prior row.")
+        )
+    rows = [
+        Row(
+            key=key,
+            label=_LABELS[key],
+            values={"ratio": share, "unpaid": share * base if isinstance(share, float) else None, **shared},
+            formulas={"ratio": formula},
+        )
+        for key, (share, formula) in ratios.items()
+    ]
+    title = "Unpaid adjusting expense"
+    return Exhibit(
+        key="adjusting_unpaid",
+        title=title,
+        section=SECTION,
+        row_title="Method",
+        units=book.units,
+        columns=columns,
+        rows=rows,
+    )

@@ -1,0 +1,204 @@
+"""The questions to ask before trusting development: has anything changed, and which method answers it?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import isnan
+
+import numpy as np
+
+from app.engines.reserving.diagnostics import Statistic, latest_shift
+from app.engines.reserving.triangles import Floats, divide
+from app.exhibits.formats import in_words, show
+from app.exhibits.model import Column, Exhibit, Row
+from app.findings import Severity
+from app.studies.reserves import industry
+from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.book import Book
+from app.studies.reserves.exhibits.diagnostics import SECTION
+from app.studies.reserves.exhibits.tables import Part
+from app.studies.reserves.verdict import reserve_size
+from app.studies.reserves.wording import capital, finding_on
+
+BEYOND_CHANCE = 2.5  # standard deviations
+_NOTES = [
+    "A change is the latest diagonal against the mean of the earlier years, over the first four ages. It is flagged "
+    f"when it passes the limit and is over {BEYOND_CHANCE} standard deviations, judged by the scatter of those years.",
+    "Data cannot show every change. Ask also about the mix of business, claims systems, lump sums, catastrophes, "
+    "litigation, and claims closed without payment.",
+]
+
+
+@dataclass(frozen=True)
+class Check:
+    code: str
+    question: str
+    measured: Statistic
+    limit: float
+    message: str
+    remedy: str
+    evidence: str  # an exhibit's key
+    basis: str = ""
+    severity: Severity = "warning"
+
+    @property
+    def fails(self) -> bool:
+        return abs(self.measured.value) > self.limit and not abs(self.measured.score) <= BEYOND_CHANCE
+
+
+def checklist(review: Review, exhibits: set[str]) -> Part:
+    """`exhibits` are the keys of those that can stand as evidence."""
+    asked = [*_claims_handling(review), *_net_pattern(review), *_reinsurance(review.book)]
+    for position in review.headline_positions[::-1]:
+        asked += [*_paid_against_incurred(position), *_tail(position)]
+    checks = [check for check in asked if not isnan(check.measured.value)]
+    if not checks:
+        return Part()
+    columns = [
+        Column(key="measured", title="Measured", format="percent", source="fitted"),
+        Column(key="limit", title="Limit", format="percent:0", source="fitted"),
+        Column(key="outcome", title="Outcome", format="text", source="fitted"),
+    ]
+    title = "Checklist: what could distort development"
+    table = Exhibit(
+        key="checklist", title=title, section=SECTION, columns=columns, rows=[*map(_row, checks)], notes=_NOTES
+    )
+    findings = [
+        finding_on(
+            review.book,
+            check.severity,
+            check.code,
+            check.message,
+            check.remedy,
+            exhibit=check.evidence if check.evidence in exhibits else table.key,
+        )
+        for check in checks
+        if check.fails
+    ]
+    return Part([table], findings=findings)
+
+
+def _row(check: Check) -> Row:
+    passed = "Within the usual scatter." if abs(check.measured.value) > check.limit else "Within the limit."
+    outcome = check.remedy if check.fails else passed
+    values = {"measured": check.measured.value, "limit": check.limit, "outcome": outcome}
+    key = "_".join(filter(None, [check.basis, check.code]))
+    return Row(key=key, label=check.question, values=dict(values), marks={"measured": "flagged"} if check.fails else {})
+
+
+def _shift(book: Book, values: Floats) -> Statistic:
+    return latest_shift(values, np.equal.outer(book.current_ages, book.ages))
+
+
+def _by(change: Statistic) -> str:
+    return f"{show(abs(change.value), 'percent')} {'above' if change.value > 0 else 'below'}"
+
+
+def _claims_handling(review: Review) -> Iterator[Check]:
+    book, basis = review.book, review.per_claim_position.basis
+    reported, closed, still_open = (book.triangle(f"claims_{each}") for each in ("reported", "closed", "outstanding"))
+    if reported is not None and closed is not None:
+        change = _shift(book, divide(closed, reported))
+        pace, error = ("faster", "overstate") if change.value > 0 else ("more slowly", "understate")
+        yield Check(
+            "closing-rates-changing",
+            "Change in closing rates",
+            change,
+            0.03,
+            f"Claims are closing {pace}: the latest closing rates are {_by(change)} earlier years' at the same ages. "
+            f"Paid development, and counts and averages, will tend to {error} the ultimate.",
+            "Run Berquist-Sherman on paid, which restates the history to the latest closing rates.",
+            "closing_rates",
+        )
+    case, paid = book.triangle(f"{basis}_case"), book.triangle(f"{basis}_paid")
+    if case is not None and paid is not None and closed is not None and still_open is not None:
+        change = _shift(book, divide(divide(case, still_open), divide(paid, closed)))
+        way, error = ("stronger", "overstate") if change.value > 0 else ("weaker", "understate")
+        yield Check(
+            "case-adequacy-changing",
+            "Change in average case reserve, against average paid",
+            change,
+            0.1,
+            f"Case reserves look {way}: against the average paid per closed claim, the latest average reserves are "
+            f"{_by(change)} earlier years'. Incurred development will tend to {error} the ultimate.",
+            "Run Berquist-Sherman on incurred, which restates the history to the latest case adequacy.",
+            "average_case",
+        )
+
+
+def _paid_against_incurred(position: Position) -> Iterator[Check]:
+    book, basis = position.book, position.basis
+    paid, incurred = book.triangle(f"{basis}_paid"), book.triangle(f"{basis}_incurred")
+    if paid is None or incurred is None:
+        return
+    change = _shift(book, divide(paid, incurred))
+    cause = "faster payment or weaker" if change.value > 0 else "slower payment or stronger"
+    yield Check(
+        "paid-and-incurred-diverging",
+        f"Change in {basis} paid to incurred",
+        change,
+        0.03,
+        f"{capital(basis)} paid and incurred are diverging: the latest ratios of one to the other are {_by(change)} "
+        f"earlier years'. That points to {cause} case reserves, and one of the two chain ladders is off.",
+        "Run the Munich chain ladder, which reconciles them, or Berquist-Sherman if claim counts show the cause.",
+        f"{basis}_paid_to_incurred",
+        basis,
+    )
+
+
+def _net_pattern(review: Review) -> Iterator[Check]:
+    net, gross = review.positions.get("net"), review.positions.get("gross")
+    shared = [
+        each for each in ("incurred", "paid") if net and gross and each in net.projections.keys() & gross.projections
+    ]
+    if not (net and gross and shared):
+        return
+    own = gross.projections[shared[0]]
+    gap = float((own.triangle.latest * net.projections[shared[0]].origin_factors - own.ultimate).sum())
+    share = float(divide(gap, reserve_size(gross)))
+    yield Check(
+        "net-pattern-unfit",
+        "Error in the gross reserve, were it developed on the net pattern",
+        Statistic(share),
+        0.1,
+        f"The net pattern is unfit for gross losses: it would {'overstate' if gap > 0 else 'understate'} the gross "
+        f"{shared[0]} ultimate by {in_words(gap, review.book.units) if not isnan(gap) else ''}.",
+        "Develop gross losses on their own history, as the gross chain ladder here does.",
+        "patterns",
+        severity="info",  # the review does not make this mistake
+    )
+
+
+def _reinsurance(book: Book) -> Iterator[Check]:
+    net, gross = book.per_origin("net_premium"), book.per_origin("gross_premium")
+    if net is None or gross is None:
+        return
+    retained = divide(net, gross)[:, None]
+    change = latest_shift(retained, np.arange(len(retained))[:, None] == len(retained) - 1)
+    yield Check(
+        "reinsurance-changing",
+        "Change in the share of premium retained",
+        change,
+        0.1,
+        f"Reinsurance has changed: the share of premium retained in {book.origins[-1]} is {_by(change)} earlier "
+        "years'. Their net pattern may not fit it.",
+        "Compare the net chain ladder with Bornhuetter-Ferguson for the latest origins.",
+        "checklist",
+    )
+
+
+def _tail(position: Position) -> Iterator[Check]:
+    projection, book = position.projections.get("paid"), position.book
+    if projection is None or position.basis != "net" or book.line not in industry.LINES:
+        return
+    theirs = industry.tail(book.line, "paid", projection.triangle.ages[-1])
+    change = Statistic(projection.tail.factor / theirs - 1)
+    yield Check(
+        "tail-unlike-industry",
+        "Net paid tail, against the industry's",
+        change,
+        0.05,
+        f"The net paid tail of {show(projection.tail.factor, 'factor')} is {_by(change)} the industry's "
+        f"{show(theirs, 'factor')} for this line.",
+        "Try the industry's tail or a fitted curve, and see how far the reserve moves.",
+        "net_paid_factors",
+    )

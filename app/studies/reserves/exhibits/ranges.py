@@ -1,0 +1,335 @@
+"""How far the outcome may be from the estimate, and where the carried reserve falls."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from app.engines.reserving import bootstrap, mack
+from app.engines.reserving.distributions import STANDARD, Reserve
+from app.engines.reserving.remembering import remembered
+from app.engines.reserving.triangles import Floats, Mask
+from app.exhibits import charts
+from app.exhibits.build import ratio
+from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.findings import Finding
+from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.exhibits.development import factors_key, ultimate_key
+from app.studies.reserves.exhibits.factors import step_titles
+from app.studies.reserves.exhibits.tables import Figures, Part, by_origin, figures, total
+from app.studies.reserves.keeping import kept
+from app.studies.reserves.projection import Projection
+from app.studies.reserves.wording import capital, finding_on, listed
+
+SECTION = "Model ranges"
+LEVELS = {"p5": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "p99": 0.99}
+QUICK_CELLS = 3_000_000  # cells times draws, up to which the bootstrap runs unasked
+_METHOD = (
+    "Model ranges. Mack's errors are given a lognormal shape. The one-year error (Merz and Wüthrich, 2008) is that of "
+    "next year's change in the estimate. The bootstrap (England and Verrall) resamples the paid triangle's residuals "
+    "about its volume-weighted factors. A re-centred range keeps its standard error and takes the selected reserve as "
+    "its mean. All assume that the past pattern holds and treat the tail as certain, so they tend to be too narrow."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulated:
+    """The bootstrap's figures by origin, with the total last. The draws are kept, thinned, as quantiles."""
+
+    mean: Floats
+    error: Floats
+    quantiles: Floats  # over (thousandth, origin)
+    collapsed: float
+
+
+@remembered
+def _simulate(triangle: Floats, used: Mask, draws: int, seed: int) -> Simulated | None:
+    run = bootstrap.simulate(triangle, used, draws, seed)
+    if run is None or not np.isfinite(run.remaining).all():
+        return None
+    ordered = np.sort(np.vstack([run.remaining.T, run.remaining.sum(axis=1)]), axis=1)
+    thousandths = np.rint(np.linspace(0, draws - 1, 1001)).astype(int)
+    return Simulated(ordered.mean(axis=1), ordered.std(axis=1, ddof=1), ordered[:, thousandths].T, run.collapsed)
+
+
+@dataclass(frozen=True, eq=False)
+class Reserves:
+    """What is being ranged: the unpaid or, without payments, what is still to be reported."""
+
+    title: str
+    column: str  # of the amount to date, in the IBNR exhibit
+    to_date: Floats
+    selected: Floats
+    carried: Floats | None
+
+
+def ranges(review: Review) -> Part:
+    return Part().add(*(_of_basis(position) for position in review.headline_positions[::-1]))
+
+
+@kept
+def _of_basis(position: Position) -> Part:
+    base = position.paid or (None if position.incurred_includes_bulk else position.incurred)
+    if position.selected is None or base is None:
+        return Part()
+    carried = position.carried.latest - base.latest if position.carried else None
+    title, column = ("Unpaid", "paid") if position.paid else ("IBNR", "incurred")
+    reserves = Reserves(title, column, base.latest, position.selected - base.latest, carried)
+    errors, part = _errors(position, reserves), Part(methods=[_METHOD])
+    rows = [row for measure in position.projections for row in _mack_rows(position, measure, reserves, errors)]
+    part.exhibits += [errors, _mack_by_origin(position, reserves)]
+    if simulated := _bootstrap(position, part.findings):
+        drawn = _bootstrap_by_origin(position, reserves, simulated)
+        rows += _bootstrap_rows(position, reserves, simulated, drawn)
+        part.exhibits.append(drawn)
+        part.summary[f"{position.basis}_paid_bootstrap_se"] = simulated.error[-1]
+    overall = _in_total(position, reserves, rows)
+    part.exhibits.insert(0, overall)
+    part.charts.append(_chart(overall))
+    for measure in position.projections:
+        if f"{measure}_one_year" in errors.rows[-1].values:
+            part.summary[f"{position.basis}_{measure}_one_year_se"] = total(errors, f"{measure}_one_year")
+    return part
+
+
+def _one_year(projection: Projection) -> mack.MackErrors | None:
+    triangle, pattern = projection.triangle, projection.pattern
+    if triangle.off_cycle or any(end - start != 12 for start, end in pairwise(triangle.ages)):
+        return None
+    return mack.one_year_errors(triangle.values, pattern.factors, pattern.used, projection.variances)
+
+
+def _errors(position: Position, reserves: Reserves) -> Exhibit:
+    source, group = f"{position.basis}_ibnr", reserves.title
+    formula = f"[{source}!selected]-[{source}!{reserves.column}]"
+    columns, totals = [figures("selected", "Selected", reserves.selected, formula, True, group=group)], {}
+    if reserves.carried is not None:
+        formula = f"[{source}!carried]-[{source}!{reserves.column}]"
+        columns.append(figures("carried", "Carried", reserves.carried, formula, True, group=group))
+    for measure, projection in position.projections.items():
+        group, cell = f"Standard error, {measure}", f"[{ultimate_key(position, measure)}!mack_se]"
+        columns.append(figures(f"{measure}_mack", "To ultimate (Mack)", projection.errors.by_origin, cell, group=group))
+        totals[f"{measure}_mack"] = projection.errors.total, cell
+        if one_year := _one_year(projection):
+            title = "One year (Merz-Wüthrich)"
+            columns.append(figures(f"{measure}_one_year", title, one_year.by_origin, group=group, source="fitted"))
+            totals[f"{measure}_one_year"] = one_year.total, ""
+    notes = ["Total errors allow for the origins sharing their factors, so they are not the columns' sums."]
+    if len(totals) == len(position.projections):
+        notes.append("A one-year error needs ages twelve months apart, with the last diagonal among them.")
+    title = f"{capital(position.basis)} standard errors by origin"
+    return by_origin(f"{position.basis}_errors", title, SECTION, position.book, columns, totals, notes=notes)
+
+
+def _quantile_formula(level: float, mean: str, error: str) -> str:
+    z, variance = f"({STANDARD.inv_cdf(level)!r})", f"LN(1+({error}/{mean})^2)"
+    return f"IF({mean}>0,{mean}*EXP({z}*SQRT({variance})-{variance}/2),{mean}+{z}*{error})"
+
+
+def _mack_by_origin(position: Position, reserves: Reserves) -> Exhibit:
+    source, columns = f"{position.basis}_errors", []
+    for measure, projection in position.projections.items():
+        pairs = zip(reserves.selected.tolist(), projection.errors.by_origin.tolist(), strict=True)
+        shapes, group = [Reserve(*pair) for pair in pairs], f"Mack, {measure}"
+        for key in ("p5", "p95"):
+            level, note = LEVELS[key], "is lognormal, with the selected reserve as its mean."
+            formula = _quantile_formula(level, f"[{source}!selected]", f"[{source}!{measure}_mack]")
+            values = np.array([each.quantile(level) for each in shapes])
+            columns.append(figures(f"{measure}_{key}", f"{level:.0%}", values, formula, group=group, note=note))
+        if reserves.carried is not None:
+            places = np.array(list(map(Reserve.percentile_of, shapes, reserves.carried.tolist())))
+            columns.append(_carried_at(f"{measure}_carried_at", places, group, "fitted"))
+    title = f"{capital(position.basis)} {_lower(reserves.title)} by origin: Mack's range, re-centred"
+    return by_origin(f"{position.basis}_mack_range", title, SECTION, position.book, columns)
+
+
+def _lower(title: str) -> str:
+    return title if title.isupper() else title.lower()
+
+
+def _carried_at(key: str, places: Floats, group: str, source: str) -> Figures:
+    return figures(key, "Carried falls at", places, format="percent:0", group=group, source=source)
+
+
+def _range_row(key: str, label: str, values: dict[str, float], formulas: dict[str, str]) -> Row:
+    cells = values | {"variation": ratio(values["error"], values["mean"])}
+    return Row(key=key, label=label, values=dict(cells), formulas=formulas, marks={}, notes={})
+
+
+def _mack_rows(position: Position, measure: str, reserves: Reserves, errors: Exhibit) -> Iterator[Row]:
+    projection, basis = position.projections[measure], position.basis
+    own = float((projection.ultimate * position.earned - reserves.to_date).sum())
+    ultimates = f"[{ultimate_key(position, measure)}!ultimate@*]"
+    earned = (
+        f"SUMPRODUCT({ultimates},[{basis}_selection!earned@*])" if position.earned.min() < 1 else f"SUM({ultimates})"
+    )
+    selected = float(reserves.selected.sum()), f"[{errors.key}!selected@total]"
+    views = [
+        ("mack", "", f"Mack, {measure}", (own, f"{earned}-[{basis}_ibnr!{reserves.column}@total]")),
+        ("mack", "_recentred", f"Mack, {measure}, re-centred", selected),
+        ("one_year", "_recentred", f"One year, {measure}, re-centred", selected),
+    ]
+    for model, suffix, label, (mean, formula) in views:
+        if f"{measure}_{model}" not in errors.rows[-1].values:
+            continue
+        error = total(errors, f"{measure}_{model}")
+        shape = Reserve(mean, np.nan if error is None else error)
+        values = {"mean": mean, "error": shape.error} | {key: shape.quantile(level) for key, level in LEVELS.items()}
+        formulas = {key: _quantile_formula(level, "[mean]", "[error]") for key, level in LEVELS.items()}
+        formulas |= {"mean": "" if np.isnan(mean) else formula, "error": f"[{errors.key}!{measure}_{model}@total]"}
+        if reserves.carried is not None:
+            values |= {"carried": reserves.carried.sum(), "carried_at": shape.percentile_of(reserves.carried.sum())}
+        yield _range_row(f"{model}_{measure}{suffix}", label, values, formulas)
+
+
+def _bootstrap(position: Position, findings: list[Finding]) -> Simulated | None:
+    projection, settings = position.projections.get("paid"), position.assumptions.ranges
+    if projection is None or settings.bootstrap == "never":
+        return None
+    triangle, simulated = projection.triangle, None
+    if settings.bootstrap == "when_quick" and triangle.values.size * settings.draws > QUICK_CELLS:
+        why = "it would be slow on a triangle of this size. Set it to run always, among the assumptions"
+    elif triangle.off_cycle or position.earned.min() < 1:
+        why = "the last diagonal is off cycle, or the latest origin is part earned"
+    else:
+        why = "the triangle has an undefined factor, or too few increments"
+        simulated = _simulate(triangle.values, projection.pattern.kept, settings.draws, settings.seed)
+    if simulated:
+        findings += _instability(position, projection, simulated)
+    else:
+        message = f"The {position.basis} bootstrap was not run: {why}."
+        findings.append(finding_on(position.book, "info", "no-bootstrap", message, exhibit=f"{position.basis}_range"))
+    return simulated
+
+
+def _instability(position: Position, projection: Projection, simulated: Simulated) -> Iterator[Finding]:
+    quartiles, error = simulated.quantiles[[250, 750], -1], float(simulated.error[-1])
+    signs = {
+        f"in {simulated.collapsed:.1%} of the draws a factor's opening amounts sum to zero or less": simulated.collapsed
+        >= 0.001,
+        "a few extreme draws make most of its standard error": error > 1.5 * np.ptp(quartiles) / 1.349 + 1e-6,
+        "its standard error exceeds its mean": error > abs(simulated.mean[-1]) + 1e-6,
+    }
+    if seen := [sign for sign, holds in signs.items() if holds]:
+        message = f"The {position.basis} paid triangle is too erratic for a stable bootstrap: {listed(seen)}."
+        falls = [step for step, f in zip(step_titles(projection), projection.pattern.factors, strict=True) if f < 1]
+        message += f" Payments fall at {listed(falls)} months." if falls else ""
+        remedy = (
+            "Do not rely on its mean or outer percentiles. Excluding the ratios that are out of line may steady it."
+        )
+        yield finding_on(
+            position.book, "warning", "unstable-bootstrap", message, remedy, exhibit=f"{position.basis}_bootstrap"
+        )
+
+
+def _place(simulated: Simulated, amounts: Floats) -> Floats:
+    """The share of draws at or below each amount, to a thousandth."""
+    share = np.clip((simulated.quantiles <= amounts).sum(axis=0) - 1, 0, 1000) / 1000
+    return np.where((simulated.error > 1e-9) & ~np.isnan(amounts), share, np.nan)
+
+
+def _with_total(values: Floats) -> Floats:
+    return np.append(values, values.sum())
+
+
+def _bootstrap_by_origin(position: Position, reserves: Reserves, simulated: Simulated) -> Exhibit:
+    shift, settings = _with_total(reserves.selected) - simulated.mean, position.assumptions.ranges
+    drawn = {"mean": ("Mean", simulated.mean), "error": ("Standard error", simulated.error)}
+    drawn |= {key: (f"{LEVELS[key]:.0%}", simulated.quantiles[round(LEVELS[key] * 1000)]) for key in ("p5", "p95")}
+    columns, totals = [], {}
+    for key, (title, values) in drawn.items():
+        columns.append(figures(key, title, values[:-1], group="Payments to the last age", source="simulated"))
+        totals[key] = values[-1], ""
+    for key in ("p5", "p95"):
+        (title, values), formula = drawn[key], f"[{key}]-[mean]+[{position.basis}_errors!selected]"
+        columns.append(figures(f"recentred_{key}", title, (values + shift)[:-1], formula, group="Re-centred"))
+        totals[f"recentred_{key}"] = (values + shift)[-1], formula
+    if reserves.carried is not None:
+        places = _place(simulated, _with_total(reserves.carried) - shift)
+        columns.append(_carried_at("carried_at", places[:-1], "Re-centred", "simulated"))
+        totals["carried_at"] = places[-1], ""
+    title, notes = f"{capital(position.basis)} paid bootstrap", [f"{settings.draws:,} draws from seed {settings.seed}."]
+    return by_origin(f"{position.basis}_bootstrap", title, SECTION, position.book, columns, totals, notes=notes)
+
+
+def _bootstrap_rows(position: Position, reserves: Reserves, simulated: Simulated, drawn: Exhibit) -> Iterator[Row]:
+    projection, mean = position.projections["paid"], f"[{drawn.key}!mean@total]"
+    tail = f"[{factors_key(position, 'paid')}!{projection.triangle.ages[-1]}@selected]"
+    paid = f"[{position.basis}_ibnr!paid@total]"
+    with_tail = float((simulated.mean[-1] + reserves.to_date.sum()) * projection.tail.factor - reserves.to_date.sum())
+    for key, label, centre, formula in (
+        ("bootstrap", "Bootstrap, paid", with_tail, f"({mean}+{paid})*{tail}-{paid}"),
+        (
+            "bootstrap_recentred",
+            "Bootstrap, paid, re-centred",
+            reserves.selected.sum(),
+            f"[{position.basis}_errors!selected@total]",
+        ),
+    ):
+        shift = centre - simulated.mean[-1]
+        values = {"mean": centre, "error": simulated.error[-1]}
+        values |= {name: simulated.quantiles[round(level * 1000), -1] + shift for name, level in LEVELS.items()}
+        if reserves.carried is not None:
+            carried = reserves.carried.sum()
+            values |= {
+                "carried": carried,
+                "carried_at": _place(simulated, np.full(len(simulated.mean), carried - shift))[-1],
+            }
+        yield _range_row(key, label, values, {"mean": formula, "error": f"[{drawn.key}!error@total]"})
+
+
+def _in_total(position: Position, reserves: Reserves, rows: list[Row]) -> Exhibit:
+    columns = [
+        Column(key="mean", title="Mean"),
+        Column(key="error", title="Standard error"),
+        Column(key="variation", title="Of the mean", format="percent", formula="[error]/[mean]"),
+        *(
+            Column(key=key, title=f"{level:.0%}", group="Percentile", source="simulated")
+            for key, level in LEVELS.items()
+        ),
+    ]
+    if reserves.carried is not None:
+        note = "is the chance, on that model, that the carried reserve is enough."
+        columns.append(Column(key="carried", title="Carried", formula=f"[{position.basis}_errors!carried@total]"))
+        columns.append(
+            Column(key="carried_at", title="Carried falls at", format="percent:0", source="fitted", note=note)
+        )
+    notes = ["These models assume that the past pattern holds and that the tail is certain. Read them as a floor."]
+    return Exhibit(
+        key=f"{position.basis}_range",
+        title=f"{capital(position.basis)} {_lower(reserves.title)}: ranges in total",
+        section=SECTION,
+        row_title="Model",
+        units=position.book.units,
+        columns=columns,
+        rows=rows,
+        notes=notes + ["The Prior row is left out."] * bool(position.prior_reserve),
+    )
+
+
+def _chart(exhibit: Exhibit) -> Chart:
+    def along(field: str) -> dict[str, Any]:
+        scale = {"zero": False, "padding": 12}
+        return {
+            "field": field,
+            "type": "quantitative",
+            "title": exhibit.units,
+            "scale": scale,
+            "axis": {"format": ",~f"},
+        }
+
+    model = {"field": "label", "type": "nominal", "sort": None, "title": None, "axis": {"labelLimit": 220}}
+    layers: list[dict[str, Any]] = [
+        {"mark": {"type": "rule", "size": 2}, "encoding": {"y": model, "x": along("p5"), "x2": {"field": "p95"}}},
+        {"mark": {"type": "bar", "size": 12}, "encoding": {"y": model, "x": along("p25"), "x2": {"field": "p75"}}},
+        {"mark": {"type": "tick", "color": "white", "size": 12}, "encoding": {"y": model, "x": along("p50")}},
+    ]
+    title = f"{exhibit.title} (5%, quartiles and 95%"
+    if "carried" in exhibit.rows[0].values:
+        dashed = {"type": "rule", "color": charts.RISE, "strokeDash": [5, 3], "size": 2}
+        layers.append({"mark": dashed, "encoding": {"x": {**along("carried"), "aggregate": "max"}}})
+        title += "; the dashed line is carried"
+    data = [{"label": row.label, **row.values} for row in exhibit.rows]
+    return charts.custom(exhibit.key, f"{title})", exhibit, {"data": {"values": data}, "layer": layers})

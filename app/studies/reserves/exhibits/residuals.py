@@ -1,0 +1,185 @@
+"""Whether the link ratios behave as the chain ladder assumes: heat maps, residuals and Mack's two tests."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from app.engines.reserving import diagnostics, patterns
+from app.exhibits import charts
+from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.findings import Finding
+from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.book import Book
+from app.studies.reserves.exhibits.factors import step_titles
+from app.studies.reserves.exhibits.tables import Part, triangle_rows
+from app.studies.reserves.keeping import kept
+from app.studies.reserves.projection import Projection
+from app.studies.reserves.selecting import ratio_ends
+from app.studies.reserves.wording import capital, finding_on, listed, origin_title
+
+SECTION = "Residuals and tests"
+SIGNIFICANT = 1.96
+_MOST_DRAWN = 1500
+_MOST_LABELLED = 14
+_CALENDAR, _CORRELATION = "Calendar-year effects", "Correlation of successive ratios"
+_SCORE = "is in standard deviations; beyond 1.96 either way is significant at 5%."
+_COLUMNS = [
+    Column(key="calendar", title="Statistic", format="count", group=_CALENDAR, source="fitted"),
+    Column(key="calendar_expected", title="Expected", format="factor:2", group=_CALENDAR, source="fitted"),
+    Column(key="calendar_score", title="Distance", format="factor:2", group=_CALENDAR, source="fitted", note=_SCORE),
+    Column(key="correlation", title="Statistic", format="factor", group=_CORRELATION, source="fitted"),
+    Column(
+        key="correlation_score",
+        title="Distance",
+        format="factor:2",
+        group=_CORRELATION,
+        source="fitted",
+        note="is read likewise. Mack would look further from 0.67, which half of all sound triangles exceed.",
+    ),
+]
+
+
+def residuals(review: Review) -> Part:
+    book, part, rows = review.book, Part(), []
+    for position in review.headline_positions[::-1]:
+        for measure, projection in position.projections.items():
+            drawn = _residuals(book, position, measure, projection)
+            if not drawn.exhibits:
+                continue
+            rows.append(_test_row(position, measure))
+            part.add(drawn)
+    if rows:
+        title, notes = "Mack's tests of the chain ladder", ["Ratios that are excluded stay out of both tests."]
+        tests = Exhibit(
+            key="mack_tests",
+            title=title,
+            section=SECTION,
+            row_title="Triangle",
+            columns=_COLUMNS,
+            rows=rows,
+            notes=notes,
+        )
+        part.exhibits.insert(0, tests)
+        part.findings += _findings(book, rows)
+    return part
+
+
+@kept
+def _test_row(position: Position, measure: str) -> Row:
+    triangle, used = position.projections[measure].triangle, position.projections[measure].pattern.kept
+    calendar = diagnostics.calendar_year_test(triangle.values, used, ratio_ends(position.book, triangle))
+    correlation = diagnostics.correlation_test(triangle.values, used)
+    cells = calendar.value, calendar.expected, calendar.score, correlation.value, correlation.score
+    values = {column.key: cell for column, cell in zip(_COLUMNS, cells, strict=True)}
+    flagged = [key for key, cell in values.items() if key.endswith("score") and abs(cell) > SIGNIFICANT]
+    key, label = f"{position.basis}_{measure}", f"{capital(position.basis)} {measure}"
+    return Row(key=key, label=label, values=dict(values), marks=dict.fromkeys(flagged, "flagged"))
+
+
+def _findings(book: Book, rows: list[Row]) -> Iterator[Finding]:
+    def beyond(column: str, sign: int) -> list[Row]:
+        return [row for row in rows if isinstance(score := row.values[column], float) and sign * score > SIGNIFICANT]
+
+    def named(some: list[Row]) -> str:
+        return listed([row.label.lower() for row in some])
+
+    if clustered := beyond("calendar_score", -1):
+        message = (
+            f"High and low link ratios cluster in calendar years for {named(clustered)}, as they do after a surge of "
+            "inflation or a change in claims handling (Mack's test, at 5%)."
+        )
+        remedy = "Find the years in the residuals, then exclude those diagonals or average the latest years only."
+        exhibit = f"{clustered[0].key}_residuals"
+        yield finding_on(book, "info", "calendar-year-effect", message, remedy, exhibit=exhibit)
+    for sign, follows in ((1, "another high one"), (-1, "a low one")):
+        if correlated := beyond("correlation_score", sign):
+            message = (
+                f"A high link ratio tends to be followed by {follows} for {named(correlated)} (Mack's test, at 5%)."
+            )
+            remedy = (
+                "The chain ladder assumes otherwise: compare it with Bornhuetter-Ferguson, and doubt Mack's errors."
+            )
+            yield finding_on(book, "info", "correlated-factors", message, remedy, exhibit="mack_tests")
+
+
+@kept
+def _residuals(book: Book, position: Position, measure: str, projection: Projection) -> Part:
+    triangle, used, steps = projection.triangle, projection.pattern.kept, step_titles(projection)
+    values = diagnostics.residuals(triangle.values, used, projection.variances)
+    shown = ~np.isnan(values) & (used.sum(axis=0) > 1)
+    if not shown.any():
+        return Part()
+    keys, name = [str(age) for age in triangle.ages[:-1]], f"{capital(position.basis)} {measure}"
+    rows = triangle_rows(book, keys, triangle.ages[1:], values, shown, lambda *_: "")
+    for origin, at in np.argwhere(shown & (~used | (np.abs(values) > 2))).tolist():
+        rows[origin].marks[keys[at]] = (
+            "excluded" if not used[origin, at] else "high" if values[origin, at] > 0 else "low"
+        )
+    exhibit = Exhibit(
+        key=f"{position.basis}_{measure}_residuals",
+        title=f"{name}: standardised residuals",
+        section=SECTION,
+        row_title=origin_title(book),
+        layout="triangle",
+        columns=[
+            Column(key=key, title=step, format="factor:2", group="Ages in months", source="fitted")
+            for key, step, any_shown in zip(keys, steps, shown.any(axis=0).tolist(), strict=True)
+            if any_shown
+        ],
+        rows=[row for row in rows if row.values],
+        notes=["Each link ratio's distance from the volume-weighted factor, in Mack's standard deviations."],
+    )
+    ratios, ends = patterns.link_ratios(triangle.values).tolist(), (ratio_ends(book, triangle) // 12).tolist()
+    rounded = values.round(2).tolist()
+    points = [
+        {
+            "origin": book.origins[o],
+            "ages": steps[at],
+            "year": ends[o][at],
+            "ratio": ratios[o][at],
+            "residual": rounded[o][at],
+        }
+        for o, at in np.argwhere(shown & used).tolist()[-_MOST_DRAWN:]
+    ]
+    return Part([exhibit], [_heat_map(exhibit, name, points), _scatter(exhibit, name, points)])
+
+
+_TOOLTIP = [
+    {"field": "origin", "title": "Origin"},
+    {"field": "ages", "title": "Ages"},
+    {"field": "ratio", "title": "Link ratio", "format": ".3f"},
+    {"field": "residual", "title": "Residual"},
+]
+
+
+def _heat_map(exhibit: Exhibit, name: str, points: list[dict[str, Any]]) -> Chart:
+    scale = {"domain": [-2.5, 0, 2.5], "range": ["#56a0d3", "#f7f7f7", "#ee8a4e"], "clamp": True, "interpolate": "rgb"}
+    colour = {"field": "residual", "type": "quantitative", "scale": scale, "legend": None}
+    layers: list[dict[str, Any]] = [{"mark": "rect", "encoding": {"color": colour}}]
+    if max(len(exhibit.columns), len(exhibit.rows)) <= _MOST_LABELLED:
+        text = {"field": "ratio", "type": "quantitative", "format": ".3f"}
+        layers.append({"mark": {"type": "text", "fontSize": 10, "color": "#111"}, "encoding": {"text": text}})
+    steps, axis = [column.title for column in exhibit.columns], {"labelAngle": 0, "labelOverlap": True}
+    encoding = {
+        "x": {"field": "ages", "type": "ordinal", "sort": steps, "title": "Ages in months", "axis": axis},
+        "y": {"field": "origin", "type": "ordinal", "sort": None, "title": None, "axis": axis},
+        "tooltip": _TOOLTIP,
+    }
+    title = f"{name} link ratios: orange is high for the age, blue is low"
+    return charts.custom(
+        f"{exhibit.key}_heat_map", title, exhibit, {"data": {"values": points}, "encoding": encoding, "layer": layers}
+    )
+
+
+def _scatter(exhibit: Exhibit, name: str, points: list[dict[str, Any]]) -> Chart:
+    y = {"field": "residual", "type": "quantitative", "title": "Residual"}
+    x = {"field": "year", "type": "ordinal", "title": "Calendar year", "axis": {"labelAngle": 0, "labelOverlap": True}}
+    layers = [
+        {"mark": {"type": "point", "filled": True}, "encoding": {"y": y, "tooltip": _TOOLTIP}},
+        {"mark": {"type": "line", "color": charts.RISE}, "encoding": {"y": {**y, "aggregate": "mean"}}},
+    ]
+    title = f"{name} residuals by calendar year, with their mean"
+    return charts.custom(
+        f"{exhibit.key}_by_year", title, exhibit, {"data": {"values": points}, "encoding": {"x": x}, "layer": layers}
+    )
