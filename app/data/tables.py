@@ -31,6 +31,7 @@ class WideLayout:
     down: str
     across: str
     value: str
+    suffix: str | None = None  # if set, the columns across are those whose captions end with it, be it only one
 
 
 @dataclass(frozen=True)

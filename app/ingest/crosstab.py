@@ -43,6 +43,15 @@ def find_crosstab(grid: Grid, spec: TableSpec) -> Crosstab | None:
         columns = [column for column in filled if column > side and column != total]
         if parse_figure(corner) or readings(corner):
             continue
+        if suffix := spec.wide.suffix:
+            keyed = [
+                at
+                for at in columns
+                if squash(grid.cell(row, at)).removesuffix(suffix) not in ("", squash(grid.cell(row, at)))
+            ]
+            if keyed and squash(corner) in names_of(keys[0]) and _fits(grid.cell(below, side), keys[0]):
+                return Crosstab(row, side, keyed, total, *keys)
+            continue
         for down, across in (keys[::-1], keys) if squash(corner) in names_of(keys[1]) else (keys, keys[::-1]):
             keyed = list(takewhile(partial(_heads, grid, row, across), columns))
             # Workings may follow the keys, under captions in words.
@@ -82,7 +91,8 @@ def read_crosstab(grid: Grid, spec: TableSpec, top: Crosstab) -> dict[str, Cells
     refuse_overflow(grid, top.row, rows)
     last = grid.cell(rows[-1], top.side) if rows else "none"
     total_row = rows.pop() if not last or is_total(last) else None
-    places = [(row, column) for column in top.columns for row in rows if not is_missing(grid.cell(row, column))]
+    kept = spec.wide.suffix and any(column.blank for column in spec.columns if column.name == spec.wide.value)
+    places = [(row, column) for column in top.columns for row in rows if kept or not is_missing(grid.cell(row, column))]
     cells = {
         top.down.name: grid.block([(row, top.side) for row, _ in places]),
         top.across.name: grid.block([(top.row, column) for _, column in places]),

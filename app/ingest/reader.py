@@ -13,6 +13,7 @@ from app.data.tables import Table, TableSpec
 from app.findings import Finding, InputError
 from app.ingest.assumptions import read_assumptions
 from app.ingest.containers import grids_of
+from app.ingest.exported import restore
 from app.ingest.formats.archives import unpacked
 from app.ingest.grid import Grid, capped, clean_text
 from app.ingest.mapping import Mapper, Recall
@@ -87,6 +88,8 @@ def _read_file(file: SourceFile, specs: Sequence[TableSpec], reading: Reading) -
             message = f"The assumptions are already given in {reading.assumptions_file}."
             raise InputError.of("repeated-assumptions", message, "Keep one of the two files.", file=file.name)
         reading.assumptions, reading.assumptions_file = read_assumptions(file), file.name
+    elif (exported := restore(file, specs)) is not None:
+        _take_exported(file, exported, reading)
     else:
         grids = grids_of(file)
         for grid in grids:
@@ -95,6 +98,18 @@ def _read_file(file: SourceFile, specs: Sequence[TableSpec], reading: Reading) -
         shown = [grid for grid in grids if not grid.hidden or grid.options.skip is not None] or grids
         found = table_sources(shown, specs) if specs else statement_sources(shown)
         reading.sources += [*found, *(_hidden(grid) for grid in hidden if shown is not grids)]
+
+
+def _take_exported(file: SourceFile, exported: Dataset, reading: Reading) -> None:
+    """Our own workbook says exactly what it holds, so no option applies. An assumptions.toml beside it wins."""
+    if exported.statements:
+        reading.sources.append(Source(Grid(file.name, []), "exported", list(exported.statements)))
+    reading.sources += [
+        Source(Grid(file.name, [], name), "exported", table=each) for name, each in exported.tables.items()
+    ]
+    reading.findings += exported.findings
+    if not reading.assumptions_file:
+        reading.assumptions = dict(exported.assumptions)
 
 
 def _skipped(file: SourceFile, mapper: Mapper) -> Grid:

@@ -18,7 +18,12 @@ class _Unmatched(Source):
 
 
 def table_sources(grids: Sequence[Grid], specs: Sequence[TableSpec]) -> list[Source]:
-    return [_source(block, specs) for grid in grids for block in _blocks(grid, specs)]
+    sources = [_source(block, specs) for grid in grids for block in _blocks(grid, specs)]
+    if any(source.table for source in sources):  # a template's unused sheets have captions alone
+        for source in sources:
+            if source.table is not None and not len(source.table):
+                source.pass_over()
+    return sources
 
 
 def _blocks(grid: Grid, specs: Sequence[TableSpec]) -> list[Grid]:

@@ -1,7 +1,7 @@
 """Typed tables: matches a grid to a specification, and reads its cells by type."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import takewhile
 from typing import Any
 
@@ -37,7 +37,9 @@ def table_of(grid: Grid, specs: Sequence[TableSpec]) -> Table:
         row, names = headers[spec.name]
         _note_seen(grid, spec, row, names)
         header = Header(row, columns_of(grid, row, names))
-        return _long_table(grid, spec, header, data_rows(grid, row, _label_columns(grid, spec, header)))
+        rows = data_rows(grid, row, _label_columns(grid, spec, header))
+        unfilled = {c.name for c in spec.columns if not c.required and _is_unfilled(grid, header, c.name, rows)}
+        return _long_table(grid, spec, header, rows, unfilled if unfilled < header.columns.keys() else ())
     crossed = [(spec, top) for spec in named or specs if (top := find_crosstab(grid, spec))]
     if len(crossed) == 1 and (named or not any(map(_ESTIMATE.search, _labels(grid)))):
         spec, top = crossed[0]
@@ -54,6 +56,10 @@ def starts_table(grid: Grid, row: int, specs: Sequence[TableSpec]) -> str | None
         return "long"
     top = Grid(grid.file, grid.rows[row : row + 3])
     return "wide" if any((found := find_crosstab(top, spec)) and found.row == 0 for spec in specs) else None
+
+
+def _is_unfilled(grid: Grid, header: Header, name: str, rows: list[int]) -> bool:
+    return bool(rows) and name in header.columns and not any(grid.cell(row, header.columns[name]) for row in rows)
 
 
 def _note_seen(grid: Grid, spec: TableSpec, row: int, names: Sequence[str | None]) -> None:
@@ -191,9 +197,9 @@ def _label_columns(grid: Grid, spec: TableSpec, header: Header) -> set[int]:
     return set() if first.type == "text" and whole else {header.columns[first.name]}
 
 
-def _long_table(grid: Grid, spec: TableSpec, header: Header, rows: list[int]) -> Table:
+def _long_table(grid: Grid, spec: TableSpec, header: Header, rows: list[int], absent: Collection[str] = ()) -> Table:
     note_unused(grid, header.row, header.columns.values())
-    cells = {name: grid.column(column, rows) for name, column in header.columns.items()}
+    cells = {name: grid.column(column, rows) for name, column in header.columns.items() if name not in absent}
     return _table(grid, spec, cells, {name: grid.cell(header.row, column) for name, column in header.columns.items()})
 
 

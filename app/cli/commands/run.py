@@ -2,16 +2,19 @@ from typing import Annotated
 
 import typer
 
-from app.cli.io import Out, Paths, read_paths, report, write_output
+from app.cli.io import Out, Paths, read_paths, report, with_read_options, write_output
+from app.ingest.options import ReadOptions
 
 
 def register(cli: typer.Typer) -> None:
     cli.command()(run)
 
 
+@with_read_options
 def run(
     kind: Annotated[str, typer.Argument(help="reserves, rate-level, stop-loss, durational or dfa.")],
     paths: Paths,
+    options: ReadOptions,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Set an assumption by its dotted path.")
     ] = None,
@@ -29,7 +32,7 @@ def run(
     from app.studies.running import run_study
 
     study_kind, export = kind_named(kind), format_named(format)
-    data = read(read_paths(paths), study_kind.tables)
+    data = read(read_paths(paths), study_kind.tables, options)
     assumptions = validate(study_kind, with_changes(data.assumptions, dict(map(parse_setting, settings or ()))))
     with tqdm(desc="Simulating", unit="chunk", disable=not isinstance(study_kind.run, Simulation)) as bar:
 

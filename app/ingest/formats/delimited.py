@@ -47,7 +47,10 @@ def _delimiter(text: str) -> str | None:
         return None
     mark = next(mark for mark in _DELIMITERS if split[mark] >= 0.6 * max(split.values()))
     if mark != ",":
-        return mark
+        # A mark that the header lacks is part of some text, if commas give every row the header's width.
+        table = lines[max(next(at for at, line in enumerate(lines) if mark in line) - 1, 0) : 299]
+        widths = {line.count(",") for line in table}
+        return "," if mark not in table[0] and len(widths) == 1 and 0 not in widths else mark
     # Where figures stand a space apart, the commas are those of thousands and of prose.
     lines = [LEADERS.sub("", line) for line in lines]
     spaced = sum(
