@@ -5,7 +5,6 @@ import zlib
 from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache
-from typing import Any
 
 from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
@@ -67,20 +66,18 @@ def load_dataset(db: Session, dataset_id: int) -> Dataset:
 
 
 def _pack(table: Table) -> bytes:
+    dates = [name for name, cells in table.columns.items() if isinstance(next(filter(None, cells), None), date)]
+    to_text = cache(lambda day: day and day.isoformat())
     content = {
-        "columns": table.columns,
-        "dates": [name for name, cells in table.columns.items() if any(isinstance(cell, date) for cell in cells)],
+        "columns": {**table.columns, **{name: list(map(to_text, table.columns[name])) for name in dates}},
+        "dates": dates,
         "file": table.file,
         "sheet": table.sheet,
         "source_rows": table.source_rows,
         "source_columns": table.source_columns,
         "corrections": table.corrections,
     }
-    return zlib.compress(json.dumps(content, default=_plain, separators=(",", ":")).encode(), 1)
-
-
-def _plain(value: Any) -> Any:
-    return value.isoformat() if isinstance(value, date) else list(value)
+    return zlib.compress(json.dumps(content, default=list, separators=(",", ":")).encode(), 1)
 
 
 def _unpack(name: str, packed: bytes) -> Table:
