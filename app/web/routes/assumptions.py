@@ -23,20 +23,20 @@ def _schema(kind: str) -> dict[str, Any]:
     return kind_named(kind).assumptions.model_json_schema()
 
 
-def _form(study: StudyView) -> FormGroup:
+def form_of(study: StudyView) -> FormGroup:
     return build_form(_schema(study.kind), revisions.complete(study.study_kind, study.assumptions))
 
 
 @router.get("/studies/{study_id}/assumptions")
 def assumptions(request: Request, context: Caller, study: OpenStudy) -> Response:
     toml = to_toml(assumptions_of(study))
-    return render_study(request, context, study, "studies/assumptions.html", form=_form(study), toml=toml)
+    return render_study(request, context, study, "studies/assumptions.html", form=form_of(study), toml=toml)
 
 
 @router.post("/studies/{study_id}/assumptions")
 def save_assumptions(context: Caller, study_id: Id, edit: GivenEdit, submitted: GivenForm) -> Response:
     study = revisions.open_for_edit(context, study_id, edit)
-    form = _form(study)
+    form = form_of(study)
     try:
         revisions.set_assumptions(
             context, study, read_form(form, study.assumptions, assumption_fields(submitted)), edit

@@ -11,10 +11,10 @@ from app.http.dependencies import Caller, Name, OpenStudy, Text
 from app.services import dfa_scenarios
 from app.services.dfa_scenarios import MOST_COMPARED, ScenarioComparison
 from app.web.dfa import render_dfa, typed_year
-from app.web.forms import FormField, FormGroup, read_form
+from app.web.forms import FormField, FormGroup, assumption_fields, in_the_forms_terms, read_form
 from app.web.menus import StudyPage
 from app.web.pages import GivenForm, redirect
-from app.web.routes.assumptions import PREFIX, _form, _in_the_forms_terms
+from app.web.routes.assumptions import form_of
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("scenarios", "Scenarios", ("dfa",), 20)]
@@ -45,7 +45,7 @@ def scenarios(
     age: Text = "",
     year: Text = "",
 ) -> Response:
-    family, form = dfa_scenarios.family(context, study), _form(study)
+    family, form = dfa_scenarios.family(context, study), form_of(study)
     done = [each for each in family if each.job and each.job.state == "done"]
     newest = [*done[:1], *done[1:][1 - MOST_COMPARED :]]
     chosen = [each for each in done if each.id in scenario] if scenario else newest
@@ -59,10 +59,11 @@ def scenarios(
 
 @router.post("/studies/{study_id}/scenarios")
 def add_scenario(context: Caller, study: OpenStudy, name: Annotated[Name, Form()], submitted: GivenForm) -> Response:
-    form = _form(study)
-    typed = {key.removeprefix(PREFIX): text for key, text in submitted.items() if key.startswith(PREFIX)}
+    form = form_of(study)
     try:
-        dfa_scenarios.add_scenario(context, study, name, read_form(form, study.assumptions, typed))
+        dfa_scenarios.add_scenario(
+            context, study, name, read_form(form, study.assumptions, assumption_fields(submitted))
+        )
     except InputError as error:
-        raise _in_the_forms_terms(error, form) from None
+        raise in_the_forms_terms(error, form) from None
     return redirect(f"/studies/{study.id}/scenarios")
