@@ -12,11 +12,12 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 from scipy.optimize import least_squares, minimize
 
+from app.engines.reserving.backtest import calibrated_trials
 from app.engines.reserving.calibrated import parameters
 from app.engines.reserving.calibrated.experience import Inputs
-from app.engines.reserving.calibrated.forecast import Evidence, Forecast, forecast
+from app.engines.reserving.calibrated.forecast import Evidence, forecast
 from app.engines.reserving.calibrated.parameters import Parameters
-from app.engines.reserving.scoring import HIGH, LOW, Trials
+from app.engines.reserving.scoring import Trials
 from app.engines.reserving.triangles import Floats, Indices, Mask
 from app.studies.reserves.forecasting.subjects import experience_of
 from benchmarks.public_data import FOLDS, VALUATIONS, fold_of, outcomes
@@ -41,10 +42,8 @@ class Sample:
     dense: Mask
     folds: Indices
 
-    def trials(self, made: Forecast) -> Trials:
-        low, high = made.range.quantiles([LOW, HIGH]).T
-        paid = self.evidence.books.paid_to_date.sum(axis=-1)
-        return Trials(paid, self.actual, made.range.median, low, high, made.range.level_of(self.actual))
+    def trials(self, fitted: Parameters) -> Trials:
+        return calibrated_trials(forecast(self.evidence, fitted), self.actual)
 
 
 def samples(inputs: Inputs, years: Iterable[int] = VALUATIONS) -> dict[int, Sample]:
@@ -120,7 +119,7 @@ def cross_validated(given: Mapping[int, Sample]) -> dict[int, Trials]:
     fits = [fit(given.values(), fold) for fold in range(FOLDS)]
     found = {}
     for year, sample in given.items():
-        by_fold = [vars(sample.trials(forecast(sample.evidence, each))) for each in fits]
+        by_fold = [vars(sample.trials(each)) for each in fits]
         found[year] = Trials(*(np.choose(sample.folds, [each[name] for each in by_fold]) for name in by_fold[0]))
     return found
 

@@ -23,14 +23,10 @@ class Trials:
     def where(self, chosen: np.ndarray) -> "Trials":
         return Trials(*(each[chosen] for each in vars(self).values()))
 
-    @classmethod
-    def joined(cls, parts: list["Trials"]) -> "Trials":
-        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
-
 
 @dataclass(frozen=True)
 class Score:
-    """Shares, not percentages. A relative error is left out where its base is zero."""
+    """Shares, not percentages. A miss on a base of zero is left out of the mean, and tops the medians' ranking."""
 
     count: int
     mean_total_error: float  # against cumulative paid
@@ -46,7 +42,7 @@ class Score:
 def score(trials: Trials) -> Score:
     made = trials.where(np.isfinite(trials.forecast))
     error = made.forecast - made.actual
-    relative = divide(error, abs(made.actual))
+    relative = _relative(error, made.actual)
     ranged = made.where(np.isfinite(made.level))
     below, above = _mean(ranged.actual < ranged.low), _mean(ranged.actual > ranged.high)
     return Score(
@@ -57,7 +53,7 @@ def score(trials: Trials) -> Score:
         coverage=1 - below - above,
         below=below,
         above=above,
-        median_width=_median(divide(ranged.high - ranged.low, abs(ranged.actual))),
+        median_width=_median(_relative(ranged.high - ranged.low, ranged.actual)),
         ks_distance=ks_distance(ranged.level),
     )
 
@@ -70,11 +66,17 @@ def ks_distance(levels: Floats) -> float:
     return float(np.maximum(gaps, 1 / len(levels) - gaps).max())
 
 
+def _relative(amounts: Floats, actual: Floats) -> Floats:
+    return np.where((actual == 0) & (amounts != 0), np.copysign(np.inf, amounts), divide(amounts, abs(actual)))
+
+
 def _mean(values: np.ndarray) -> float:
     known = values[np.isfinite(values)]
     return float(known.mean()) if len(known) else np.nan
 
 
 def _median(values: Floats) -> float:
-    known = values[np.isfinite(values)]
-    return float(np.median(known)) if len(known) else np.nan
+    """Undefined if it falls on an unbounded value."""
+    ranked = np.sort(values[~np.isnan(values)])
+    middle = ranked[(len(ranked) - 1) // 2 : len(ranked) // 2 + 1]
+    return float(middle.mean()) if len(middle) and np.isfinite(middle).all() else np.nan

@@ -62,7 +62,7 @@ class Forecast:
 
     @cached_property
     def reserve_range(self) -> Range:
-        """Of the payments and the tail together, which is taken to be as uncertain as they are and to move with them."""
+        """Of the payments and the tail together, the tail being as uncertain as they are and moving with them."""
         median = self.range.median + self.tail.sum(axis=-1)
         return replace(self.range, median=median, least=np.minimum(self.range.least, median))
 

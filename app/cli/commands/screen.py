@@ -1,0 +1,75 @@
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from app.cli.io import Out, Paths, read_paths, report, write_output
+
+AsOf = Annotated[
+    int | None, typer.Option(metavar="YEAR", min=1, max=9999, help="The valuation year. Nothing later is used.")
+]
+
+
+class ScreenFormat(StrEnum):
+    table = "table"
+    json = "json"
+    csv = "csv"
+    xlsx = "xlsx"
+
+
+class BacktestFormat(StrEnum):
+    table = "table"
+    json = "json"
+    csv = "csv"
+
+
+def register(cli: typer.Typer) -> None:
+    cli.command()(screen)
+    cli.command("back-test")(backtest)
+
+
+def screen(
+    paths: Paths,
+    as_of: AsOf = None,
+    format: Annotated[ScreenFormat, typer.Option()] = ScreenFormat.table,
+    out: Out = None,
+) -> None:
+    """Estimate every company and line in the files."""
+    from app.ingest.reader import read
+    from app.studies.reserves.forecasting.listing import Choice, chosen_rows, render_screen
+    from app.studies.reserves.forecasting.screen import screen_dataset
+
+    data = read(read_paths(paths))
+    rows = chosen_rows(screen_dataset(data, as_of), Choice())
+    report([*data.findings, *dict.fromkeys(each for statement in data.statements for each in statement.findings)])
+    if lacking := sum(row.reason is not None for row in rows):
+        print(f"info: {lacking:,} of {len(rows):,} books have no estimate; each row gives the reason.", file=sys.stderr)
+    write_output(render_screen(rows, format.value), out)
+
+
+def backtest(
+    paths: Paths,
+    as_of: AsOf = None,
+    format: Annotated[BacktestFormat, typer.Option()] = BacktestFormat.table,
+    out: Out = None,
+) -> None:
+    """Score each method against what every company and line in the files went on to pay."""
+    from app.exhibits.text import result_text
+    from app.ingest.reader import read
+    from app.studies.reserves.forecasting.backtests import backtest_books, starting_years
+    from app.studies.reserves.forecasting.reports import backtests_csv, portfolio_report
+    from app.studies.reserves.forecasting.screen import books_in
+
+    data = read(read_paths(paths))
+    books = books_in(data)
+    report(data.findings)
+    for year in [as_of] if as_of else starting_years(book[-1].valuation for book in books):
+        if tests := [test for test in backtest_books(books, year) if test]:
+            break
+    result = portfolio_report(tests, year, len(books) - len(tests))
+    if format is BacktestFormat.csv:
+        text = backtests_csv(tests)
+    else:
+        text = result.model_dump_json() if format is BacktestFormat.json else result_text(result, {})
+    write_output(text.encode(), out)

@@ -1,0 +1,98 @@
+"""One company's line against the other companies that write it."""
+
+from collections.abc import Sequence
+from math import log
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from app.data.statements import line_title
+from app.exhibits import charts
+from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.studies.reserves.forecasting.listing import company_title
+from app.studies.reserves.forecasting.screen import ScreenRow
+
+MOST_PEERS = 20
+_MEASURES = {
+    "redundancy_ratio": "Redundancy, of carried",
+    "carried_percentile": "Carried percentile",
+    "one_year_development": "One-year development",
+    "two_year_development": "Two-year development",
+    "loss_ratio": "Indicated loss ratio",
+}
+
+
+class PeerComparison(BaseModel):
+    book: ScreenRow
+    peers: list[ScreenRow] = Field(description="Of the same line, basis and valuation, and nearest in carried reserve.")
+    exhibit: Exhibit | None = Field(description="None where there are no peers.")
+    chart: Chart | None
+
+
+def compare_with_peers(book: ScreenRow, rows: Sequence[ScreenRow]) -> PeerComparison:
+    kind = book.line, book.basis, book.valuation
+    others = [
+        row for row in rows if (row.line, row.basis, row.valuation) == kind and row is not book and _size(row) > 0
+    ]
+    if _size(book) <= 0 or not others or book.line == "unspecified":
+        return PeerComparison(book=book, peers=[], exhibit=None, chart=None)
+    peers = sorted(others, key=lambda row: (abs(log(_size(row) / _size(book))), row.company_code))[:MOST_PEERS]
+    peers.sort(key=_size, reverse=True)
+    exhibit = _exhibit(book, peers)
+    return PeerComparison(book=book, peers=peers, exhibit=exhibit, chart=_chart(book, peers, exhibit))
+
+
+def _size(row: ScreenRow) -> float:
+    return (row.carried_reserve or 0) * row.unit_size
+
+
+def _exhibit(book: ScreenRow, peers: list[ScreenRow]) -> Exhibit:
+    rows = []
+    for name, label in _MEASURES.items():
+        own, others = getattr(book, name), [each for peer in peers if (each := getattr(peer, name)) is not None]
+        values = {"own": own}
+        if others:
+            values |= dict(zip(("lower", "median", "upper"), np.percentile(others, [25, 50, 75]), strict=True))
+            values["rank"] = None if own is None else f"{sum(each < own for each in others)} of {len(others)}"
+        rows.append(Row(key=name, label=label, values=values))
+    return Exhibit(
+        key=f"peers_{book.study_id or 0}",
+        title=f"Against {len(peers)} peers" if len(peers) > 1 else "Against its one peer",
+        section=line_title(book.line),
+        columns=[
+            Column(key="own", title="This company", format="percent"),
+            Column(key="lower", title="Lower quartile", format="percent", group="Peers"),
+            Column(key="median", title="Median", format="percent", group="Peers"),
+            Column(key="upper", title="Upper quartile", format="percent", group="Peers"),
+            Column(key="rank", title="Peers below it", format="text"),
+        ],
+        rows=rows,
+    )
+
+
+def _chart(book: ScreenRow, peers: list[ScreenRow], exhibit: Exhibit) -> Chart:
+    points = [
+        {
+            "company": company_title(row),
+            "who": "This company" if row is book else "Peers",
+            "development": row.one_year_development,
+            "level": row.carried_percentile,
+        }
+        for row in [*peers, book]
+    ]
+    x = {"field": "development", "type": "quantitative", "title": "One-year development (adverse to the right)"}
+    y = {"field": "level", "type": "quantitative", "title": "Carried percentile"}
+    who = {"field": "who", "type": "nominal"}
+    spec = {
+        "data": {"values": points},
+        "height": 190,
+        "mark": {"type": "point", "filled": True, "size": 90, "opacity": 0.85},
+        "encoding": {
+            "x": {**x, "axis": {"format": "~%"}},
+            "y": {**y, "axis": {"format": "~%"}, "scale": {"domain": [0, 1]}},
+            "color": {**who, "scale": {"domain": ["Peers", "This company"], "range": [charts.LEVEL, charts.RISE]}},
+            "shape": {**who, "scale": {"domain": ["Peers", "This company"], "range": ["circle", "diamond"]}},
+            "tooltip": [{"field": "company", "title": "Company"}, {**x, "format": ".1%"}, {**y, "format": ".0%"}],
+        },
+    }
+    return charts.custom(exhibit.key, "Strength of reserves and recent development", exhibit, spec)

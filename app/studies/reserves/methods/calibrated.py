@@ -1,0 +1,227 @@
+"""The calibrated method in the review, with its workings and its range."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from app.engines.reserving.calibrated.forecast import Evidence, Forecast, forecast
+from app.engines.reserving.triangles import Floats
+from app.exhibits.model import Column, Exhibit, Row
+from app.findings import InputError
+from app.studies.reserves.analysis import Position
+from app.studies.reserves.exhibits.tables import Part, by_origin, figures, latest_of
+from app.studies.reserves.forecasting.subjects import Subject, experience_of, subject_of, whole_book
+from app.studies.reserves.projection import Triangle
+from app.studies.reserves.registry import Method
+from app.studies.reserves.wording import capital
+
+_SECTION = "Calibrated method"
+_LEVELS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
+_VIEWS = {
+    "paid": ("Paid pattern", "applies each age's payments, as a share of the expected ultimate, to this origin's."),
+    "case": ("Case run-off", "runs the case reserve off by what a unit of it has led to at each age."),
+    "incurred": ("Incurred pattern", "is the case reserve, plus as much past development as is credible, paid out."),
+    "carried": ("Reserve paid out", "is the expected ultimate less paid, at the book's own rates of payment."),
+}
+_SIGNALS = {
+    "momentum": "Last year's incurred development, as a share of the reserve",
+    "growth": "Premium growth over two years, as a logarithm",
+    "loss_ratio": "Loss ratio against 70%, as a logarithm",
+    "compensation": "Workers' compensation, which pays later",
+}
+_PARAGRAPH = (
+    "Calibrated method. Up to four views of what will be paid by the triangle's last age are weighted as did best in "
+    "back-tests of US insurers' Schedule P. A thin book leans on its case reserves instead. The result is moved for "
+    "recent development, growth and loss ratio, and the part of the reserve that is paid later is added as a tail. "
+    "It is a median, not a mean, and takes no selections. Its range is sized from the same back-tests, which were of "
+    "annual, net liability triangles: on other business it is untested."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    subject: Subject
+    made: Forecast
+
+    def by_origin(self, position: Position, amounts: Floats) -> Floats:
+        """Without the empty early origins that the review leaves out."""
+        return amounts[0, -len(position.book.origins) :]
+
+
+@lru_cache(maxsize=4)
+def _fit(position: Position) -> _Fit | None:
+    book = position.book
+    if book.empty_origins:
+        book = whole_book(book.statements, book.valuation // 100)
+    try:
+        subject = subject_of(book, position.basis)
+    except InputError:
+        return None
+    return _Fit(subject, forecast(Evidence.of(experience_of([subject]))))
+
+
+def _estimate(position: Position) -> Floats | None:
+    fit = _fit(position)
+    if fit is None or position.paid is None:
+        return None
+    return position.paid.latest + fit.by_origin(position, fit.made.payments + fit.made.tail)
+
+
+def _workings(position: Position) -> Part:
+    fit = _fit(position)
+    if fit is None or position.paid is None:
+        return Part()
+    ranged = _range(position, fit)
+    exhibits = [ranged, _ultimates(position, position.paid, fit), _blend(position, fit), _signals(position, fit)]
+    summary = {
+        f"{position.basis}_calibrated_reserve{suffix}": ranged.value(row, "reserve")
+        for suffix, row in (("", "p50"), ("_p5", "p5"), ("_p95", "p95"))
+    }
+    if any(row.key == "carried" for row in ranged.rows):
+        summary[f"{position.basis}_carried_percentile"] = ranged.value("carried", "level")
+    return Part(exhibits, summary=summary, methods=[_PARAGRAPH])
+
+
+def _ultimates(position: Position, paid: Triangle, fit: _Fit) -> Exhibit:
+    made, key = fit.made, f"{position.basis}_calibrated"
+    views, age = made.evidence.to_last_age, fit.subject.ages[-1]
+    group = f"Views of payments to {age} months"
+    weighted = "+".join(f"[{key}_blend!value@{name}]*[{name}_view]" for name in views)
+    credibility, thin = f"[{key}_blend!value@credibility]", f"[{key}_blend!value@thin]*[{made.evidence.thin_view}_view]"
+    payments, tail = fit.by_origin(position, made.payments), fit.by_origin(position, made.tail)
+    columns = [
+        latest_of("paid", "Paid to date", paid),
+        *(
+            figures(f"{name}_view", title, fit.by_origin(position, views[name]), None, True, **_fitted(note, group))
+            for name, (title, note) in _VIEWS.items()
+            if name in views
+        ),
+        figures(
+            "payments",
+            f"Payments to {age} months",
+            payments,
+            f"({credibility}*({weighted})+(1-{credibility})*{thin})*[{key}_signals!factor@total]",
+            True,
+            note="= (credibility × the weighted views + the rest × the thin book's multiple) × the adjustment.",
+        ),
+        figures("tail", "Tail", tail, None, True, **_fitted(f"is the reserve that will be left at {age} months.")),
+        figures("reserve", "Reserve", payments + tail, "[payments]+[tail]", True),
+        figures("ultimate", "Ultimate", paid.latest + payments + tail, "[paid]+[reserve]", True),
+    ]
+    notes = ["The expected ultimate is the carried one, or else a projection. Each diagonal weighs 75% of the next."]
+    notes += ["Each view is held within a factor of three of their median."] * (len(views) > 2)
+    title = f"{capital(position.basis)} calibrated ultimate"
+    return by_origin(key, title, _SECTION, position.book, columns, notes=[*notes, *fit.subject.notes])
+
+
+def _fitted(note: str, group: str | None = None) -> dict[str, str | None]:
+    return {"source": "fitted", "note": note, "group": group}
+
+
+def _blend(position: Position, fit: _Fit) -> Exhibit:
+    made, chosen = fit.made, fit.made.parameters
+
+    def row(key: str, label: str, value: float, format: str, formula: str = "") -> Row:
+        return Row(key=key, label=label, values={"value": value}, format=format, formulas={"value": formula})
+
+    thin = _VIEWS[made.evidence.thin_view][0].lower()
+    rows = [
+        *(row(name, f"Weight: {_VIEWS[name][0].lower()}", each, "percent") for name, each in chosen.weights.items()),
+        row("thin", f"Thin book's multiple of the {thin} view", chosen.thin_multiple, "factor"),
+        row("lump", "Lump of payment", made.evidence.books.lump[0, 0], "amount:1"),
+        row("lumps", "Reserve in lumps, n", made.lumps[0], "amount:1"),
+        row("half", "Lumps for half credibility, k", chosen.half_credible, "amount:1"),
+        row(
+            "credibility",
+            "Credibility, n² / (n² + k²)",
+            made.credibility[0],
+            "percent",
+            "[value@lumps]^2/([value@lumps]^2+[value@half]^2)",
+        ),
+    ]
+    return Exhibit(
+        key=f"{position.basis}_calibrated_blend",
+        title=f"{capital(position.basis)} weights and credibility",
+        section=_SECTION,
+        columns=[Column(key="value", title="Value", source="fitted")],
+        rows=rows,
+        notes=[
+            "A lump is the size of payment whose random arrival would explain the scatter of the paid triangle.",
+            "The weights are fitted freely, so their sum also corrects the level at which the views ran in back-tests.",
+        ],
+    )
+
+
+def _signals(position: Position, fit: _Fit) -> Exhibit:
+    rows = []
+    for name, slope in fit.made.parameters.signals.items():
+        signal = fit.made.signals[name][0]
+        values = {"signal": signal, "slope": slope, "factor": np.exp(signal * slope)}
+        rows.append(Row(key=name, label=_SIGNALS[name], values=values))
+    product = {"factor": "*".join(f"[factor@{row.key}]" for row in rows)}
+    rows.append(
+        Row(key="total", label="Adjustment", kind="total", values={"factor": fit.made.adjustment[0]}, formulas=product)
+    )
+    bounded = "is bounded, and 0 where the data cannot give it."
+    return Exhibit(
+        key=f"{position.basis}_calibrated_signals",
+        title=f"{capital(position.basis)} adjustment",
+        section=_SECTION,
+        row_title="Signal",
+        columns=[
+            Column(key="signal", title="This book", format="factor", source="fitted", note=bounded),
+            Column(key="slope", title="Fitted effect", format="factor", source="fitted"),
+            Column(key="factor", title="Factor", format="factor", formula="EXP([signal]*[slope])"),
+        ],
+        rows=rows,
+    )
+
+
+def _range(position: Position, fit: _Fit) -> Exhibit:
+    made, levels, prior = fit.made, np.array(_LEVELS) / 100, position.prior_reserve
+    is_open = bool((made.evidence.books.now < made.evidence.books.last).any())
+    payments = made.range.quantiles(levels)[0] * is_open
+    reserves = made.reserve_range.quantiles(levels)[0] + prior
+    rows = [
+        Row(
+            key=f"p{level}",
+            label={5: "Low end of the 90% range", 50: "Estimate", 95: "High end of the 90% range"}.get(level, ""),
+            values={"level": level / 100, "payments": payments[at], "reserve": reserves[at]},
+            marks={"reserve": "latest"} if level == 50 else {},
+        )
+        for at, level in enumerate(_LEVELS)
+    ]
+    rows = [row.model_copy(update={"label": row.label or f"Percentile {row.key[1:]}"}) for row in rows]
+    carried = position.carried_reserve
+    if carried is not None and fit.subject.carried is not None:
+        values = {"level": made.reserve_range.level_of(np.array([carried - prior]))[0], "reserve": carried}
+        rows.append(Row(key="carried", label="Carried", kind="summary", values=values))
+    note = "adds the tail, which is taken to move with (2)" + (", and the Prior row as carried." if prior else ".")
+    return Exhibit(
+        key=f"{position.basis}_calibrated_range",
+        title=f"{capital(position.basis)} calibrated range",
+        section=_SECTION,
+        units=position.book.units,
+        columns=[
+            Column(key="level", title="Chance of no more", format="percent:0", source="fitted"),
+            Column(key="payments", title=f"Payments to {fit.subject.ages[-1]} months", source="fitted"),
+            Column(key="reserve", title="Reserve", source="fitted", note=note),
+        ],
+        rows=rows,
+        notes=["The range widens as the book thins and as the views disagree. The Back-test page shows its record."],
+    )
+
+
+METHODS = [
+    Method(
+        "calibrated",
+        "Calibrated",
+        "",
+        "a paid triangle with every origin, and evaluations at regular ages",
+        _estimate,
+        "{basis}_calibrated!ultimate",
+        _workings,
+        order=70,
+    )
+]
