@@ -14,10 +14,13 @@ from app.engines.reserving.calibrated.ranges import PERCENTILES
 from app.engines.reserving.scoring import HIGH, LOW
 from app.exhibits.build import ratio
 from app.findings import InputError
-from app.studies.reserves.book import Book
 from app.studies.reserves.forecasting.subjects import Subject, batches, subject_of, whole_book
 
 _BOOKS_AT_ONCE = 1000
+_LATE_START = (
+    "The oldest origins are empty, so the later ages rest on a default payout. "
+    "The review leaves those origins out, and its calibrated figure may differ."
+)
 _THIN = "A thin book: the estimate rests mostly on a single view, and the range is wide."
 
 
@@ -106,7 +109,7 @@ def _screen(books: list[Sequence[Statement]], as_of: int | None) -> Iterator[Scr
         except InputError as error:
             row["reason"] = error.findings[0].message
         else:
-            row["notes"] = [*subjects[-1].notes, *_cautions(book, as_of or newest.year)]
+            row["notes"] = [*subjects[-1].notes, *_cautions(subjects[-1], as_of or newest.year)]
             open_rows.append(row)
     for places, experience in batches(subjects):
         alike = [subjects[at] for at in places]
@@ -116,7 +119,10 @@ def _screen(books: list[Sequence[Statement]], as_of: int | None) -> Iterator[Scr
     return map(ScreenRow.model_validate, rows)
 
 
-def _cautions(book: Book, year: int) -> Iterator[str]:
+def _cautions(subject: Subject, year: int) -> Iterator[str]:
+    book, carried = subject.book, subject.carried
+    if carried is not None and not (carried[0] or subject.premium[0] or subject.paid[0, subject.now[0]]):
+        yield _LATE_START
     if book.valuation // 100 < year:
         yield f"The latest evaluation is in {book.valuation // 100}, not {year}."
     if any(finding.severity != "info" for statement in book.statements for finding in statement.findings):

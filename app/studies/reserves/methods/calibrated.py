@@ -11,7 +11,7 @@ from app.exhibits.model import Column, Exhibit, Row
 from app.findings import InputError
 from app.studies.reserves.analysis import Position
 from app.studies.reserves.exhibits.tables import Part, by_origin, figures, latest_of
-from app.studies.reserves.forecasting.subjects import Subject, experience_of, subject_of, whole_book
+from app.studies.reserves.forecasting.subjects import Subject, experience_of, subject_of
 from app.studies.reserves.projection import Triangle
 from app.studies.reserves.registry import Method
 from app.studies.reserves.wording import capital
@@ -44,18 +44,11 @@ class _Fit:
     subject: Subject
     made: Forecast
 
-    def by_origin(self, position: Position, amounts: Floats) -> Floats:
-        """Without the empty early origins that the review leaves out."""
-        return amounts[0, -len(position.book.origins) :]
-
 
 @lru_cache(maxsize=4)
 def _fit(position: Position) -> _Fit | None:
-    book = position.book
-    if book.empty_origins:
-        book = whole_book(book.statements, book.valuation // 100)
     try:
-        subject = subject_of(book, position.basis)
+        subject = subject_of(position.book, position.basis)
     except InputError:
         return None
     return _Fit(subject, forecast(Evidence.of(experience_of([subject]))))
@@ -65,7 +58,7 @@ def _estimate(position: Position) -> Floats | None:
     fit = _fit(position)
     if fit is None or position.paid is None:
         return None
-    return position.paid.latest + fit.by_origin(position, fit.made.payments + fit.made.tail)
+    return position.paid.latest + (fit.made.payments + fit.made.tail)[0]
 
 
 def _workings(position: Position) -> Part:
@@ -89,11 +82,11 @@ def _ultimates(position: Position, paid: Triangle, fit: _Fit) -> Exhibit:
     group = f"Views of payments to {age} months"
     weighted = "+".join(f"[{key}_blend!value@{name}]*[{name}_view]" for name in views)
     credibility, thin = f"[{key}_blend!value@credibility]", f"[{key}_blend!value@thin]*[{made.evidence.thin_view}_view]"
-    payments, tail = fit.by_origin(position, made.payments), fit.by_origin(position, made.tail)
+    payments, tail = made.payments[0], made.tail[0]
     columns = [
         latest_of("paid", "Paid to date", paid),
         *(
-            figures(f"{name}_view", title, fit.by_origin(position, views[name]), None, True, **_fitted(note, group))
+            figures(f"{name}_view", title, views[name][0], None, True, **_fitted(note, group))
             for name, (title, note) in _VIEWS.items()
             if name in views
         ),
