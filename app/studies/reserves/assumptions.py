@@ -2,10 +2,10 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from app.studies.kind import OWN_SCREEN, PERCENT, AssumptionGroup, Assumptions
-from app.studies.reserves.choices import BasisChoices, CountDevelopment, Reason
+from app.studies.reserves.choices import BasisChoices, CountDevelopment, Origin, Reason
 from app.studies.reserves.recipes import Basis
 
 Rate = Annotated[float, Field(gt=-0.5, le=1)]
@@ -80,7 +80,43 @@ class Ranges(AssumptionGroup):
     seed: int = Field(default=1, ge=0, le=2**32, title="Bootstrap seed", description="The same seed, the same draws.")
 
 
-class ReserveAssumptions(Assumptions):
+class Selections(AssumptionGroup):
+    """All that decides the selected ultimates."""
+
+    earned_part_only: bool = Field(
+        default=True,
+        title="Earned part only",
+        description="An origin that has not ended counts only for the share of it that has passed.",
+    )
+    net: BasisChoices = Field(default=BasisChoices(), title="Net", json_schema_extra=OWN_SCREEN)
+    gross: BasisChoices = Field(default=BasisChoices(), title="Gross", json_schema_extra=OWN_SCREEN)
+    ceded: BasisChoices = Field(default=BasisChoices(), title="Ceded", json_schema_extra=OWN_SCREEN)
+    claims: CountDevelopment = Field(default=CountDevelopment(), title="Claims reported", json_schema_extra=OWN_SCREEN)
+    paid_per_claim: CountDevelopment = Field(
+        default=CountDevelopment(), title="Paid per reported claim", json_schema_extra=OWN_SCREEN
+    )
+
+    def of_basis(self, basis: Basis) -> BasisChoices:
+        return {"net": self.net, "gross": self.gross, "ceded": self.ceded}[basis]
+
+
+class PriorReview(Selections):
+    """The review that this one was rolled forward from."""
+
+    valuation: int = Field(ge=101, le=999912, title="Valuation", description="As YYYYMM.")
+    ultimates: dict[Basis, dict[Origin, float]] = Field(
+        default={}, title="Ultimate", description="As they were selected. Any left out are worked out again."
+    )
+
+    @field_validator("valuation")
+    @classmethod
+    def _has_a_month(cls, valuation: int) -> int:
+        if not 1 <= valuation % 100 <= 12:
+            raise ValueError("A valuation is written as YYYYMM, such as 200012")
+        return valuation
+
+
+class ReserveAssumptions(Selections, Assumptions):
     company: str | None = Field(
         default=None,
         max_length=300,
@@ -118,18 +154,6 @@ class ReserveAssumptions(Assumptions):
         description="The verdict is qualified when paid and incurred differ by more than this share of the reserve.",
         json_schema_extra=PERCENT,
     )
-    earned_part_only: bool = Field(
-        default=True,
-        title="Earned part only",
-        description="An origin that has not ended counts only for the share of it that has passed.",
-    )
-    net: BasisChoices = Field(default=BasisChoices(), title="Net", json_schema_extra=OWN_SCREEN)
-    gross: BasisChoices = Field(default=BasisChoices(), title="Gross", json_schema_extra=OWN_SCREEN)
-    ceded: BasisChoices = Field(default=BasisChoices(), title="Ceded", json_schema_extra=OWN_SCREEN)
-    claims: CountDevelopment = Field(default=CountDevelopment(), title="Claims reported", json_schema_extra=OWN_SCREEN)
-    paid_per_claim: CountDevelopment = Field(
-        default=CountDevelopment(), title="Paid per reported claim", json_schema_extra=OWN_SCREEN
-    )
     ranges: Ranges = Field(default=Ranges(), title="Ranges")
     payout: Payout = Field(default=Payout(), title="Payout and discounting")
     adjusting: AdjustingExpense = Field(default=AdjustingExpense(), title="Unpaid adjusting expense")
@@ -138,6 +162,4 @@ class ReserveAssumptions(Assumptions):
         title="Surplus by year",
         description="As 2001 = 52000, in the book's units. The last three year ends give IRIS ratios 11 to 13.",
     )
-
-    def of_basis(self, basis: Basis) -> BasisChoices:
-        return {"net": self.net, "gross": self.gross, "ceded": self.ceded}[basis]
+    prior: PriorReview | None = Field(default=None, title="Prior review", json_schema_extra=OWN_SCREEN)

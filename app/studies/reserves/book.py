@@ -27,7 +27,7 @@ Entries = Mapping[Item, Mapping[Place, tuple[int, StatementValue]]]  # each valu
 
 T = TypeVar("T")
 _MOST_KEPT = 120
-_UNIT_SIZES = {"thousands": 1000, "millions": 1_000_000}
+UNIT_SIZES = {"thousands": 1000, "millions": 1_000_000}
 
 
 class Source(NamedTuple):
@@ -189,17 +189,19 @@ class Book:
 
 def unit_size(book: Book) -> int:
     """What turns the book's amounts into whole currency, in which averages per claim are shown."""
-    return _UNIT_SIZES.get(book.units or "", 1)
+    return UNIT_SIZES.get(book.units or "", 1)
 
 
-def assemble_book(statements: Sequence[Statement], valuation_year: int | None = None, trim: bool = True) -> Book:
-    """One company and line as it stood in `valuation_year`, by default at its latest statement.
+def assemble_book(
+    statements: Sequence[Statement], valuation_year: int | None = None, trim: bool = True, valuation: int | None = None
+) -> Book:
+    """One company and line as it stood in `valuation_year` (or at `valuation`), by default at its latest statement.
 
     Where statements overlap the later one stands. The origins are those of the latest one. With `trim`, a book that
     has carried amounts starts at its first origin with any business.
     """
     ordered = sorted(statements, key=lambda statement: statement.valuation)
-    cutoff = _cutoff(ordered[-1], valuation_year)
+    cutoff = valuation or _cutoff(ordered[-1], valuation_year)
     used = _standing(ordered, cutoff)
     newest = used[-1]
     entries = _entries(used, cutoff)

@@ -28,12 +28,12 @@ class _Same:
 
 
 @lru_cache(maxsize=12)
-def _book(same: _Same, valuation_year: int | None) -> Book:
-    return assemble_book(same.statements, valuation_year)
+def _book(same: _Same, valuation_year: int | None, valuation: int | None = None) -> Book:
+    return assemble_book(same.statements, valuation_year, valuation=valuation)
 
 
-def kept_book(statements: Sequence[Statement], valuation_year: int | None) -> Book:
-    return _book(_Same(statements), valuation_year)
+def kept_book(statements: Sequence[Statement], valuation_year: int | None, valuation: int | None = None) -> Book:
+    return _book(_Same(statements), valuation_year, valuation)
 
 
 def kept(function: Callable[P, T]) -> Callable[P, T]:

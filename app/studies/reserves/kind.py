@@ -22,6 +22,7 @@ from app.studies.reserves.exhibits import (
     payout,
     ranges,
     residuals,
+    roll_forward,
     selection,
     shortcuts,
 )
@@ -34,14 +35,15 @@ from app.studies.reserves.wording import date_of
 def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
     book = chosen_book(data, assumptions)
     review = analyse(book, assumptions)
-    contents = _contents(review)
+    since = roll_forward.roll_forward(review, _narrow(data, assumptions).statements, assumptions.prior)
+    contents = _contents(review, since)
     return Result(
         kind="reserves",
         title=f"{book.title}, at {date_of(book.valuation)}" if book.is_dated else book.title,
         verdict=verdict.verdict(review, assumptions),
         caveats=verdict.caveats(review, assumptions),
         units=book.units,
-        summary=contents.summary,
+        summary={"valuation": book.valuation, **contents.summary},
         key_figures=verdict.key_figures(review, contents.exhibits[0]),
         findings=by_severity([*statement_findings(book), *review_findings(review, assumptions), *contents.findings]),
         methods=[*describe_methods(review), *dict.fromkeys(contents.methods)],
@@ -51,13 +53,14 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
     )
 
 
-def _contents(review: Review) -> Part:
+def _contents(review: Review, since_prior: Part) -> Part:
     """In reading order."""
     per_claim, evidence = claims.claims(review), diagnostics.diagnostics(review)
     made = {exhibit.key: exhibit for exhibit in (*per_claim.exhibits, *evidence.exhibits)}
     developed = Part().add(*(development.development(review.book, each) for each in review.positions.values()))
     return Part().add(
         comparison.overview(review),
+        since_prior,
         developed,
         comparison.ceded_check(review),
         *(selection.selection(each, each in review.headline_positions) for each in review.positions.values()),

@@ -1,0 +1,202 @@
+"""Since the prior review: actual against expected, and the bridge from its ultimate to this one's."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from app.data.statements import Statement
+from app.engines.reserving.payout import NOTHING_LEFT
+from app.engines.reserving.triangles import Floats, divide
+from app.exhibits import charts
+from app.exhibits.build import total_row
+from app.exhibits.model import Exhibit
+from app.findings import InputError
+from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.assumptions import PriorReview
+from app.studies.reserves.book import Book
+from app.studies.reserves.exhibits.development import ultimate_key
+from app.studies.reserves.exhibits.tables import Figures, Part, figures, rows_of, total
+from app.studies.reserves.keeping import kept_book
+from app.studies.reserves.prior import Steps, factors_at, steps
+from app.studies.reserves.wording import capital, date_of, finding_on, listed, origin_title
+
+SECTION = "Since the prior review"
+_METHOD = (
+    "Roll-forward. Expected development is what the prior review left to develop, spread by its pattern. The bridge "
+    "changes one thing at a time: the data, with the prior factors held fixed; then the factors and tails, worked out "
+    "afresh under the prior selections; then the selections. Another order would share the same total differently."
+)
+_STEPS = {
+    "restated": ("Restated data", "is the prior review rerun on today's figures for that date, less (1)."),
+    "experience": ("Experience", "is the effect of the new diagonal, with the prior factors and selections."),
+    "patterns": ("Changed patterns", "is the effect of working the same averages and tails out afresh."),
+    "selections": ("Changed selections", "is the effect of every selection changed since."),
+    "new": ("New origins", "is the selected ultimate of origins that the prior review did not have."),
+    "retired": ("Origins dropped", "is the prior ultimate of origins that have left the triangle."),
+}
+
+
+def roll_forward(review: Review, statements: Sequence[Statement], prior: PriorReview | None) -> Part:
+    if prior is None:
+        return Part()
+    book = review.book
+    try:
+        before = kept_book(statements, None, prior.valuation) if prior.valuation < book.valuation else None
+    except InputError:
+        before = None
+    if before is None:
+        message = (
+            "Nothing is compared with the prior review: the data has no evaluation by its date and before this one."
+        )
+        return Part(findings=[finding_on(book, "info", "no-prior-review", message, field="prior.valuation")])
+    part, path = Part(), steps(before, book, prior)
+    for position in review.headline_positions[::-1]:
+        then = path.prior.positions.get(position.basis)
+        if position.selected is not None and then and then.selected is not None:
+            part.add(
+                _bridge(position, path, prior.ultimates.get(position.basis, {})), _against_expected(position, then)
+            )
+            part.add(_stale_overrides(position, then))
+    return part.add(Part(methods=[_METHOD] if part.exhibits else []))
+
+
+def _along(origins: Sequence[str], book: Book, values: Floats | None) -> Floats:
+    """A book's figures on another list of origins; NaN where it lacks one."""
+    known = dict(zip(book.origins, [] if values is None else values.tolist(), strict=False))
+    return np.array([known.get(origin, np.nan) for origin in origins])
+
+
+def _where(wanted: Sequence[bool], formula: str) -> list[str | None]:
+    return [formula if each else None for each in wanted]
+
+
+def _bridge(position: Position, path: Steps, reported: Mapping[str, float]) -> Part:
+    book, before, basis = position.book, path.prior.book, position.basis
+    origins = list(dict.fromkeys((*before.origins, *book.origins)))
+    was, stays = ([origin in each.origins for origin in origins] for each in (before, book))
+    both = [old and new for old, new in zip(was, stays, strict=True)]
+    rerun, experienced, repatterned = (
+        _along(origins, each.book, each.positions[basis].selected)
+        for each in (path.prior, path.experienced, path.repatterned)
+    )
+    opening = np.array([reported.get(origin, each) for origin, each in zip(origins, rerun.tolist(), strict=True)])
+    closing, selected = _along(origins, book, position.selected), f"[{basis}_selection!selected]"
+    restated = bool((np.abs(rerun - opening) > 1e-12 * np.abs(opening)).any())
+    start, so_far = (rerun, "[prior]-[restated]") if restated else (opening, "[prior]")
+    moves = {
+        "restated": (rerun - opening, _where([each and restated for each in was], "")),
+        "experience": (experienced - start, _where(both, "")),
+        "patterns": (repatterned - experienced, _where(both, "")),
+        "selections": (closing - repatterned, _where(both, f"{selected}-{so_far}-[experience]-[patterns]")),
+        "new": (closing, _where([not each for each in was], selected)),
+        "retired": (-start, _where([not each for each in stays], f"0-{so_far}")),
+    }
+    sources = [
+        None if not old else f"[$prior.ultimates.{basis}.{origin}]" if origin in reported else ""
+        for origin, old in zip(origins, was, strict=True)
+    ]
+    columns = [figures("prior", f"Ultimate at {_when(before)}", opening, sources, True, source="fitted")]
+    for key, (values, formulas) in moves.items():
+        if any(each is not None for each in formulas):
+            own = [
+                each and "" if np.isnan(value) else each for each, value in zip(formulas, values.tolist(), strict=True)
+            ]
+            title, note = _STEPS[key]
+            columns.append(figures(key, title, values, own, True, group="Change through", note=note, source="fitted"))
+    columns.append(figures("current", f"Ultimate at {_when(book)}", closing, _where(stays, selected), True))
+    exhibit = _table(
+        f"{basis}_bridge", f"{capital(basis)} ultimate: bridge from the prior review", book, origins, columns
+    )
+    totals = {each.column.key: total(exhibit, each.column.key) for each in columns}
+    part = Part([exhibit], summary={f"{basis}_bridge_{key}": amount for key, amount in totals.items()})
+    if None not in totals.values():
+        # New and dropped origins would dwarf the rest, so the chart keeps to the origins that both reviews have.
+        levels = {"prior": ("Prior", opening), "current": ("Now", closing)}
+        drawn = {
+            key: (_STEPS[key][0], moves[key][0]) for key in totals if key in moves and key not in ("new", "retired")
+        }
+        bars = [
+            (label, float(values[both].sum()), key in levels)
+            for key, (label, values) in {"prior": levels["prior"], **drawn, "current": levels["current"]}.items()
+        ]
+        title = f"{capital(basis)} ultimate of the origins in both reviews"
+        part.charts.append(charts.bridge(exhibit.key, title, exhibit, bars))
+    return part
+
+
+def _when(book: Book) -> str:
+    return date_of(book.valuation) if book.is_dated else f"diagonal {book.valuation // 100}"
+
+
+def _table(key: str, title: str, book: Book, origins: list[str], columns: list[Figures]) -> Exhibit:
+    rows = rows_of(origins, columns)
+    rows.append(total_row(rows, [each.column.key for each in columns if each.summed]))
+    listing = [each.column for each in columns]
+    return Exhibit(
+        key=key,
+        title=title,
+        section=SECTION,
+        row_title=origin_title(book),
+        units=book.units,
+        columns=listing,
+        rows=rows,
+    )
+
+
+def _against_expected(position: Position, then: Position) -> Part:
+    book, before, basis = position.book, then.book, position.basis
+    origins, columns = [origin for origin in book.origins if origin in before.origins], []
+    measures = [measure for measure in position.projections if measure in then.projections]
+    if not origins or not measures:
+        return Part()
+    # The whole period's ultimate, since accidents that were still to come are among the actual amounts.
+    ultimate = _along(origins, before, np.asarray(then.selected) / then.earned)
+    for measure in measures:
+        old, new, group = then.projections[measure], position.projections[measure], capital(measure)
+        opening, share = (
+            _along(origins, before, each) for each in (old.triangle.latest, divide(1, old.origin_factors))
+        )
+        reached = _along(origins, book, divide(1, factors_at(old, new.triangle.latest_ages, book)))
+        emerging = np.where(np.abs(1 - share) <= NOTHING_LEFT, 0.0, divide(reached - share, 1 - share))
+        expected, actual = (ultimate - opening) * emerging, _along(origins, book, new.triangle.latest) - opening
+        since, gap = (
+            f"[{ultimate_key(position, measure)}!latest]-[{measure}_then]",
+            f"[{measure}_actual]-[{measure}_expected]",
+        )
+        note = "is the prior selected ultimate less the amount then, times the share of that due by now."
+        columns += [
+            figures(f"{measure}_then", "Then", opening, None, True, group=group, source="fitted"),
+            figures(
+                f"{measure}_expected", "Expected since", expected, None, True, group=group, source="fitted", note=note
+            ),
+            figures(f"{measure}_actual", "Actual since", actual, since, True, group=group),
+            figures(f"{measure}_gap", "Actual less expected", actual - expected, gap, True, group=group),
+        ]
+    exhibit = _table(
+        f"{basis}_actual_against_expected", f"{capital(basis)} actual against expected", book, origins, columns
+    )
+    part = Part([exhibit])
+    for measure in measures:
+        actual_total, expected_total = (total(exhibit, f"{measure}_{each}") for each in ("actual", "expected"))
+        part.summary |= {f"{basis}_{measure}_actual": actual_total, f"{basis}_{measure}_expected": expected_total}
+    title, drawn = (
+        f"{capital(basis)} {measures[0]}: actual against expected",
+        [f"{measures[0]}_{each}" for each in ("expected", "actual")],
+    )
+    part.charts.append(charts.of_columns(exhibit.key, title, exhibit, drawn, "bar"))
+    return part
+
+
+def _stale_overrides(position: Position, then: Position) -> Part:
+    book = position.book
+    same = position.overrides == _along(book.origins, then.book, then.overrides)
+    if not same.any():
+        return Part()
+    origins = listed([book.origins[at] for at in np.flatnonzero(same)])
+    message = (
+        f"The typed {position.basis} ultimate for {origins} is the prior review's, and ignores the new experience."
+    )
+    exhibit = f"{position.basis}_actual_against_expected"
+    return Part(
+        findings=[finding_on(book, "warning", "stale-override", message, "Check that it still holds.", exhibit=exhibit)]
+    )
