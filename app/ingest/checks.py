@@ -42,8 +42,8 @@ def _check_book(book: list[Statement]) -> list[Finding]:
     """A change of units explains the identities that it breaks, as a wrong cell does its link ratios."""
     filed = [statement for statement in book if statement.layout != "triangle"]
     flags = check_plausibility(book)
-    if any(flag.code == "units-change" and flag.statement_year for flag in flags):
-        return [*_check_years(filed), *flags, *(each for one in filed for each in _check_figures([one]))]
+    if changes := [flag.statement_year for flag in flags if flag.code == "units-change" and flag.statement_year]:
+        return [*_check_years(filed), *flags, *_check_figures([one for one in filed if one.year < min(changes)])]
     faults = list(_check_figures(filed))
     named = {fault.origin for fault in faults}
     return [*_check_years(filed), *faults, *(f for f in flags if f.code == "missing-year" or f.origin not in named)]

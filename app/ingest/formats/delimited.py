@@ -12,6 +12,7 @@ from app.ingest.grid import Grid, Span
 from app.ingest.limits import MAX_CELLS, MAX_ROWS
 
 _DELIMITERS = "\t;|,"
+_MOST_ROWS_PLACED = 50_000
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _CELL_BREAK = re.compile(r"\s{2,}|(?<=[\d)%*])\s|\s(?=[-($]?\d|[Xx]{3}|\$\s)|(?<=[Xx]{3})\s")
 
@@ -66,7 +67,6 @@ def _spaced(file: str, text: str) -> Grid:
         raise too_large(file, "The text is too long to be split at its spaces", f"{MAX_CELLS:,} characters")
     rows: list[list[str]] = []
     spans: dict[tuple[int, int], Span] = {}
-    aligned = len(re.findall(r"\d {3,}\S|\.{4} ?[\d(]", text[:20_000])) > 5
     for line in text.split("\n"):
         line = re.sub(r"\S+", _blank_leaders, line) if LEADERS.search(line) else line
         row: list[str] = []
@@ -75,11 +75,23 @@ def _spaced(file: str, text: str) -> Grid:
             start = line.index(cell, end)
             end = start + len(cell)
             if cell != "$":
-                if aligned:
+                if len(rows) < _MOST_ROWS_PLACED:
                     spans[len(rows), len(row)] = start, end
                 row.append(cell)
         rows.append(row)
-    return Grid(file, rows, spans=spans, spaced=True, leaders=bool(LEADERS.search(text)))
+    return Grid(
+        file,
+        rows,
+        spans=spans if _is_aligned(spans) and len(rows) <= _MOST_ROWS_PLACED else {},
+        spaced=True,
+        leaders=bool(LEADERS.search(text)),
+    )
+
+
+def _is_aligned(spans: dict[tuple[int, int], Span]) -> bool:
+    """Whether the text is set in columns, so that a figure ends where the one above it does."""
+    ends = {(row, end) for (row, column), (_, end) in spans.items() if column > 1}
+    return sum((row - 1, end) in ends or (row + 1, end) in ends for row, end in ends) > 0.85 * len(ends)
 
 
 def _blank_leaders(word: re.Match[str]) -> str:

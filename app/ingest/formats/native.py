@@ -9,6 +9,7 @@ import datetime
 import io
 import marshal
 import math
+import re
 import subprocess
 import sys
 from collections import Counter
@@ -32,7 +33,7 @@ def run(reader: str, content: bytes, most_parts: int, most_cells: int) -> Any:
     if done.returncode:
         if b"ModuleNotFoundError" in done.stderr:
             raise RuntimeError(done.stderr.decode(errors="replace"))
-        raise NativeError("memory" if b"memory" in done.stderr.lower() else "damaged", 0)
+        raise NativeError("memory" if re.search(b"(?i)memory|limit exceeded", done.stderr) else "damaged", 0)
     refusal, result = marshal.loads(done.stdout)
     if refusal:
         raise NativeError(refusal, result)

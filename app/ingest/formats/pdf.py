@@ -123,17 +123,19 @@ def _columns(band: list[Line], top: int) -> list[Column]:
     columns: list[Column] = []
     for cell, index in sorted(((cell, index) for index, line in body for cell in line), key=lambda each: each[0].left):
         last = columns[-1] if columns else None
-        heading = last is not None and max(last.lines) <= top and index > top and len(last.lines) == 1
-        if last and index not in last.lines and (cell.left < last.right or (heading and _near(cell, last))):
+        if last and index not in last.lines and cell.left < last.right:
             last.right = max(last.right, cell.right)
             last.lines.add(index)
         else:
             columns.append(Column(cell.left, cell.right, {index}))
-    return columns
-
-
-def _near(cell: Word, column: Column) -> bool:
-    return cell.left - column.right < 2 * cell.height
+    joined = columns[:1]
+    for column in columns[1:]:
+        last = joined[-1]
+        if len(last.lines) == 1 and max(last.lines) <= top and min(column.lines) > max(last.lines):
+            joined[-1] = Column(last.left, column.right, last.lines | column.lines)
+        else:
+            joined.append(column)
+    return joined
 
 
 def _column_of(cell: Word, columns: list[Column]) -> int:

@@ -88,11 +88,17 @@ def _stacked(grid: Grid, texts: list[str]) -> list[_Table]:
             table.first_row, title = titled[-1]
             table.kind = "paid" if "paid" in title.groups() else "carried"
             table.line = _line(grid, texts[start:header], table.kind)
-            last = max(years, key=years.__getitem__)
-            table.aligned = not grid.spaced and all(parse_figure(grid.cell(row, last)) for row in table.rows)
+            table.aligned = _is_aligned(grid, table)
             tables.append(table)
         start = max(table.rows, default=header) + 1
     return tables
+
+
+def _is_aligned(grid: Grid, table: _Table) -> bool:
+    """Not where currency signs have cells of their own, which push some rows along."""
+    last = max(table.years, key=table.years.__getitem__)
+    signs = any(text.strip() == "$" for row in table.rows for text in grid.rows[row])
+    return not (grid.spaced or signs) and all(parse_figure(grid.cell(row, last)) for row in table.rows)
 
 
 def _is_prose(text: str) -> bool:

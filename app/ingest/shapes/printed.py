@@ -13,7 +13,7 @@ from app.ingest.shapes.printed_blocks import Block, Heading, Title, cells_in, pa
 from app.ingest.shapes.printed_columns import Column, Layout, detail_layout, history_layout, row_cells
 
 # Filers leave these empty where they are nil.
-_NIL_IF_EMPTY = re.compile(r"(loss|dcc|aoe)_(paid|case|bulk|unpaid)_(gross|ceded)|total_(paid|unpaid)|discount|balance")
+_NIL_IF_EMPTY = re.compile(r"(loss|dcc|aoe|total)_(paid|case|bulk|unpaid)_|salvage|discount|balance")
 _NIL_FOR_YEARS = re.compile("premium_earned|total_incurred|loss_dcc_bulk|counts_outstanding")
 
 

@@ -1,5 +1,6 @@
 """Tells which column of the blank each printed figure stands in."""
 
+import math
 import re
 from collections import defaultdict
 from typing import NamedTuple
@@ -41,7 +42,7 @@ def _numbers(grid: Grid, block: Block) -> dict[int, list[float]]:
 
 def _in_order(grid: Grid, places: list[list[float]]) -> list[float] | None:
     """One place for each column, from left to right. A caption such as “Cols. 4 − 5” repeats numbers."""
-    anchors = [-1.0]
+    anchors = [-math.inf]
     for candidates in places:
         if not (further := [place for place in candidates if place > anchors[-1]]):
             return None

@@ -1,0 +1,27 @@
+from playwright.sync_api import expect
+
+TEXT = "Jahr;Alter;<b>Betrag</b>\n2001;12;100\n2001;24;1500\n2002;12;110\n"
+
+
+def choose(page, name, text):
+    page.goto("/new/reserves")
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+
+
+def test_a_failed_reading_is_corrected_stored_and_remembered(page):
+    choose(page, "motor 2002.csv", TEXT)
+    store, preview = page.get_by_role("button", name="Store as shown"), page.locator("#preview")
+    expect(store).to_be_disabled()
+    for caption, role in {"Jahr": "origin", "Alter": "age", "<b>Betrag</b>": "value"}.items():
+        page.locator(f'[data-column="{caption}"]').select_option(role)
+        expect(page.locator(f'.changed[data-column="{caption}"]')).to_be_visible()
+    page.locator("[data-option=measure]").select_option("reported")
+    expect(page.get_by_role("group", name="Reported, net as read")).to_contain_text("1,500")
+    store.click()
+    expect(page.get_by_role("link", name="Open the review")).to_be_visible()
+
+    choose(page, "motor 2003.csv", TEXT + "2003;12;120\n")
+    expect(preview).to_contain_text("as you chose for an earlier file")
+    expect(page.locator("[data-option=measure]")).to_have_value("reported")
+    page.locator("[data-option=measure]").select_option("")
+    expect(page.get_by_role("group", name="Paid, net as read")).to_be_visible()
