@@ -15,6 +15,7 @@ stand in square brackets:
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Literal
 
 from app.data.statements import StatementValue
@@ -138,9 +139,18 @@ def footnotes(exhibit: Exhibit, result: Result | None = None, titles: Mapping[st
         if column.note:
             lines.append(f"{name} {column.note}" if numbered else f"{name}: {column.note}")
         elif column.formula and numbered:
-            words = rewrite(column.formula, lambda each: _name(each, exhibit, result, titles or {}), as_printed)
-            lines.append(f"{name} = {words.strip()}")
+            formula, rounding = _unrounded(column.formula)
+            words = rewrite(formula, lambda each: _name(each, exhibit, result, titles or {}), as_printed)
+            lines.append(f"{name} = {words.strip()}{rounding}")
     return lines
+
+
+def _unrounded(formula: str) -> tuple[str, str]:
+    """A formula without the ROUND that encloses it, and that rounding in words."""
+    match = re.fullmatch(r"ROUND\((.*),\s*(\d+)\)", formula)
+    if not match or min(accumulate((mark == "(") - (mark == ")") for mark in match[1]), default=0) < 0:
+        return formula, ""
+    return match[1], ", rounded" if match[2] == "0" else f", to {match[2]} decimal{'' if match[2] == '1' else 's'}"
 
 
 def _name(reference: Reference, own: Exhibit, result: Result | None, titles: Mapping[str, str]) -> str:

@@ -121,7 +121,7 @@ def _exhibit(exhibit: Exhibit, dossier: Dossier) -> dict[str, Any]:
     charts = [chart for chart in dossier.result.charts if chart.exhibit == exhibit.key and not chart.lead]
     return {
         **lay_out(exhibit),
-        "number": f"Exhibit {dossier.numbers[exhibit.key]}",
+        "number": dossier.numbers[exhibit.key],
         "title": breakable(exhibit.title),
         "units": exhibit.units,
         "caution": exhibit.caution and breakable(exhibit.caution, _LINE),

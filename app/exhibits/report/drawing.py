@@ -32,12 +32,19 @@ def svg_of(chart: Chart, exhibit: Exhibit) -> str:
     series = [[v if isinstance(v := row.values.get(key), float) else None for row in body] for key in chart.series]
     if chart.mark is None or all(value is None for each in series for value in each):
         height = {"height": _HEIGHT} if chart.spec.get("height") == 240 else {}
-        return _by_vega(json.dumps({**chart.spec, "width": _WIDTH - 60, **height}))
+        return _by_vega(_unabridged({**chart.spec, "width": _WIDTH - 60, **height}))
     columns = [next(column for column in exhibit.columns if column.key == key) for key in chart.series]
     spec: Any = chart.spec
     y_title = spec.get("encoding", {}).get("y", {}).get("title") or ""
     plot = _Plot(series, chart.mark == "bar", columns[0].format, list(map(column_title, columns)))
     return plot.svg([row.label for row in body], exhibit.row_title, y_title)
+
+
+def _unabridged(spec: dict[str, Any]) -> str:
+    """Paper has no tooltip for a shortened label; and measuring labels to shorten them is a quarter of Vega's time."""
+    config = spec.get("config", {})
+    config = {**config, "aria": False, "axis": {**config.get("axis", {}), "labelLimit": 0}}
+    return re.sub(r'"labelLimit": \d+', '"labelLimit": 0', json.dumps({**spec, "config": config}))
 
 
 @lru_cache(maxsize=64)

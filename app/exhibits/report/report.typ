@@ -22,7 +22,7 @@
   table(
     columns: columns,
     align: align,
-    inset: (x: 4pt, y: 3.5pt),
+    inset: (x: 5pt, y: 3.5pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt + rule } else { 0.3pt + wash.darken(8%) }),
     fill: (_, y) => if y == 0 { wash },
     table.header(..titles.map(strong)),
@@ -105,12 +105,13 @@
   let count = each.panels.len()
   let rows = each.panels.first().rows.len()
   let long = count > 1 or rows + each.notes.len() > if each.turned { 26 } else { 40 }
+  let units = if each.units != none { aside[(#each.units)] }
   let title(part) = {
-    text(size: 10pt)[*#each.number #h(0.4em) #each.title* #if each.units != none { aside[(#each.units)] } #aside(part)]
+    text(size: 10pt)[*Exhibit #each.number #h(0.4em) #each.title* #units #aside(part)]
     if each.caution != none { block(above: 6pt, text(size: 9pt, fill: amber)[*Do not rely on this.* #each.caution]) }
   }
   block(breakable: long, above: 16pt, width: 100%, {
-    block(sticky: true, below: 0pt, heading(level: 3)[#each.number #h(0.4em) #each.title])
+    block(sticky: true, below: 0pt, heading(level: 3)[#each.number #each.title])
     set text(size: each.size * 1pt)
     set par(leading: 0.45em)
     for (at, part) in each.panels.enumerate() {
