@@ -30,14 +30,15 @@ Series = Sequence[float | None]
 def svg_of(chart: Chart, exhibit: Exhibit) -> str:
     body = [row for row in exhibit.rows if row.kind == "body"]
     series = [[v if isinstance(v := row.values.get(key), float) else None for row in body] for key in chart.series]
-    if chart.mark is None or all(value is None for each in series for value in each):
+    spec: Any = chart.spec
+    y = spec.get("encoding", {}).get("y", {})
+    is_plain = chart.mark is not None and "layer" not in spec and y.get("field") == "value"
+    if not is_plain or all(value is None for each in series for value in each):
         height = {"height": _HEIGHT} if chart.spec.get("height") == 240 else {}
         return _by_vega(_unabridged({**chart.spec, "width": _WIDTH - 60, **height}))
     columns = [next(column for column in exhibit.columns if column.key == key) for key in chart.series]
-    spec: Any = chart.spec
-    y_title = spec.get("encoding", {}).get("y", {}).get("title") or ""
     plot = _Plot(series, chart.mark == "bar", columns[0].format, list(map(column_title, columns)))
-    return plot.svg([row.label for row in body], exhibit.row_title, y_title)
+    return plot.svg([row.label for row in body], exhibit.row_title, y.get("title") or "")
 
 
 def _unabridged(spec: dict[str, Any]) -> str:

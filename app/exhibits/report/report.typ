@@ -174,6 +174,7 @@
 )
 #report.charts.map(chart).join()
 
+#pagebreak(weak: true)
 = Data used
 #listing(report.sources, (5fr, 4fr, 2fr), ([Data], [From], [Size]), align: (left, left, right))
 == Corrections

@@ -1,0 +1,70 @@
+import io
+
+import openpyxl
+import pytest
+
+from app.exhibits.model import Result
+from app.exhibits.trace import CellAddress, trace
+from app.studies.exporting import dossier_of
+from tests.support.files import EXAMPLES
+from tests.support.workbooks import example, exhibit_cell, input_behind, saved, values_of
+
+TRIANGLE = "origin,age,paid\n2001,12,100\n2001,24,150\n2002,12,110\n"
+
+
+def traced(client, exhibit, row, column):
+    return client.get(f"/api/v1/studies/1/exhibits/{exhibit}/trace", params={"row": row, "column": column})
+
+
+@pytest.fixture
+def small(client):
+    assert client.post("/api/v1/uploads", files={"files": ("paid.csv", TRIANGLE)}).is_success
+    return client
+
+
+def test_a_figure_is_followed_back_to_the_files_cell(small):
+    step = traced(small, "net_paid_ultimate", "2002", "remaining").json()
+    assert (step["formula"], step["workings"], step["exact"]) == ("[Ultimate] − [Paid to date]", "165 − 110", "55")
+    while cell := step["operands"][-1]["cell"]:
+        step = traced(small, **cell).json()
+    assert step["basis"] == "data"
+    assert step["operands"][0]["source"] == {"file": "paid.csv", "sheet": None, "row": 4, "column": 3}
+    assert traced(small, "net_paid_ultimate", "2002", "mack_se").json()["basis"] == "fitted"
+
+
+@pytest.mark.parametrize("cell", [("none", "2002", "12"), ("net_paid", "x", "12"), ("net_paid", "2002", "24")])
+def test_a_figure_that_is_not_there_is_not_found(small, cell):
+    assert traced(small, *cell).status_code == 404
+
+
+def test_a_workbook_changed_and_uploaded_revises_the_review_and_shows_in_the_trace(small):
+    download = small.get("/api/v1/studies/1/export/xlsx")
+    result = Result.model_validate(small.get("/api/v1/studies/1/result").json())
+    book = openpyxl.load_workbook(io.BytesIO(download.content))
+    input_behind(book, exhibit_cell(book, result, "net_paid", "2002", "12")).value = 200
+    receipt = small.post("/api/v1/uploads", files={"files": ("back.xlsx", saved(book))}).json()
+    assert receipt["study_ids"] == [1]
+    assert small.get("/api/v1/studies/1/result").json()["summary"]["net_paid_ultimate"] == 150 + 200 * 1.5
+    assert "Changed from 110" in traced(small, "net_paid", "2002", "12").json()["operands"][0]["correction"]
+    assert small.get("/api/v1/studies/1/export/pdf").content.startswith(b"%PDF")
+
+
+def test_the_command_line_writes_a_workbook_and_runs_from_it(cli, tmp_path):
+    path = tmp_path / "study.xlsx"
+    assert cli("run", "durational", EXAMPLES / "durational", "--format", "xlsx", "--out", path)[0] == 0
+    assert values_of(path.read_bytes()).sheetnames[:2] == ["Summary", "Assumptions"]
+    assert cli("run", "durational", path)[:2] == cli("run", "durational", EXAMPLES / "durational")[:2]
+
+
+@pytest.mark.parametrize("kind", ["reserves", "rate-level", "stop-loss", "durational", "dfa"])
+def test_every_column_of_every_example_can_be_traced(kind):
+    run = example(kind)
+    dossier = dossier_of(run)
+    for exhibit in run.result.exhibits:
+        for row in exhibit.rows[:2] + exhibit.rows[-2:]:
+            for column in exhibit.columns:
+                found = trace(dossier, CellAddress(exhibit=exhibit.key, row=row.key, column=column.key))
+                assert (found is not None) == (column.key in row.values)
+                if found:
+                    assert found.value == row.values[column.key]
+                    assert (found.workings is not None) == bool(exhibit.formula(row, column))
