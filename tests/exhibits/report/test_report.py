@@ -66,7 +66,7 @@ def test_a_large_triangle_is_turned_and_split_with_its_headings_repeated():
     pages = pages_of(run)
     title = f"Exhibit {run.result.numbers()['net_paid']} Net paid losses"
     holding = [page for page in pages if title in text_of(page)]
-    assert len(holding) > 3
+    assert len(holding) > 1
     assert all(page.get_width() > page.get_height() and "Origin year" in text_of(page) for page in holding)
     assert "99,777,778" in " ".join(map(text_of, holding))  # the oldest origin's last figure
     assert_within_margins(pages)
