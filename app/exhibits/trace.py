@@ -77,7 +77,7 @@ def trace(dossier: Dossier, address: CellAddress) -> Trace | None:
         return None
     formula = exhibit.formula(row, column)
     read = {each: list(_operands(dossier, each, exhibit, row)) for each in references(formula or "")}
-    operands = list({each.label: each for run in read.values() for each in run}.values())
+    operands = list({each.model_dump_json(): each for run in read.values() for each in run}.values())
     copied = operands[0].kind if formula and lone_reference(formula) else "cell"
 
     def words(reference: Reference) -> str:
@@ -151,7 +151,13 @@ def _table_operand(dossier: Dossier, name: str, column: str, index: int) -> Oper
 
 
 def _cell_title(exhibit: Exhibit, row: Row, column: Column) -> str:
-    return row.label if len(exhibit.columns) == 1 else f"{row.label}, {column_title(column)}"
+    return row.label if len(exhibit.columns) == 1 else f"{row.label}, {_column_name(column)}"
+
+
+def _column_name(column: Column) -> str:
+    """Under "Age in months", the column 24 is "24 months"."""
+    is_age = (column.group or "").endswith(" in months")
+    return column.title + " months" * column.title[-1:].isdigit() if is_age else column_title(column)
 
 
 def _in_words(dossier: Dossier, reference: Reference, operands: list[Operand], own: Exhibit, own_row: Row) -> str:
@@ -167,7 +173,7 @@ def _in_words(dossier: Dossier, reference: Reference, operands: list[Operand], o
     if reference.row is not None and [exhibit.rows[at].key for at in rows] != [own_row.key]:
         parts.append(_ends([exhibit.rows[at].label for at in rows]))
     if len(exhibit.columns) > 1 or not parts:
-        parts.append(_ends([column_title(exhibit.columns[at]) for at in columns]))
+        parts.append(_ends([_column_name(exhibit.columns[at]) for at in columns]))
     return f"[{', '.join(filter(None, parts))}]"
 
 
