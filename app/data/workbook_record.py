@@ -85,6 +85,16 @@ class Record(BaseModel):
     findings: list[Finding]
     watched: list[WatchedSheet]
 
+    def assumption(self, path: Path) -> Any:
+        """As exported; None where there was none."""
+        holder: Any = self.assumptions
+        for step in path:
+            if isinstance(holder, list):
+                holder = holder[int(step)]
+            else:
+                holder = holder.get(step) if isinstance(holder, dict) else None
+        return holder
+
     def to_cells(self) -> list[str]:
         text = base64.b64encode(zlib.compress(self.model_dump_json().encode(), 1)).decode()
         return [text[at : at + LONGEST_TEXT] for at in range(0, len(text), LONGEST_TEXT)]

@@ -16,7 +16,6 @@ from app.data.workbook_record import (
     VALUE_HEADING,
     Block,
     Path,
-    Record,
     dotted,
 )
 from app.findings import InputError
@@ -123,7 +122,7 @@ def _changed_settings(returned: Returned) -> dict[Path, Any]:
         if (row := rows.pop(dotted(path).strip(), None)) is None:
             raise grid.error("workbook-rearranged", f"The row for “{title}” is gone, or its key has changed.", AGAIN)
         returned.rearranged |= (row, values) != (was_at, 1)
-        text, before = returned.text(grid, row, values), _get(record, path)
+        text, before = returned.text(grid, row, values), record.assumption(path)
         if is_unchanged(text, before) or (before is None and text == NOT_SET):
             continue
         changes[path] = value = _typed(text, before)
@@ -148,13 +147,6 @@ def _typed(text: str, before: object) -> object:
         return text.lower() == "true"
     number = number_in(text)
     return text if number is None else int(number) if number.is_integer() and not isinstance(before, float) else number
-
-
-def _get(record: Record, path: Path) -> Any:
-    holder: Any = record.assumptions
-    for step in path:
-        holder = holder[step]
-    return holder
 
 
 def _set(assumptions: dict[str, Any], path: Path, value: object) -> None:

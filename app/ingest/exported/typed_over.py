@@ -58,7 +58,20 @@ def typed_over(returned: Returned) -> TypedOver:
         for cell in sheet.cells:
             if _is_changed(cell, grid, formulas, returned.rearranged):
                 _take(returned, typed, sheet, cell, (cell.row, cell.column) in formulas)
+        _complete_groups(returned, typed, sheet)
     return typed
+
+
+def _complete_groups(returned: Returned, typed: TypedOver, sheet: WatchedSheet) -> None:
+    """A figure that starts a group, as one weight starts an origin's own weights, takes the rest of its row along."""
+    settable = [(cell, cell.target.assumption) for cell in sheet.cells if cell.target and cell.target.assumption]
+    started = {(cell.row, path[:-1]) for cell, path in settable if path in typed.assumptions}
+    for cell, path in settable:
+        if (cell.row, path[:-1]) in started and returned.record.assumption(path[:-1]) is None:
+            shown = number_in(cell_text(returned.grids[sheet.name], cell.row, cell.column))
+            figure = cell.value if shown is None else shown
+            if isinstance(figure, float):
+                typed.assumptions.setdefault(path, figure)
 
 
 def _is_in_place(returned: Returned, sheet: WatchedSheet) -> bool:
