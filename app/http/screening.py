@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from app.http.dependencies import Text
 from app.studies.reserves.forecasting.listing import Choice, Showing, SortKey
+from app.studies.reserves.recipes import Basis
 
 _BLANK_IS_NONE = BeforeValidator(lambda given: None if given == "" else given)  # a form sends its empty boxes
 
@@ -16,6 +17,7 @@ AsOf = Annotated[
     Query(description="The valuation year. Nothing evaluated later is used."),
 ]
 Cuts = Annotated[int, Query(ge=1, le=20, description="How many valuations to test, going back a year at a time.")]
+GivenBasis = Annotated[Basis | None, Query(description="Net, if not given and there are net paid amounts.")]
 Line = Annotated[Text, Query(description="As the file spells it. All lines, if not given.")]
 
 

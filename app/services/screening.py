@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from sqlalchemy import select
 
+from app.data.bulk import collector_paused
 from app.data.dataset import SourceFile
 from app.data.statements import Statement
 from app.db.models import Company, StatementVersion, Study
@@ -27,6 +28,7 @@ from app.studies.reserves.forecasting.backtests import Backtest
 from app.studies.reserves.forecasting.listing import ScreenFormat, render_screen
 from app.studies.reserves.forecasting.peers import PeerComparison, compare_with_peers
 from app.studies.reserves.forecasting.screen import ScreenRow, screen, screen_dataset
+from app.studies.reserves.recipes import Basis
 
 T = TypeVar("T")
 Ids = tuple[int, ...]
@@ -71,7 +73,7 @@ def _stored_books(context: Context, company_id: int | None = None) -> list[_Stor
 def _loaded(context: Context, books: Sequence[Ids]) -> Iterator[list[Statement]]:
     for start in range(0, len(books), _BOOKS_PER_QUERY):
         some = books[start : start + _BOOKS_PER_QUERY]
-        with context.reading() as db:
+        with context.reading() as db, collector_paused():
             statements = load_statements(db, [id for ids in some for id in ids])
         yield from ([statements[id] for id in ids] for ids in some)
 
@@ -151,11 +153,11 @@ def portfolio_backtests(context: Context, as_of: int | None = None, line: str = 
     return portfolio
 
 
-def study_backtest(context: Context, study: StudyView, cuts: int) -> Result:
+def study_backtest(context: Context, study: StudyView, cuts: int, basis: Basis | None = None) -> Result:
     """Raises InputError where the book is too short to be cut."""
     if study.kind != "reserves":
         raise NotFound("Only a reserve review has a back-test.")
     data, assumptions = dataset_of(context, study), assumptions_of(study)
     book = chosen_book(data, assumptions)
     statements = chosen_statements(data, assumptions.company, assumptions.line)
-    return reports.book_report(book.title, backtests.backtest_book(statements, book.valuation // 100, cuts))
+    return reports.book_report(book.title, backtests.backtest_book(statements, book.valuation // 100, cuts, basis))

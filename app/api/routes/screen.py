@@ -4,7 +4,7 @@ from app.api.bodies import file_of
 from app.exhibits.model import Result
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.http.files import OPTIONS_SCHEMA, GivenFiles, GivenOptions, attachment
-from app.http.screening import AsOf, Cuts, GivenChoice, Line
+from app.http.screening import AsOf, Cuts, GivenBasis, GivenChoice, Line
 from app.services import screening
 from app.services.exports import Download
 from app.studies.exporting import FORMATS
@@ -46,9 +46,9 @@ def get_peers(context: Caller, company_id: Id, as_of: AsOf = None) -> list[PeerC
 
 
 @router.get("/studies/{study_id}/back-test")
-def get_study_backtest(context: Caller, study: OpenStudy, cuts: Cuts = 5) -> Result:
+def get_study_backtest(context: Caller, study: OpenStudy, cuts: Cuts = 5, basis: GivenBasis = None) -> Result:
     """How each method would have done on a review's book at earlier valuations."""
-    return screening.study_backtest(context, study, cuts)
+    return screening.study_backtest(context, study, cuts, basis)
 
 
 @router.get("/back-test")

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.findings import InputError
 from app.http.dependencies import Caller, Id, OpenStudy, Paging
-from app.http.screening import AsOf, Cuts, GivenChoice, Line
+from app.http.screening import AsOf, Cuts, GivenBasis, GivenChoice, Line
 from app.services import companies, screening
 from app.services.paging import page_of_list
 from app.studies.reserves.forecasting import listing
@@ -55,10 +55,12 @@ def portfolio_backtest(request: Request, context: Caller, as_of: AsOf = None, li
 
 
 @router.get("/studies/{study_id}/back-test")
-def study_backtest(request: Request, context: Caller, study: OpenStudy, cuts: Cuts = 5) -> Response:
-    values: dict[str, Any] = {"report": None, "refusals": [], "cuts": cuts}
+def study_backtest(
+    request: Request, context: Caller, study: OpenStudy, cuts: Cuts = 5, basis: GivenBasis = None
+) -> Response:
+    values: dict[str, Any] = {"report": None, "refusals": [], "cuts": cuts, "basis": basis}
     try:
-        values["report"] = screening.study_backtest(context, study, cuts)
+        values["report"] = screening.study_backtest(context, study, cuts, basis)
     except InputError as error:
         values["refusals"] = list(error.findings)
     return render_study(request, context, study, "screen/study_backtest.html", **values)

@@ -13,7 +13,8 @@ from app.engines.reserving.backtest import trials_by_method
 from app.engines.reserving.scoring import Trials
 from app.findings import InputError
 from app.studies.reserves.forecasting.outcomes import Outcome, outcome_of, with_hindsight
-from app.studies.reserves.forecasting.subjects import batches
+from app.studies.reserves.forecasting.subjects import batches, leading_basis
+from app.studies.reserves.recipes import Basis
 
 METHOD_TITLES = {
     "calibrated": "Calibrated",
@@ -28,6 +29,7 @@ METHOD_TITLES = {
     "carried": "As carried",
 }
 _BOOKS_AT_ONCE = 1000
+_MOST_YEARS_BACK = 30
 _NO_FORECAST = (np.nan,) * 4
 
 
@@ -76,13 +78,16 @@ def run_backtests(outcomes: Sequence[Outcome]) -> list[Backtest]:
     return [found[at] for at in range(len(outcomes))]
 
 
-def backtest_book(statements: Sequence[Statement], latest_year: int, cuts: int) -> list[Backtest]:
+def backtest_book(
+    statements: Sequence[Statement], latest_year: int, cuts: int, basis: Basis | None = None
+) -> list[Backtest]:
     """At the latest `cuts` valuations, up to `latest_year`, that have an outcome. Raises InputError if none has."""
     hindsight, outcomes, refusals = with_hindsight(statements), [], []
-    first_year = (hindsight.valuation // 100) - hindsight.current_ages[0] // 12
-    for year in range(latest_year, first_year - 1, -1):
+    basis = basis or leading_basis(hindsight)
+    first_year = min(value.evaluation for statement in statements for value in statement.values) // 100
+    for year in range(latest_year, max(first_year - 1, latest_year - _MOST_YEARS_BACK), -1):
         try:
-            outcomes.append(outcome_of(statements, year, hindsight))
+            outcomes.append(outcome_of(statements, year, hindsight, basis, trim=True))
         except InputError as error:
             refusals += [each for each in error.findings if each.code in ("no-paid", "paid-missing")]
         if len(outcomes) == cuts:

@@ -9,8 +9,9 @@ import numpy as np
 from app.data.statements import Statement, evaluation_at
 from app.engines.reserving.triangles import Floats, Indices
 from app.findings import InputError
-from app.studies.reserves.book import Book, amount_of
+from app.studies.reserves.book import Book, amount_of, assemble_book
 from app.studies.reserves.forecasting.subjects import Subject, subject_of, whole_book
+from app.studies.reserves.recipes import Basis
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +27,13 @@ class Outcome:
 
     @property
     def is_dense(self) -> bool:
-        """Premium in every origin, and paid and incurred above zero in every cell up to the valuation."""
+        """Every origin up to the valuation, each with premium, and with paid and incurred above zero in every cell."""
         subject = self.subject
         due = np.array(subject.ages) <= np.array(subject.book.current_ages)[:, None]
         given = [each[due] for each in (subject.paid, subject.incurred) if each is not None]
         priced = (subject.premium > 0).all() or subject.book.per_origin(f"{subject.basis}_premium") is None
-        return bool(priced and all((each > 0).all() for each in given))
+        unbroken = len(subject.now) * subject.book.origin_months >= subject.book.current_ages[0]
+        return bool(unbroken and priced and all((each > 0).all() for each in given))
 
 
 def with_hindsight(statements: Sequence[Statement]) -> Book:
@@ -39,12 +41,14 @@ def with_hindsight(statements: Sequence[Statement]) -> Book:
     return whole_book(statements, MAXYEAR)
 
 
-def outcome_of(statements: Sequence[Statement], year: int, hindsight: Book) -> Outcome:
+def outcome_of(
+    statements: Sequence[Statement], year: int, hindsight: Book, basis: Basis | None = None, trim: bool = False
+) -> Outcome:
     """Raises InputError where there was nothing to forecast from in that year, or nothing is known of what followed."""
-    book = whole_book(statements, year)
+    book = assemble_book(statements, year, trim)
     if book.valuation // 100 != year:
         raise InputError.of("valuation-out-of-range", f"There is no evaluation in {year}.")
-    subject = subject_of(book)
+    subject = subject_of(book, basis)
     until, payments = subject.now.copy(), np.zeros(len(book.origins))
     for row, (origin, now) in enumerate(zip(book.origins, subject.now.tolist(), strict=True)):
         for at in range(len(subject.ages) - 1, now, -1):

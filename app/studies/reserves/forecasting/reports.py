@@ -58,7 +58,7 @@ def book_report(title: str, tests: Sequence[Backtest]) -> Result:
         f"The calibrated 90% range held in {held} of {count}.",
         caveats=["The valuations share most of their later payments, so they are weak evidence for choosing a method."],
         units=tests[0].units,
-        summary={"years": [each.year for each in tests], "scores": _plain_scores(scores)},
+        summary={"basis": tests[0].basis, "years": [each.year for each in tests], "scores": _plain_scores(scores)},
         methods=_METHODS,
         exhibits=[table, _by_valuation(tests, scores, errors=True), _by_valuation(tests, scores, errors=False), ranges],
         charts=[_range_chart(tests, ranges), _pp_plot("pp", "P-p plot", tests, table)],
@@ -100,11 +100,11 @@ def portfolio_report(tests: Sequence[Backtest], year: int, left_out: int) -> Res
     )
 
 
-_DENSE = "Dense books have premium in every origin, and paid and incurred above zero in every cell."
+_DENSE = "Dense books have every origin, each with premium and with paid and incurred above zero in every cell."
 _GROUPS = {
     "dense": ("Dense books followed to their last age", _DENSE),
     "dense_part": ("Dense books followed part of the way", _DENSE),
-    "sparse": ("Sparse books", "Many pay nothing further, which shows as a step in the middle of the p-p plot."),
+    "sparse": ("Sparse books", "These are the rest. One that pays nothing, as forecast, lies mid-way in the p-p plot."),
 }
 
 

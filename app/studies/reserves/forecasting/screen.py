@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, Field
 
+from app.data.bulk import collector_paused
 from app.data.dataset import Dataset
 from app.data.statements import Statement
 from app.engines.reserving.calibrated.forecast import Evidence, Forecast, forecast
@@ -90,7 +91,8 @@ def screen(books: Iterable[Sequence[Statement]], as_of: int | None = None) -> li
     """A row for each book, in the order given. Without `as_of`, each stands at its latest statement."""
     remaining, rows = iter(books), []
     while some := list(islice(remaining, _BOOKS_AT_ONCE)):
-        rows += _screen(some, as_of)
+        with collector_paused():
+            rows += _screen(some, as_of)
     return rows
 
 
@@ -150,8 +152,12 @@ def _figures(subjects: list[Subject], made: Forecast) -> Iterator[dict[str, Any]
         carried = (books.carried - books.paid_to_date).sum(axis=-1)
         columns["carried_reserve"], columns["redundancy"] = carried + prior, carried + prior - indicated
         columns["carried_percentile"] = made.reserve_range.level_of(carried)
+    is_finite = np.isfinite(np.column_stack(list(columns.values()))).all(axis=-1)
     listed = {name: column.tolist() for name, column in columns.items()}
     for at, subject in enumerate(subjects):
+        if not is_finite[at]:
+            yield {"notes": [], "reason": "The amounts develop too erratically to be projected."}
+            continue
         row = {name: column[at] for name, column in listed.items()}
         if "redundancy" in row:
             row["redundancy_ratio"] = _share(row["redundancy"], row["carried_reserve"])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.data.statements import Statement, origin_period
+from app.data.statements import Statement
 from app.engines.reserving.calibrated.experience import Experience
 from app.engines.reserving.triangles import Floats, Indices, latest_index
 from app.findings import InputError
@@ -57,7 +57,7 @@ def subject_of(book: Book, basis: Basis | None = None) -> Subject:
     basis = basis or leading_basis(book)
     whole = book.triangle(f"{basis}_paid")
     if whole is None:
-        raise _refusal("no-paid", "There are no paid amounts to forecast from.", "Add a paid triangle.")
+        raise _refusal("no-paid", f"There are no {basis} paid amounts to forecast from.", "Add a paid triangle.")
     seen = ~np.isnan(whole)
     kept = seen.any(axis=0)
     paid, ages = whole[:, kept], tuple(np.array(book.ages)[kept].tolist())
@@ -70,7 +70,7 @@ def subject_of(book: Book, basis: Basis | None = None) -> Subject:
         raise _refusal("all-zero", "There are no losses: every amount is zero.")
     given = book.per_origin(f"{basis}_premium")
     premium = np.zeros(len(now)) if given is None else np.where(given > 0, given, 0.0)
-    if book.current_ages[-1] < origin_period(book.origins[-1], book.year_end_month)[1]:
+    if book.current_ages[-1] < book.origin_months:
         carried, premium, notes = None, np.zeros(len(now)), [_PART_PERIOD]
     else:
         notes = [_NO_CARRIED] * (carried is None) + [_NO_PREMIUM] * (not premium.any())

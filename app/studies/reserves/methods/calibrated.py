@@ -17,7 +17,15 @@ from app.studies.reserves.registry import Method
 from app.studies.reserves.wording import capital
 
 _SECTION = "Calibrated method"
-_LEVELS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
+_LEVELS = {
+    1: "1st percentile",
+    5: "5th: low end of the 90% range",
+    25: "25th",
+    50: "50th: the estimate",
+    75: "75th",
+    95: "95th: high end of the 90% range",
+    99: "99th",
+}
 _VIEWS = {
     "paid": ("Paid pattern", "applies each age's payments, as a share of the expected ultimate, to this origin's."),
     "case": ("Case run-off", "runs the case reserve off by what a unit of it has led to at each age."),
@@ -172,20 +180,19 @@ def _signals(position: Position, fit: _Fit) -> Exhibit:
 
 
 def _range(position: Position, fit: _Fit) -> Exhibit:
-    made, levels, prior = fit.made, np.array(_LEVELS) / 100, position.prior_reserve
+    made, levels, prior = fit.made, np.array(list(_LEVELS)) / 100, position.prior_reserve
     is_open = bool((made.evidence.books.now < made.evidence.books.last).any())
     payments = made.range.quantiles(levels)[0] * is_open
     reserves = made.reserve_range.quantiles(levels)[0] + prior
     rows = [
         Row(
             key=f"p{level}",
-            label={5: "Low end of the 90% range", 50: "Estimate", 95: "High end of the 90% range"}.get(level, ""),
+            label=_LEVELS[level],
             values={"level": level / 100, "payments": payments[at], "reserve": reserves[at]},
             marks={"reserve": "latest"} if level == 50 else {},
         )
         for at, level in enumerate(_LEVELS)
     ]
-    rows = [row.model_copy(update={"label": row.label or f"Percentile {row.key[1:]}"}) for row in rows]
     carried = position.carried_reserve
     if carried is not None and fit.subject.carried is not None:
         values = {"level": made.reserve_range.level_of(np.array([carried - prior]))[0], "reserve": carried}
