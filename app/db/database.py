@@ -12,7 +12,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url, text
+from sqlalchemy import URL, Connection, Engine, Update, create_engine, event, exc, make_url, text
 from sqlalchemy.orm import Session
 
 from app.findings import InputError
@@ -48,6 +48,14 @@ class Database:
         """One transaction, committed whole or not at all. Never open one inside another."""
         with self._writer, Session(self._for_writing, expire_on_commit=False) as session, session.begin():
             yield session
+
+    def change(self, statement: Update) -> int:
+        """One statement, giving the rows it changed. A process that stalls here leaves no PostgreSQL row locked."""
+        if self.is_sqlite:
+            with self.writing() as session:
+                return session.connection().execute(statement).rowcount
+        with self.engine.connect() as connection:
+            return connection.execution_options(isolation_level="AUTOCOMMIT").execute(statement).rowcount
 
     def migrate(self, revision: str = "head") -> None:
         """Processes that start together take turns. A newer release's database is refused before any write."""

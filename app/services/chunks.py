@@ -54,8 +54,7 @@ def compute_one(runtime: Runtime, job_id: int, run_chunk: RunChunk) -> bool:
             return False
         content = _pack(run_chunk(position))
         held = JobChunk.job_id == job_id, JobChunk.position == position, JobChunk.holder == holder
-        with runtime.database.writing() as db:
-            db.execute(update(JobChunk).where(*held).values(content=content))
+        runtime.database.change(update(JobChunk).where(*held).values(content=content))
     return True
 
 
@@ -67,9 +66,8 @@ def _claim(runtime: Runtime, job_id: int, claimant: str) -> int | None:
     for position, holder, until in chunks:
         if has_lapsed(holder, until):
             claim = update(JobChunk).where(*due, JobChunk.position == position, JobChunk.holder == holder)
-            with runtime.database.writing() as db:
-                if db.connection().execute(claim.values(holder=claimant, lease_until=runtime.leases.expiry())).rowcount:
-                    return position
+            if runtime.database.change(claim.values(holder=claimant, lease_until=runtime.leases.expiry())):
+                return position
     return None
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from app.services.context import Context
-from app.services.results import assumptions_of, dataset_of, result_of
+from app.services.results import assumptions_of, dataset_of, result_of, stored_json
 from app.services.sign_off import sign_off_of
 from app.services.studies import StudyView
 from app.studies.exporting import Run, Stamp, format_named
@@ -26,4 +26,5 @@ def run_of(context: Context, study: StudyView) -> Run:
 def export(context: Context, study: StudyView, format: str) -> Download:
     chosen = format_named(format)
     name = f"{study.name} r{study.revision.number}.{chosen.suffix}"
-    return Download(name, chosen.media_type, chosen.render(run_of(context, study)))
+    stored = stored_json(context, study) if format == "json" else None
+    return Download(name, chosen.media_type, stored or chosen.render(run_of(context, study)))

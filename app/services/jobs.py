@@ -212,8 +212,7 @@ def _advance(runtime: Runtime, job_id: int, held_by: str | None, **values: Any) 
 
 
 def _change(runtime: Runtime, *conditions: Any, **values: Any) -> bool:
-    with runtime.database.writing() as db:
-        return db.connection().execute(update(Job).where(*conditions).values(**values)).rowcount == 1
+    return runtime.database.change(update(Job).where(*conditions).values(**values)) == 1
 
 
 def get_job(context: Context, job_id: int) -> JobView:

@@ -36,8 +36,7 @@ class Leases:
     def renew(self) -> None:
         holders = list(_held)
         for model in (Job, JobChunk) if holders else ():
-            with self.database.writing() as db:
-                db.execute(update(model).where(model.holder.in_(holders)).values(lease_until=self.expiry()))
+            self.database.change(update(model).where(model.holder.in_(holders)).values(lease_until=self.expiry()))
 
 
 def process_of(holder: str) -> str:

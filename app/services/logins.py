@@ -101,8 +101,7 @@ def identify(runtime: Runtime, login: str | None, token: str | None) -> Actor:
     with runtime.database.reading() as db:
         record, actor = _by_token(db, token) if token is not None else _by_login(runtime, db, login or "")
     if record.used_at is None or record.used_at < now() - _NOTE_USE_EVERY:
-        with runtime.database.writing() as db:
-            db.execute(update(type(record)).filter_by(id=record.id).values(used_at=now()))
+        runtime.database.change(update(type(record)).filter_by(id=record.id).values(used_at=now()))
     return actor
 
 

@@ -57,6 +57,13 @@ def result_of(context: Context, study: StudyView) -> Result:
     return compute(context, study.study_kind, study.revision.dataset_id, study.assumptions)
 
 
+def stored_json(context: Context, study: StudyView) -> bytes | None:
+    """Byte for byte, so that a sign-off's checksum holds even once a later release has added fields to results."""
+    with context.reading() as db:
+        stored = db.get(StoredResult, study.revision.id)
+        return stored.content.encode() if stored else None
+
+
 def exhibit_of(result: Result, key: str) -> Exhibit:
     try:
         return result.exhibit(key)
