@@ -1,5 +1,6 @@
 """Puts the application together."""
 
+import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any, Literal
@@ -23,6 +24,7 @@ from app.services import jobs
 from app.services.context import Runtime
 from app.services.errors import Throttled
 from app.settings import Settings, load_settings
+from app.studies.registry import kinds
 from app.web import assets
 from app.web.pages import problem_page
 
@@ -69,6 +71,19 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.add_middleware(Access, runtime=runtime, refuse=_refusal)
     app.add_middleware(Guard, hosts=hosts, refuse=_refusal)
     app.add_middleware(RequestLog)
+    return app
+
+
+def serving_app() -> FastAPI:
+    """For a process that does nothing but serve.
+
+    Cached results are many small objects, and by default the collector stops every request to walk them all.
+    """
+    app = create_app()
+    kinds()
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
     return app
 
 

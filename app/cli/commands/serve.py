@@ -22,7 +22,7 @@ def serve(
     from app.cli.store import opened_store
     from app.http.guards import LOOPBACK_NAMES
     from app.logs import log_config
-    from app.server import create_app
+    from app.server import serving_app
     from app.services.logins import has_accounts
 
     with opened_store() as context:
@@ -32,7 +32,7 @@ def serve(
         remedy = "Listen on 127.0.0.1, or create the first administrator with `reserve-review users add NAME`."
         raise InputError.of("not-loopback", message, remedy)
     config = uvicorn.Config(
-        create_app(settings) if processes == 1 else "app.server:create_app",
+        serving_app() if processes == 1 else "app.server:serving_app",
         factory=processes > 1,
         workers=processes,
         log_config=log_config(settings.log_level or ("info" if accounts else "warning")),
