@@ -26,6 +26,8 @@ class Process:
         self.environment = environment(database_url=database_url, **settings)
 
     def launch(self):
+        # A plain server stays in the test run's process group, so that it ends if the run is interrupted.
+        self.grouped = isinstance(self, Worker) or bool(self.options) or self.command != COMMAND
         self.process = subprocess.Popen(
             [*self.command, *self.arguments(), *self.options],
             cwd=self.cwd,
@@ -33,7 +35,7 @@ class Process:
             stdout=subprocess.PIPE,
             stderr=self.log,
             text=True,
-            process_group=0,
+            process_group=0 if self.grouped else None,
         )
         return self
 
@@ -42,7 +44,7 @@ class Process:
 
     def signal(self, number):
         with suppress(ProcessLookupError):
-            os.killpg(self.process.pid, number)
+            (os.killpg if self.grouped else os.kill)(self.process.pid, number)
 
     def stop(self, kill=False):
         if self.process.returncode is None:

@@ -50,7 +50,11 @@ def sign_out(request: Request, context: Visitor) -> Response:
 
 
 def _account_page(request: Request, context: Context, window: Window, **values: Any) -> Response:
-    shown = {"tokens": tokens.list_tokens(context, window), "new_token": None, "usual_days": tokens.USUAL_DAYS}
+    shown: dict[str, Any] = {
+        "tokens": tokens.list_tokens(context, window),
+        "new_token": None,
+        "usual_days": tokens.USUAL_DAYS,
+    }
     return render(request, context, "team/account.html", **shown | values)
 
 
