@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, origin_period
 from app.exhibits.model import Column, Exhibit, Row
 
-_PARTS = {"detail": "Part 1", "incurred": "Part 2", "paid": "Part 3", "bulk": "Bulk and IBNR part"}
+_PARTS = {
+    "detail": "Part 1",
+    "incurred": "Part 2",
+    "paid": "Part 3",
+    "bulk": "Bulk and IBNR part",
+    "counts": "Part 5",
+    "premium": "Part 6",
+}
 _PHRASES = {"loss_dcc": "loss and DCC", "dcc": "DCC", "aoe": "A&O", "salvage_subrogation": "salvage and subrogation"}
 _COLUMNS_IN_A_BLOCK = 12
 

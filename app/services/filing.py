@@ -14,13 +14,13 @@ from app.db.datasets import dump_findings, save_statement_datasets
 from app.db.models import Company, Revision, StatementVersion, Study, Workspace, now
 from app.db.statements import insert_values, load_statements
 from app.findings import Finding, InputError, by_severity
+from app.ingest.mapping import PASTED
 from app.services.context import Context
 from app.services.revisions import add_revision, complete
 from app.services.studies import find_revision
 from app.services.uploads import Receipt, ReceivedStatement, keep_files
 from app.studies.registry import kind_named
 
-PASTED = "pasted text"
 Book = tuple[int, str]  # company id and line
 History = dict[Book, dict[int, list[StatementVersion]]]  # each valuation's versions, oldest first
 

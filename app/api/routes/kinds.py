@@ -1,12 +1,17 @@
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field, JsonValue
 
+from app.api.bodies import file_of
 from app.data.tables import TableSpec
 from app.http.dependencies import Caller
+from app.http.files import attachment
 from app.services import examples
-from app.studies.registry import kinds
+from app.services.exports import Download
+from app.studies.blank_workbook import blank_workbook
+from app.studies.registry import kind_named, kinds
 
 router = APIRouter(tags=["kinds and examples"])
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class KindView(BaseModel):
@@ -30,6 +35,12 @@ def list_kinds() -> list[KindView]:
         )
         for kind in kinds().values()
     ]
+
+
+@router.get("/kinds/{kind}/template", response_class=Response, responses=file_of(XLSX))
+def download_template(kind: str) -> Response:
+    """An empty workbook with the sheets and headers that the kind reads."""
+    return attachment(Download(f"{kind} template.xlsx", XLSX, blank_workbook(kind_named(kind))))
 
 
 @router.get("/examples")
