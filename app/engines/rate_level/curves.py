@@ -69,13 +69,13 @@ def weights(curve: Curve, points: int) -> tuple[tuple[float, ...], ...]:
 def fit(curve: Curve, points: Sequence[float]) -> tuple[float, ...]:
     """The coefficients, for points at x = 1, 2, …"""
     if not curve.is_linear:
-        return _fit_exponential(curve.form, tuple(points))
+        return fit_exponential(curve.form, tuple(points))
     rows = weights(curve, len(points))
     return tuple(math.fsum(weight * y for weight, y in zip(row, points, strict=True)) for row in rows)
 
 
 @lru_cache(maxsize=256)
-def _fit_exponential(form: str, points: tuple[float, ...]) -> tuple[float, float]:
+def fit_exponential(form: str, points: tuple[float, ...]) -> tuple[float, float]:
     """On the points themselves, not their logarithms. Given b, a is linear, so only b is searched for."""
     if len(points) < 2:
         raise FitError("it has 2 coefficients and only 1 point")

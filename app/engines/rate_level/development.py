@@ -48,6 +48,11 @@ class CurveError(Exception):
         self.measure, self.cause, self.report = measure, cause, report
 
 
+def owner_of(measure: str) -> str:
+    """Its loss component, or premium."""
+    return measure.rpartition("_")[0] or measure
+
+
 def policy_year_of(calendar_year: int, report: int) -> int:
     return calendar_year - 1 - report
 

@@ -89,12 +89,18 @@ class Indication:
     loss_cost_change: float
 
 
-def indicate(experience: Experience, method: Method, selector: Selector) -> Indication:
+def indicate(
+    experience: Experience, method: Method, selector: Selector, developed: Mapping[str, Pattern] | None = None
+) -> Indication:
+    """`developed` holds the patterns of an earlier run that still stand, which saves most of the work."""
     rounding = method.rounding
     developer = Developer(experience.links, method.curves, experience.last_report, rounding, selector)
-    patterns = {PREMIUM: developer.premium(method.premium_unity_from)}
+    patterns = dict(developed or {})
+    if PREMIUM not in patterns:
+        patterns[PREMIUM] = developer.premium(method.premium_unity_from)
     for name in experience.components:
-        patterns |= developer.component(name)
+        if f"{name}_paid" not in patterns:
+            patterns |= developer.component(name)
     steps = _Steps(experience, method, selector, patterns)
     premium = {year: steps.premium(year) for year in experience.years}
     frequency = trend.frequency_trend(

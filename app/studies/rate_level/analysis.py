@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from app.data.dataset import Dataset
 from app.engines.rate_level import expenses
 from app.engines.rate_level.curves import Curve
-from app.engines.rate_level.development import CurveError
+from app.engines.rate_level.development import PREMIUM, CurveError
 from app.engines.rate_level.indication import Indication, Method, indicate, unreported_share
 from app.engines.rate_level.rounding import Rounding
 from app.engines.rate_level.selecting import Selector, UndefinedError
@@ -185,6 +185,8 @@ def _undefined(inputs: Inputs, key: str) -> InputError:
     call, (sort, name, at) = inputs.call, selections.parts(key)
     if sort == "tail":
         cause, remedy = "the call data has no older years to show it", "Add the rows of prior years, or select a tail."
+        if name == PREMIUM:
+            remedy = "Add the rows of prior years, or say from which report premium is settled."
         row = call.row_of(name if name in call.pairs else f"{name}_incurred", call.last_report - 1)
     elif sort == "average":
         cause, remedy = "every opening amount is zero", f"Correct the amounts, or set selections.{key}."

@@ -7,6 +7,7 @@ from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from app.engines.rate_level.curves import LETTERS, POLYNOMIALS, Curve, Form
 from app.studies.kind import OWN_SCREEN, PERCENT, AssumptionGroup, Assumptions
+from app.studies.rate_level.names import key_of
 
 # A key is one step of a dotted path, and stands inside a formula's brackets.
 Key = Annotated[str, StringConstraints(min_length=1, max_length=600, pattern=r"^[^.\[\]]+$")]
@@ -215,6 +216,12 @@ class RateOfReturn(AssumptionGroup):
         title="Use the model's profit provision",
         description="In place of the proposed underwriting profit. It needs the table of cash flow patterns.",
     )
+    note: str = Field(
+        default="",
+        max_length=500,
+        title="Note",
+        description="Printed under its first exhibit, such as the data's source.",
+    )
 
 
 class Classes(AssumptionGroup):
@@ -226,6 +233,12 @@ class Classes(AssumptionGroup):
     review_credibility: float = _rate("Least credibility for review", "Of the non-serious pure premium.", 0.05)
     reference_weight: float | None = _rate(
         "Weight of the reference state", "For a class that is not reviewed. Left empty, it is one third.", None
+    )
+    note: str = Field(
+        default="",
+        max_length=500,
+        title="Note",
+        description="Printed under its first exhibit, such as the data's source.",
     )
 
 
@@ -251,3 +264,11 @@ class RateLevelAssumptions(Assumptions):
     reasons: dict[Key, Reason] = Field(
         default={}, title="Reasons", description="For each selection, by its key.", json_schema_extra=OWN_SCREEN
     )
+
+    @field_validator("selections", "reasons")
+    @classmethod
+    def _in_one_spelling(cls, entries: dict[str, Any]) -> dict[str, Any]:
+        respelled = {":".join(map(key_of, key.split(":"))): value for key, value in entries.items()}
+        if len(respelled) < len(entries) or "" in respelled:
+            raise ValueError("A key is blank, or is given twice in different spellings")
+        return respelled

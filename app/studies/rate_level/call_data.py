@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from app.data.tables import Table
-from app.engines.rate_level.development import PREMIUM, Links, Pair, Pairs, link_ratios, policy_year_of
+from app.engines.rate_level.development import PREMIUM, Links, Pair, Pairs, link_ratios, owner_of, policy_year_of
 from app.engines.rate_level.rounding import Rounding
 from app.findings import Finding, InputError
 from app.studies.rate_level.assumptions import Development
@@ -47,7 +47,7 @@ class CallData:
 
 def read_call_data(table: Table, development: Development) -> CallData:
     pairs = _pairs(table)
-    components = list(dict.fromkeys(measure.rpartition("_")[0] for measure in pairs if measure != PREMIUM))
+    components = list(dict.fromkeys(owner_of(measure) for measure in pairs if measure != PREMIUM))
     for measure in [PREMIUM, *(f"{name}_{basis}" for name in components or ["loss"] for basis in ("paid", "incurred"))]:
         if measure not in pairs:
             remedy = "Give premium, and both paid and incurred for each loss component."

@@ -24,7 +24,6 @@ _GENERAL = {
     "rating": "Rating values",
 }
 _TOPIC_OF_SORT = {"on_level": "on-level", "ultimate": "ultimates", "collectible_ratio": "rating", "retro": "rating"}
-_BY_MEASURE = ("coefficient", "factor", "average")
 
 
 class SelectableValue(BaseModel):
@@ -88,7 +87,7 @@ def _value(
         key=key,
         label=selections.label(key),
         heading=selections.SORTS[sort].heading,
-        topic=name if sort in _BY_MEASURE and name in measures else _TOPIC_OF_SORT.get(sort, MAIN),
+        topic=name if sort in selections.BY_MEASURE and name in measures else _TOPIC_OF_SORT.get(sort, MAIN),
         format=selections.SORTS[sort].format,
         computed=computed,
         selected=own.value if own else None,

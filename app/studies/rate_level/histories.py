@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from app.data.tables import Table
-from app.engines.rate_level.on_level import Change, loss_cost_shares, months_written
+from app.engines.rate_level.on_level import Change, between, loss_cost_shares, months_written
 from app.engines.rate_level.rounding import Rounding
 from app.exhibits.formulas import table_cell
 from app.findings import Finding, InputError
@@ -64,7 +64,7 @@ def read_rate_history(table: Table, markets: Markets, rounding: Rounding) -> Rat
 
 
 def read_benefit_histories(table: Table, components: Sequence[str]) -> dict[str, list[Change]]:
-    named = [key_of(name) for name in table.columns.get("component", ["indemnity"] * len(table))]
+    named = [key_of(name) for name in table.columns["component"]]
     owners = [name if name in components else name.removesuffix("_factor") for name in named]
     for index, name in enumerate(owners):
         if name not in components:
@@ -95,6 +95,8 @@ def read_portions(
     table: Table | None, rates: RateHistory, years: Sequence[int], markets: Markets, findings: list[Finding]
 ) -> dict[int, YearPortions]:
     given = _given_portions(table, rates, years) if table else {}
+    if table:
+        findings += _stray_levels(table, rates, years)
     lacking = [year for year in years if year not in given]
     if not lacking:
         return given
@@ -146,6 +148,17 @@ def _year_portions(table: Table, rates: RateHistory, year: int, indices: Sequenc
             raise table.error("repeated-key", message, remedy, index, "effective_date")
         portions[market] |= levels
     return portions
+
+
+def _stray_levels(table: Table, rates: RateHistory, years: Sequence[int]) -> Iterator[Finding]:
+    """A change may reach policies already written, so a level of the following year is no surprise."""
+    for index, row in enumerate(table.rows()):
+        year, when = row["policy_year"], row["effective_date"]
+        if when and row["portion"] and year in years:
+            replaced = between(rates.changes[key_of(row["market"])], when, date(year - 1, 1, 1))
+            if replaced or when.year > year + 1:
+                message = f"The rate level of {when} was not in force near policy year {year}, yet has a portion of it."
+                yield table.finding("warning", "stray-rate-level", message, "Check the date.", index, "effective_date")
 
 
 def _stated_shares(markets: Markets, rates: RateHistory) -> dict[str, Portion]:

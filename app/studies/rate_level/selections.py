@@ -44,6 +44,7 @@ SORTS = {
         "Retrospective rating", "Retrospective development factor {name}", "Retrospective development", least=0, most=1
     ),
 }
+BY_MEASURE = ("coefficient", "factor", "average")  # the sorts whose subject is a measure, such as medical_paid
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ def changes_for(given: RateLevelAssumptions, key: str, value: float | None, reas
     """The assumptions to set, by dotted path, to make a selection or (with no value) to withdraw one."""
     standing = overrides(given)
     changes: dict[str, Any] = {f"reasons.{key}": reason if value is not None else None}
-    path = standing[key].path if key in standing else _home(key)
+    path = standing[key].path if key in standing else home(key)
     holder, _, place = path.rpartition(".")
     if value is None and holder.endswith((".coefficients", ".development_factors")) and place.isdigit():
         # A list can have no gap, so its other members become selections of their own.
@@ -119,7 +120,8 @@ def changes_for(given: RateLevelAssumptions, key: str, value: float | None, reas
     return changes | {path: value}
 
 
-def _home(key: str) -> str:
+def home(key: str) -> str:
+    """The dotted path at which a new selection is kept."""
     sort, name, _ = parts(key)
     homes: Mapping[str, str] = {
         "tail": f"development.selected_tail.{name}",

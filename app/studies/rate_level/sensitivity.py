@@ -1,9 +1,9 @@
 """The indication worked out again with one judgement changed at a time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from app.engines.rate_level.development import CurveError
+from app.engines.rate_level.development import PREMIUM, CurveError, Pattern, owner_of
 from app.engines.rate_level.indication import Indication, Method, indicate
 from app.engines.rate_level.selecting import Selector, UndefinedError
 from app.studies.rate_level import selections
@@ -21,16 +21,27 @@ class Trial:
     standing: float | None  # the value in use and the one tried, where there is just one
     tried: float | None
     indication: Indication | None  # None where the data gives no value to fall back on
-    format: str = "factor:4"
 
 
 def _rerun(analysis: Analysis, changes: Mapping[str, float | None], method: Method | None = None) -> Indication | None:
     values = {**{key: each.value for key, each in analysis.overrides.items()}, **changes}
     selector = Selector({key: value for key, value in values.items() if value is not None})
+    method = method or analysis.method
     try:
-        return indicate(analysis.inputs.experience, method or analysis.method, selector)
+        return indicate(analysis.inputs.experience, method, selector, _still_standing(analysis, changes, method))
     except (CurveError, UndefinedError, ArithmeticError):
         return None
+
+
+def _still_standing(analysis: Analysis, keys: Iterable[str], method: Method) -> dict[str, Pattern]:
+    """The development patterns that neither these selections nor this method can move."""
+    moved = {owner_of(measure) for measure in analysis.method.curves if method.curves != analysis.method.curves}
+    if method.premium_unity_from != analysis.method.premium_unity_from:
+        moved.add(PREMIUM)
+    for sort, name, _ in map(selections.parts, keys):
+        if sort == "tail" or sort in selections.BY_MEASURE:
+            moved.add(name if sort == "tail" else owner_of(name))
+    return {measure: each for measure, each in analysis.indication.patterns.items() if owner_of(measure) not in moved}
 
 
 def without_each_selection(analysis: Analysis) -> Iterator[Trial]:
@@ -42,9 +53,10 @@ def without_each_selection(analysis: Analysis) -> Iterator[Trial]:
             together.setdefault(f"{sort}-{name}".rstrip("-"), []).append(key)
     for name, keys in together.items():
         key, alone = keys[0], len(keys) == 1
-        values = (analysis.overrides[key].value, analysis.computed[key]) if alone else (None, None)
+        is_factor = selections.sort_of(key).format != "amount"
+        values = (analysis.overrides[key].value, analysis.computed[key]) if alone and is_factor else (None, None)
         rerun = _rerun(analysis, dict.fromkeys(keys))
-        yield Trial(name, selections.label(key, not alone), *values, rerun, selections.sort_of(key).format)
+        yield Trial(name, selections.label(key, not alone), *values, rerun)
     method = analysis.method
     if method.premium_unity_from:
         label = f"Premium settled from report {method.premium_unity_from}"

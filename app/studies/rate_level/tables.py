@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from app.data.tables import ColumnSpec, TableSpec
+from app.data.tables import ColumnSpec, TableSpec, WideLayout
 from app.engines.rate_level.classes import PARTS
 
 _LARGEST = 1e15
@@ -78,11 +78,12 @@ BENEFIT_CHANGES = TableSpec(
     "Each loss component's benefit changes, as factors; or one column for each, such as indemnity_factor.",
     (
         _EFFECTIVE,
-        ColumnSpec("component", "Loss component", "text", required=False),
-        _factor("factor", "Change factor", "benefit_change", "indemnity_factor", blank=True),
+        ColumnSpec("component", "Loss component", "text"),
+        _factor("factor", "Change factor", "benefit_change", blank=True),
     ),
     key=("component", "effective_date"),
     required=False,
+    wide=WideLayout("effective_date", "component", "factor", suffix="factor"),
 )
 CLAIM_FREQUENCY = TableSpec(
     "claim_frequency",

@@ -40,9 +40,10 @@ def as_change(factor: float) -> str:
 
 def verdict(analysis: Analysis) -> str:
     found = analysis.indication
+    lead = "That is" if analysis.method.future_benefit_change == 1 else "With the benefit change, that is"
     return (
         f"The indicated change is {show(found.indicated_change, 'factor:4')} ({as_change(found.indicated_change)}). "
-        f"That is {as_change(found.rate_change)} in {rates_name(analysis)} "
+        f"{lead} {as_change(found.rate_change)} in {rates_name(analysis)} "
         f"and {as_change(found.loss_cost_change)} in {loss_costs_name(analysis)}."
     )
 
@@ -78,7 +79,7 @@ def key_figures(analysis: Analysis) -> list[KeyFigure]:
         return KeyFigure(label=label, value=value, format="factor:4", note=note, formula=f"[indication!total@{key}]")
 
     return [
-        line("indicated_change", "Indicated change", found.indicated_change, "before the future benefit change"),
+        line("indicated_change", "Indicated change", found.indicated_change, as_change(found.indicated_change)),
         line("residual_market_change", rates_name(analysis), found.rate_change, as_change(found.rate_change)),
         line(
             "voluntary_loss_cost_change",

@@ -74,7 +74,9 @@ def _rates(analysis: Analysis, book: ClassBook) -> Exhibit:
         }
         sheet.add(safe_key(each.code), each.code, {column.key: cells[column.key] for column in columns})
     return sheet.done(
-        "Rates are per 100 of payroll, or per unit of a class's own exposure base.", caution=_caution(book)
+        "Rates are per 100 of payroll, or per unit of a class's own exposure base.",
+        analysis.given.classes.note,
+        caution=_caution(book),
     )
 
 

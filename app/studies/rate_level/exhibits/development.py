@@ -1,11 +1,11 @@
 """Link ratios, curves and factors to ultimate."""
 
 from app.engines.rate_level.curves import Curve, FitError, weights
-from app.engines.rate_level.development import PREMIUM, beyond, policy_year_of
+from app.engines.rate_level.development import PREMIUM, beyond, owner_of, policy_year_of
 from app.exhibits.formulas import table_cell
 from app.exhibits.model import Chart, Exhibit
 from app.studies.rate_level.analysis import Analysis
-from app.studies.rate_level.exhibits.plots import points_and_curve
+from app.studies.rate_level.exhibits.plots import Series, in_workbook, points_and_curves
 from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Part, Pick, Sheet, added, amount, factor, rounder
 from app.studies.rate_level.names import link_name, measure_title
 from app.studies.rate_level.wording import curve_in_words
@@ -26,7 +26,7 @@ def development_part(analysis: Analysis) -> Part:
         part.exhibits.append(exhibit)
         if pattern.fitted:
             part.exhibits += _curve(analysis, measure, analysis.method.curves[measure])
-            part.charts.append(_chart(analysis, measure, exhibit))
+            part.charts.append(in_workbook(_chart(analysis, measure, exhibit), "line", "average", "fitted"))
     return part
 
 
@@ -123,7 +123,7 @@ class _Development:
             base = _call("opening", pairs[year, policy_year_of(year, last - 1)].row)
             cells[f"ratio_{year}"] = ratio, "" if ratio is None else self.r.factor(f"1 + ({movement}) / {base}")
         settled = self.measure == PREMIUM and (self.analysis.method.premium_unity_from or last + 1) <= last
-        key = f"tail:{self.name or PREMIUM}"
+        key = f"tail:{owner_of(self.measure)}"
         if not settled:
             average = self.analysis.computed[key]
             cells["average"] = average, "" if average is None else self.average
@@ -197,11 +197,14 @@ def _chart(analysis: Analysis, measure: str, exhibit: Exhibit) -> Chart:
     years = [
         (report, ratio) for report in pattern.averages for ratio in links.ratios[report].values() if ratio is not None
     ]
-    return points_and_curve(
+    selected = [each for each in pattern.selected.items() if f"factor:{measure}:{each[0]}" in analysis.overrides]
+    return points_and_curves(
         f"curve_{measure}",
         f"{measure_title(measure)}: the curve against its points",
         exhibit,
         ("Earlier report", "Link ratio"),
-        {"Calendar years": years, "Average": list(pattern.averages.items())},
-        list(pattern.fitted.items()),
+        Series("Calendar years", "background", years),
+        Series("Curve", "curve", list(pattern.fitted.items())),
+        Series("Average", "points", list(pattern.averages.items())),
+        Series("Selected", "selected", selected),
     )

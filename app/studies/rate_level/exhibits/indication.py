@@ -34,9 +34,9 @@ def _indication(analysis: Analysis) -> Exhibit:
     sheet = Sheet(analysis, "indication", "Indicated change in rate level", SECTION, "", *columns)
     across = added(f"[{name}]" for name in components)
 
-    def line(key: str, label: str, cells: dict[str, tuple[float, str]], kind: str = "body") -> None:
+    def line(key: str, label: str, cells: dict[str, tuple[float, str]], is_total: bool = False) -> None:
         total = sum(value for value, _ in cells.values())
-        sheet.add(key, label, {**cells, "total": (total, across)}, "body" if kind == "body" else "total")
+        sheet.add(key, label, {**cells, "total": (total, across)}, "total" if is_total else "body")
 
     def average(prefix: str, name: str) -> str:
         return r.factor(f"AVERAGE([{name}@{prefix}_{years[0]}..{prefix}_{years[-1]}])")
@@ -46,7 +46,7 @@ def _indication(analysis: Analysis) -> Exhibit:
         ratios = {n: (c.losses[year].loss_ratio, f"[loss_ratios_{n}!loss_ratio@{year}]") for n, c in components.items()}
         line(f"loss_ratio_{year}", f"Policy year {year}", ratios)
     averages = {n: (c.average_loss_ratio, average("loss_ratio", n)) for n, c in components.items()}
-    line("average_loss_ratio", "(1) Average", averages, "total")
+    line("average_loss_ratio", "1. Average", averages, is_total=True)
     sheet.heading("trended", "Trended to the average accident date of the new rates")
     for year in years:
         ratios = {
@@ -56,12 +56,12 @@ def _indication(analysis: Analysis) -> Exhibit:
         line(f"trended_loss_ratio_{year}", f"Policy year {year}", ratios)
     picks: dict[str, Cell] = {n: Pick(f"trended_loss_ratio:{n}", average("trended_loss_ratio", n)) for n in components}
     total = found.trended_loss_ratio
-    sheet.add("trended_loss_ratio", "(2) Average", picks | {"total": (total, r.factor(across))}, "total")
+    sheet.add("trended_loss_ratio", "2. Average", picks | {"total": (total, r.factor(across))}, "total")
     shares = {
         n: (c.trended_loss_ratio / total if total else None, f"[{n}@trended_loss_ratio] / [total@trended_loss_ratio]")
         for n, c in components.items()
     }
-    sheet.add("share_of_total", "(3) Share of the total", shares, "summary", "percent")
+    sheet.add("share_of_total", "3. Share of the total", shares, "summary", "percent")
     _add_changes(sheet, analysis)
     return sheet.done("A change is a factor: 0.9500 is a decrease of 5%.")
 
@@ -72,27 +72,27 @@ def _add_changes(sheet: Sheet, analysis: Analysis) -> None:
     shift = "[expenses!proposed@loss_cost_share] / [expenses!current@loss_cost_share]"
     lines = {
         "permissible_loss_ratio": (
-            "(4) Permissible loss and adjustment expense ratio",
+            "4. Permissible loss and adjustment expense ratio",
             method.proposed.loss_and_lae,
             PERMISSIBLE,
         ),
         "indicated_change": (
-            "(5) Indicated change, (2) ÷ (4)",
+            "5. Indicated change, line 2 ÷ line 4",
             found.indicated_change,
             r.factor("[total@trended_loss_ratio] / [total@permissible_loss_ratio]"),
         ),
         "future_benefit_change": (
-            f"(6) Benefit change of {long_date(when)}" if when else "(6) Future benefit change",
+            f"6. Benefit change of {long_date(when)}" if when else "6. Future benefit change",
             method.future_benefit_change,
             "[$filing.future_benefit_change]",
         ),
         "residual_market_change": (
-            f"(7) Change in {rates_name(analysis)}, (5) × (6)",
+            f"7. Change in {rates_name(analysis)}, line 5 × line 6",
             found.rate_change,
             r.factor("[total@indicated_change] * [total@future_benefit_change]"),
         ),
         "voluntary_loss_cost_change": (
-            f"(8) Change in {loss_costs_name(analysis)}, (7) × change in loss cost share",
+            f"8. Change in {loss_costs_name(analysis)}, line 7 × change in loss cost share",
             found.loss_cost_change,
             r.factor(f"[total@residual_market_change] * {shift}"),
         ),
@@ -107,31 +107,35 @@ def _industry_groups(analysis: Analysis, groups: Groups) -> Exhibit:
     columns = [*(factor(group, title(group)) for group in groups.rows), factor("total", "Total")]
     sheet = Sheet(analysis, "industry_groups", "Changes in manual level by industry group", SECTION, "", *columns)
     current = {group: (groups.current[group][0], f"[${groups.current[group][1]}]") for group in groups.rows}
-    sheet.add("current_collectible_ratio", "(9) Current collectible premium ratio", current)
+    sheet.add("current_collectible_ratio", "9. Current collectible premium ratio", current)
     proposed = {g: (ratio, f"[collectible!ratio@{g}-total]") for g, ratio in found.proposed_ratios.items()}
-    sheet.add("proposed_collectible_ratio", "(10) Proposed collectible premium ratio", proposed)
+    sheet.add("proposed_collectible_ratio", "10. Proposed collectible premium ratio", proposed)
     changes = {**found.changes, "total": found.total}
     ratios = {g: f"[{g}@proposed_collectible_ratio] / [{g}@current_collectible_ratio]" for g in groups.rows}
     ratios["total"] = _total_ratio_change(analysis, groups)
     cells = {g: (each.ratio_change, r.factor(ratios[g])) for g, each in changes.items()}
-    sheet.add("collectible_ratio_change", "(11) Change in the ratio, (10) ÷ (9)", cells)
+    sheet.add("collectible_ratio_change", "11. Change in the ratio, line 10 ÷ line 9", cells)
 
     def scaled(line: str, group: str) -> str:
         return r.factor(f"[indication!total@{line}] * [{group}@collectible_ratio_change]")
 
     cells = {g: (each.rates, scaled("residual_market_change", g)) for g, each in changes.items()}
-    sheet.add("residual_manual_change", f"(12) Change in manual {rates_name(analysis)}, (7) × (11)", cells, "total")
+    sheet.add(
+        "residual_manual_change", f"12. Change in manual {rates_name(analysis)}, line 7 × line 11", cells, "total"
+    )
     cells = {g: (each.loss_costs, scaled("voluntary_loss_cost_change", g)) for g, each in changes.items()}
-    sheet.add("voluntary_manual_change", f"(13) Change in manual {loss_costs_name(analysis)}, (8) × (11)", cells)
+    sheet.add("voluntary_manual_change", f"13. Change in manual {loss_costs_name(analysis)}, line 8 × line 11", cells)
     offset = analysis.given.filing.surcharge_offset, "[$filing.surcharge_offset]"
-    sheet.add("surcharge_offset", "(14) Surcharge offset", {"total": offset})
+    sheet.add("surcharge_offset", "14. Surcharge offset", {"total": offset})
     cells = {
         g: (each.adjusted_loss_costs, r.factor(f"[{g}@voluntary_manual_change] * [total@surcharge_offset]"))
         for g, each in changes.items()
     }
-    sheet.add("voluntary_adjusted_change", "(15) Adjusted change in manual loss costs, (13) × (14)", cells, "total")
+    sheet.add(
+        "voluntary_adjusted_change", "15. Adjusted change in manual loss costs, line 13 × line 14", cells, "total"
+    )
     return sheet.done(
-        "In total, (11) is manual premium at the proposed ratios ÷ collected premium at the current ones."
+        "In total, line 11 is manual premium at the proposed ratios ÷ collected premium at the current ones."
     )
 
 

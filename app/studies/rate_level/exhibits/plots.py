@@ -1,44 +1,54 @@
-"""A fitted curve drawn against the points that it was fitted to."""
+"""Fitted curves drawn against the points that they were fitted to."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
 
 from app.exhibits import charts
 from app.exhibits.model import Chart, Exhibit
 
-Points = Sequence[tuple[float, float]]
-_FAINT = "#aab2bd"
+Role = Literal["background", "points", "selected", "curve", "projection"]
+_LINES = ("curve", "projection")
+_COLOURS = {
+    "background": "#aab2bd",
+    "points": charts.PALETTE[0],
+    "selected": charts.RISE,
+    "curve": charts.PALETTE[1],
+    "projection": charts.PALETTE[2],
+}
 
 
-def points_and_curve(
-    key: str, title: str, exhibit: Exhibit, axes: tuple[str, str], points: Mapping[str, Points], curve: Points
-) -> Chart:
-    """The last set of points is the one fitted; any before it is drawn faintly."""
-    points = {name: each for name, each in points.items() if each}
-    series = {**points, "Curve": curve}
-    colours = [*[_FAINT] * (len(points) - 1), charts.PALETTE[0], charts.PALETTE[1]]
-    data = [{"x": x, "y": y, "series": name} for name, each in series.items() for x, y in each]
+@dataclass(frozen=True)
+class Series:
+    name: str
+    role: Role
+    points: Sequence[tuple[float, float]]
+
+
+def points_and_curves(key: str, title: str, exhibit: Exhibit, axes: tuple[str, str], *series: Series) -> Chart:
+    drawn = [each for each in series if each.points]
+    data = [{"x": x, "y": y, "series": each.name} for each in drawn for x, y in each.points]
+    colours = {"domain": [each.name for each in drawn], "range": [_COLOURS[each.role] for each in drawn]}
+    x, y = ({"field": field, "type": "quantitative", "title": name} for field, name in zip("xy", axes, strict=True))
     encoding: dict[str, Any] = {
-        "x": {
-            "field": "x",
-            "type": "quantitative",
-            "title": axes[0],
-            "scale": {"zero": False, "nice": False, "padding": 12},
-            "axis": {"format": "d", "tickMinStep": 1},
-        },
-        "y": {"field": "y", "type": "quantitative", "title": axes[1], "scale": {"zero": False}},
-        "color": {"field": "series", "type": "nominal", "scale": {"domain": list(series), "range": colours}},
-        "tooltip": [
-            {"field": "series", "title": "Series"},
-            {"field": "x", "type": "quantitative", "title": axes[0], "format": "~f"},
-            {"field": "y", "type": "quantitative", "title": axes[1], "format": ".4f"},
-        ],
+        "x": {**x, "scale": {"zero": False, "nice": False, "padding": 12}, "axis": {"format": "d", "tickMinStep": 1}},
+        "y": {**y, "scale": {"zero": False}},
+        "color": {"field": "series", "type": "nominal", "scale": colours},
+        "tooltip": [{"field": "series", "title": "Series"}, {**x, "format": "~f"}, {**y, "format": ".4f"}],
     }
     layers = [
-        {"transform": [{"filter": {"field": "series", "equal": "Curve"}}], "mark": {"type": "line"}},
-        {
-            "transform": [{"filter": {"field": "series", "oneOf": list(points)}}],
-            "mark": {"type": "circle", "size": 32, "opacity": 0.9},
-        },
+        {"transform": [{"filter": {"field": "series", "equal": each.name}}], "mark": _mark(each.role)} for each in drawn
     ]
     return charts.custom(key, title, exhibit, {"data": {"values": data}, "encoding": encoding, "layer": layers})
+
+
+def in_workbook(chart: Chart, mark: Literal["bar", "line"], *columns: str) -> Chart:
+    """Names the columns that a workbook plots in place of the chart's own design."""
+    return chart.model_copy(update={"mark": mark, "series": list(columns)})
+
+
+def _mark(role: Role) -> dict[str, Any]:
+    if role in _LINES:
+        return {"type": "line", "strokeDash": [5, 3] if role == "projection" else [1, 0]}
+    shape, size = ("diamond", 90) if role == "selected" else ("circle", 34)
+    return {"type": "point", "shape": shape, "size": size, "filled": True, "opacity": 0.9}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from app.engines.rate_level import irr
 from app.exhibits import charts
+from app.exhibits.formats import show
 from app.exhibits.formulas import table_cell
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
@@ -112,7 +113,8 @@ def _solution(analysis: Analysis, model: Return, at_none: float, at_all: float) 
         "in it, so two trials give it exactly.",
         "The expense loading uses this profit provision."
         if given.irr.sets_profit
-        else f"The expense loading uses the given provision of {used:.2%}, not this one.",
+        else f"The expense loading uses the given provision of {show(used, 'percent:2')}, not this one.",
+        given.irr.note,
     )
 
 
@@ -121,7 +123,7 @@ def _flows(
 ) -> Exhibit:
     columns = [
         amount(name, heading, note=note if section == SECTION else None, group=group)
-        for group, each in (("At the end of the period", _BALANCES), ("In the period", _FLOWS))
+        for group, each in (("In the period", _FLOWS), ("At the end of the period", _BALANCES))
         for name, (heading, note) in each.items()
     ]
     sheet = Sheet(analysis, key, title, section, "Years from the start", *columns)

@@ -6,6 +6,7 @@ from typing import Any
 from app.exhibits import charts
 from app.exhibits.model import Chart, Column, Exhibit
 from app.studies.rate_level.analysis import Analysis
+from app.studies.rate_level.exhibits.plots import in_workbook
 from app.studies.rate_level.exhibits.sheet import Cell, Part, Sheet, factor
 from app.studies.rate_level.sensitivity import Trial, other_choices
 
@@ -94,4 +95,4 @@ def _chart(analysis: Analysis, exhibit: Exhibit, title: str, lead: bool) -> Char
         },
     ]
     spec = {"data": {"values": data}, "layer": layers, "height": max(240, 22 * len(data))}
-    return charts.custom(exhibit.key, title, exhibit, spec, lead)
+    return in_workbook(charts.custom(exhibit.key, title, exhibit, spec, lead), "bar", "movement")

@@ -104,7 +104,13 @@ class Sheet:
         marks: Mapping[str, Mark] | None = None,
         notes: Mapping[str, str] | None = None,
     ) -> None:
-        row: dict[str, Any] = {"values": {}, "formulas": {}, "marks": {**(marks or {})}, "notes": {**(notes or {})}}
+        row: dict[str, Any] = {
+            "values": {},
+            "formulas": {},
+            "sets": {},
+            "marks": {**(marks or {})},
+            "notes": {**(notes or {})},
+        }
         for column, cell in cells.items():
             if isinstance(cell, Pick):
                 self._pick(row, column, cell)
@@ -118,6 +124,7 @@ class Sheet:
         computed, override = self.analysis.computed[pick.key], self.analysis.overrides.get(pick.key)
         place = f"{column}--computed" if override else column
         row["values"][place], row["formulas"][place] = computed, "" if computed is None else pick.formula
+        row["sets"][column] = override.path if override else selections.home(pick.key)
         if override:
             self._overridden.add(column)
             row["values"][column], row["formulas"][column] = override.value, f"[${override.path}]"
@@ -134,4 +141,6 @@ class Sheet:
                 own = {"key": f"{column.key}--computed", "title": "Computed", "formula": None, "note": note}
                 columns.append(column.model_copy(update=own))
             columns.append(column)
-        return Exhibit(**self._heading, columns=columns, rows=self._rows, notes=list(notes), **more)
+        return Exhibit(
+            **self._heading, columns=columns, rows=self._rows, notes=[note for note in notes if note], **more
+        )

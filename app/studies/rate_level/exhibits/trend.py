@@ -7,10 +7,11 @@ from dataclasses import asdict
 from app.engines.rate_level.trend import exponential_fit, trend_period
 from app.exhibits.model import Chart, Exhibit
 from app.studies.rate_level.analysis import Analysis
-from app.studies.rate_level.exhibits.plots import points_and_curve
+from app.studies.rate_level.exhibits.plots import Series, in_workbook, points_and_curves
 from app.studies.rate_level.exhibits.sheet import Cell, Part, Pick, Sheet, amount, factor, long_date, rounder
 from app.studies.rate_level.inputs import FREQUENCY
 from app.studies.rate_level.names import title
+from app.studies.rate_level.wording import as_change
 
 SECTION = "Trend"
 _CENTRED = "SUMPRODUCT([x@*], [{}@*]) - COUNT([x@*]) * AVERAGE([x@*]) * AVERAGE([{}@*])"
@@ -24,7 +25,10 @@ def trend_part(analysis: Analysis) -> Part:
     fit = _fit(
         analysis, "frequency_fit", "Frequency", "[frequency!normalized_frequency]", points, None, "frequency_trend"
     )
-    part = Part([frequency, fit, _periods(analysis)], [_frequency_chart(analysis, frequency, points)])
+    part = Part(
+        [frequency, fit, _periods(analysis)],
+        [in_workbook(_frequency_chart(analysis, frequency, points), "line", "normalized_frequency")],
+    )
     for name, component in analysis.indication.components.items():
         ratios = {year: each.severity_ratio for year, each in component.losses.items()}
         points = dict(list(ratios.items())[-method.severity_points :])
@@ -32,19 +36,20 @@ def trend_part(analysis: Analysis) -> Part:
         fit = _fit(analysis, f"severity_{name}", f"{title(name)} severity", source, points, *keys)
         part.exhibits += [fit, _trended(analysis, name)]
         curve = component.severity
-        line = [
-            (year, curve.a * curve.b ** (year - curve.first_year + 1))
-            for year in (*points, *_future(analysis, max(points)))
-        ]
-        heading = f"{title(name)} severity: {curve.b - 1:+.1%} a year"
-        part.charts.append(_chart(fit, heading, "Severity ratio", ratios, points, line))
+        fitted = {year: curve.a * curve.b**x for x, year in enumerate(points, 1)}
+        projection = _projection(analysis, fitted, curve.b)
+        heading = f"{title(name)} severity: {as_change(curve.b)} a year"
+        part.charts.append(
+            in_workbook(_chart(fit, heading, "Severity ratio", ratios, fitted, projection), "line", "ratio")
+        )
     return part
 
 
-def _future(analysis: Analysis, latest: int) -> list[float]:
-    """The years to which a trend is projected, on the scale of policy years."""
-    target = analysis.method.average_writing - 0.5
-    return [*range(latest + 1, math.ceil(target)), target]
+def _projection(analysis: Analysis, levels: Mapping[int, float], annual: float) -> Series:
+    """From the latest level to the new rates, on the scale of policy years."""
+    latest, target = max(levels), analysis.method.average_writing - 0.5
+    years = [*range(latest, math.ceil(target)), target]
+    return Series("Projection", "projection", [(year, levels[latest] * annual ** (year - latest)) for year in years])
 
 
 def _chart(
@@ -53,21 +58,27 @@ def _chart(
     axis: str,
     every: Mapping[int, float],
     fitted: Mapping[int, float],
-    line: list[tuple[float, float]],
+    projection: Series,
 ) -> Chart:
-    points = {
-        "Earlier years": [each for each in every.items() if each[0] not in fitted],
-        "Years in the fit": list(fitted.items()),
-    }
-    return points_and_curve(exhibit.key, heading, exhibit, ("Policy year", axis), points, line)
+    return points_and_curves(
+        exhibit.key,
+        heading,
+        exhibit,
+        ("Policy year", axis),
+        Series("Earlier years", "background", [each for each in every.items() if each[0] not in fitted]),
+        Series("Years in the fit", "points", [(year, every[year]) for year in fitted]),
+        Series("Curve", "curve", list(fitted.items())),
+        projection,
+    )
 
 
 def _frequency_chart(analysis: Analysis, exhibit: Exhibit, points: Mapping[int, float]) -> Chart:
     """The projection runs from the latest year as observed, not from the curve."""
-    annual, latest = analysis.indication.frequency.annual, max(points)
-    line = [(year, points[latest] * annual ** (year - latest)) for year in (*points, *_future(analysis, latest))]
-    heading = f"Claim frequency: {annual - 1:+.1%} a year from {latest}"
-    return _chart(exhibit, heading, "Normalized frequency", analysis.inputs.experience.frequency, points, line)
+    annual, (a, b) = analysis.indication.frequency.annual, exponential_fit(list(points.values())) or (0, 0)
+    fitted = {year: a * b**x for x, year in enumerate(points, 1)}
+    heading = f"Claim frequency: {as_change(annual)} a year from {max(points)}"
+    levels = analysis.inputs.experience.frequency
+    return _chart(exhibit, heading, "Normalized frequency", levels, fitted, _projection(analysis, points, annual))
 
 
 def _frequency(analysis: Analysis) -> Exhibit:
