@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
-from app.data.dataset import SourceFile
+from app.data.dataset import Dataset, SourceFile
 from app.ingest.reader import read
 from app.resources import chainladder_sample, folder
 from app.studies.reserves.assumptions import ReserveAssumptions
@@ -21,11 +22,16 @@ def best_ms(work: Callable[[], object], repeats: int) -> float:
     return min(times) * 1000
 
 
+def first_review(data: Dataset) -> None:
+    """On copies of the statements, which nothing kept from an earlier run will match. The bootstrap stays cached."""
+    run(replace(data, statements=tuple(map(replace, data.statements))), ReserveAssumptions())
+
+
 def main() -> None:
     for name in ("reserves", "reserves-as-printed"):
         paths = sorted((folder("examples") / name).glob("ham*"))
         data = read([SourceFile(path.name, path.read_bytes()) for path in paths])
-        print(f"Review of examples/{name}: {best_ms(partial(run, data, ReserveAssumptions()), 20):.1f} ms")
+        print(f"First review of examples/{name}: {best_ms(partial(first_review, data), 20):.1f} ms")
 
     books = read([SourceFile("clrd2025.csv", chainladder_sample("clrd2025.csv").read_bytes())]).books()
 

@@ -63,7 +63,7 @@ def _contents(review: Review, since_prior: Part) -> Part:
         since_prior,
         developed,
         comparison.ceded_check(review),
-        *(selection.selection(each, each in review.headline_positions) for each in review.positions.values()),
+        _methods(review),
         ranges.ranges(review),
         payout.payout(review),
         adjusting.adjusting_expense(review),
@@ -75,6 +75,15 @@ def _contents(review: Review, since_prior: Part) -> Part:
         residuals.residuals(review),
         shortcuts.shortcuts(review),
     )
+
+
+def _methods(review: Review) -> Part:
+    """Each basis's methods, before any method that has a section of its own."""
+    positions = review.positions.values()
+    part = Part().add(*(selection.selection(each, each in review.headline_positions) for each in positions))
+    sections = set(map(selection.section_of, positions))
+    part.exhibits.sort(key=lambda exhibit: exhibit.section not in sections)
+    return part
 
 
 def _narrow(data: Dataset, assumptions: ReserveAssumptions) -> Dataset:

@@ -25,6 +25,8 @@ _PART_OF = {
     "loss_dcc_bulk_net": "bulk",
     "claims_closed_with_payment": "paid",
     "claims_closed_without_payment": "paid",
+    "counts_reported": "counts",
+    "counts_outstanding": "counts",
 }
 
 
@@ -65,7 +67,10 @@ def _of_basis(b: Basis) -> dict[str, tuple[Recipe, ...]]:
         "bulk": "loss_dcc_bulk_net",
     }
     total_less_adjusting = {
-        "net": ["total_incurred_net -aoe_paid -aoe_unpaid"],
+        "net": [
+            "total_incurred_net -aoe_paid -aoe_unpaid",
+            "total_incurred_net -aoe_paid_gross aoe_paid_ceded? -aoe_unpaid_gross aoe_unpaid_ceded?",
+        ],
         "gross": [
             "total_incurred_gross -aoe_paid_gross -aoe_unpaid_gross",
             "total_incurred_gross -aoe_paid -aoe_unpaid",
@@ -98,21 +103,26 @@ def _of_basis(b: Basis) -> dict[str, tuple[Recipe, ...]]:
 
 
 _BY_BASIS = _of_basis("net") | _of_basis("gross") | _of_basis("ceded")
+_UNPAID_LESS_ADJUSTING = "total_unpaid_net -aoe_unpaid", "total_unpaid_net -aoe_unpaid_gross aoe_unpaid_ceded?"
 _UNPAID = _filed("loss_dcc_incurred_net -loss_dcc_paid_net") + _plain("carried_net -paid_net")
 
 # Incurred is paid plus case; carried adds bulk and IBNR. Adjusting expense is in neither.
 TRIANGLES: dict[str, tuple[Recipe, ...]] = _BY_BASIS | {
-    "claims_reported": _filed("claims_reported") + _plain("claims_reported", "claims_closed claims_outstanding"),
-    "claims_outstanding": _filed("claims_outstanding") + _plain("claims_outstanding", "claims_reported -claims_closed"),
+    "claims_reported": _filed("counts_reported", "claims_reported")
+    + _plain("claims_reported", "claims_closed claims_outstanding"),
+    "claims_outstanding": _filed("counts_outstanding", "claims_outstanding")
+    + _plain("claims_outstanding", "claims_reported -claims_closed"),
     "claims_closed": _filed(
-        "claims_reported -claims_outstanding", "claims_closed_with_payment claims_closed_without_payment"
+        "counts_reported -counts_outstanding",
+        "claims_reported -claims_outstanding",
+        "claims_closed_with_payment claims_closed_without_payment",
     )
     + _plain("claims_closed", "claims_reported -claims_outstanding"),
-    "adjusting_paid": _filed("aoe_paid"),
-    "adjusting_unpaid": _filed("aoe_unpaid"),
+    "adjusting_paid": _filed("aoe_paid", "aoe_paid_gross -aoe_paid_ceded?"),
+    "adjusting_unpaid": _filed("aoe_unpaid", "aoe_unpaid_gross -aoe_unpaid_ceded?"),
     # Reserves as Part 1 states them, which rounding can set a little apart from those of Parts 2 to 4.
     "net_case_stated": _filed(_part_1("net", "case")) + _BY_BASIS["net_case"],
-    "net_unpaid": _filed("total_unpaid_net -aoe_unpaid") + _UNPAID,
+    "net_unpaid": _filed(*_UNPAID_LESS_ADJUSTING) + _UNPAID,
     "net_unpaid_with_adjusting": _filed("total_unpaid_net") + _UNPAID,
 }
 
@@ -125,9 +135,7 @@ PER_ORIGIN: dict[str, tuple[Recipe, ...]] = {
 
 # What the Prior row still holds for loss and defense.
 PRIOR_RESERVES: dict[Basis, tuple[Recipe, ...]] = {
-    "net": _filed(
-        "total_unpaid_net -aoe_unpaid", "loss_dcc_incurred_net -loss_dcc_paid_net", _part_1("net", "case", "bulk")
-    ),
+    "net": _filed(*_UNPAID_LESS_ADJUSTING, "loss_dcc_incurred_net -loss_dcc_paid_net", _part_1("net", "case", "bulk")),
     "gross": _filed(_part_1("gross", "case", "bulk")),
     "ceded": _filed(_part_1("ceded", "case", "bulk")),
 }

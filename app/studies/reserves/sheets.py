@@ -101,6 +101,7 @@ class MethodLine(BaseModel):
     on_request: bool = Field(description="Whether it runs only with a weight or in `also_run`.")
     ultimates: list[Figure] | None = Field(description="By origin; null if it was not run or the data lacks its needs.")
     total: Figure
+    reserve: Figure = Field(description="What it alone would leave unpaid, for the earned part.")
 
 
 class MethodSheet(BaseModel):
@@ -229,7 +230,8 @@ def method_sheet(review: Review, position: Position) -> MethodSheet:
             name: getattr(method, name) for name in ("key", "title", "family", "variant", "needs", "on_request")
         }
         by_origin, total = (None, None) if ultimates is None else (ultimates.tolist(), ultimates.sum())
-        lines.append(MethodLine(**described, ultimates=by_origin, total=total))
+        reserve = None if ultimates is None else position.reserve_for(ultimates * position.earned)
+        lines.append(MethodLine(**described, ultimates=by_origin, total=total, reserve=reserve))
     exposure, selected = exposure_of(position), np.asarray(position.selected)
     return MethodSheet(
         basis=position.basis,

@@ -14,7 +14,7 @@ from app.studies.reserves.kind import run
 from tests.support.books import reviewed, sample
 from tests.support.formulas import assert_formulas_hold
 
-AT_2007 = ReserveAssumptions(valuation_year=2007)
+AT_2007 = ReserveAssumptions(valuation_year=2007, ranges={"draws": 100})
 
 
 def books():

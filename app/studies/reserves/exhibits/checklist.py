@@ -20,6 +20,7 @@ from app.studies.reserves.verdict import reserve_size
 from app.studies.reserves.wording import capital, finding_on
 
 BEYOND_CHANCE = 2.5  # standard deviations
+_FAR_OUTRUN = 0.25
 _NOTES = [
     "A change is the latest diagonal against the mean of the earlier years, over the first four ages. It is flagged "
     f"when it passes the limit and is over {BEYOND_CHANCE} standard deviations, judged by the scatter of those years.",
@@ -47,7 +48,8 @@ class Check:
 
 def checklist(review: Review, exhibits: set[str]) -> Part:
     """`exhibits` are the keys of those that can stand as evidence."""
-    asked = [*_claims_handling(review), *_net_pattern(review), *_reinsurance(review.book)]
+    asked = [*_closing_rates(review.book), *_case_adequacy(review.per_claim_position)]
+    asked += [*_net_pattern(review), *_reinsurance(review.book)]
     for position in review.headline_positions[::-1]:
         asked += [*_paid_against_incurred(position), *_tail(position)]
     checks = [check for check in asked if not isnan(check.measured.value)]
@@ -93,36 +95,53 @@ def _by(change: Statistic) -> str:
     return f"{show(abs(change.value), 'percent')} {'above' if change.value > 0 else 'below'}"
 
 
-def _claims_handling(review: Review) -> Iterator[Check]:
-    book, basis = review.book, review.per_claim_position.basis
-    reported, closed, still_open = (book.triangle(f"claims_{each}") for each in ("reported", "closed", "outstanding"))
-    if reported is not None and closed is not None:
-        change = _shift(book, divide(closed, reported))
-        pace, error = ("faster", "overstate") if change.value > 0 else ("more slowly", "understate")
-        yield Check(
-            "closing-rates-changing",
-            "Change in closing rates",
-            change,
-            0.03,
-            f"Claims are closing {pace}: the latest closing rates are {_by(change)} earlier years' at the same ages. "
-            f"Paid development, and counts and averages, will tend to {error} the ultimate.",
-            "Run Berquist-Sherman on paid, which restates the history to the latest closing rates.",
-            "closing_rates",
-        )
-    case, paid = book.triangle(f"{basis}_case"), book.triangle(f"{basis}_paid")
-    if case is not None and paid is not None and closed is not None and still_open is not None:
-        change = _shift(book, divide(divide(case, still_open), divide(paid, closed)))
+def _closing_rates(book: Book) -> Iterator[Check]:
+    reported, closed = book.triangle("claims_reported"), book.triangle("claims_closed")
+    if reported is None or closed is None:
+        return
+    change = _shift(book, divide(closed, reported))
+    pace, error = ("faster", "overstate") if change.value > 0 else ("more slowly", "understate")
+    yield Check(
+        "closing-rates-changing",
+        "Change in closing rates",
+        change,
+        0.03,
+        f"Claims are closing {pace}: the latest closing rates are {_by(change)} earlier years' at the same ages. "
+        f"Paid development, and counts and averages, will tend to {error} the ultimate.",
+        "Run Berquist-Sherman on paid, which restates the history to the latest closing rates.",
+        "closing_rates",
+    )
+
+
+def _case_adequacy(position: Position) -> Iterator[Check]:
+    """Against the average paid. The assumed trend stands in without one, or where reserves far outrun that trend."""
+    book, trend = position.book, position.choices.severity_trend
+    case, paid = book.triangle(f"{position.basis}_case"), book.triangle(f"{position.basis}_paid")
+    still_open, closed = book.triangle("claims_outstanding"), book.triangle("claims_closed")
+    if case is None or still_open is None:
+        return
+    average = divide(case, still_open)
+
+    def against(yardstick: str, values: Floats) -> Check:
+        change = _shift(book, divide(average, values))
         way, error = ("stronger", "overstate") if change.value > 0 else ("weaker", "understate")
-        yield Check(
+        return Check(
             "case-adequacy-changing",
-            "Change in average case reserve, against average paid",
+            f"Change in average case reserve, against {yardstick}",
             change,
             0.1,
-            f"Case reserves look {way}: against the average paid per closed claim, the latest average reserves are "
-            f"{_by(change)} earlier years'. Incurred development will tend to {error} the ultimate.",
+            f"Case reserves look {way}: against {yardstick}, the latest average reserves are {_by(change)} earlier "
+            f"years'. Incurred development will tend to {error} the ultimate.",
             "Run Berquist-Sherman on incurred, which restates the history to the latest case adequacy.",
             "average_case",
         )
+
+    by_trend = against(f"a severity trend of {show(trend, 'percent')}", (1 + trend) ** book.years[:, None])
+    if paid is None or closed is None:
+        yield by_trend
+        return
+    by_paid = against("the average paid per closed claim", divide(paid, closed))
+    yield by_trend if by_trend.fails and by_trend.measured.value > _FAR_OUTRUN and not by_paid.fails else by_paid
 
 
 def _paid_against_incurred(position: Position) -> Iterator[Check]:

@@ -134,7 +134,7 @@ def _mack_by_origin(position: Position, reserves: Reserves) -> Exhibit:
         pairs = zip(reserves.selected.tolist(), projection.errors.by_origin.tolist(), strict=True)
         shapes, group = [Reserve(*pair) for pair in pairs], f"Mack, {measure}"
         for key in ("p5", "p95"):
-            level, note = LEVELS[key], "is lognormal, with the selected reserve as its mean."
+            level, note = LEVELS[key], "is lognormal about the selected reserve, or normal where that is nil or less."
             formula = _quantile_formula(level, f"[{source}!selected]", f"[{source}!{measure}_mack]")
             values = np.array([each.quantile(level) for each in shapes])
             columns.append(figures(f"{measure}_{key}", f"{level:.0%}", values, formula, group=group, note=note))

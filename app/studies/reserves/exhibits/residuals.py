@@ -20,6 +20,7 @@ from app.studies.reserves.wording import capital, finding_on, listed, origin_tit
 
 SECTION = "Residuals and tests"
 SIGNIFICANT = 1.96
+_ALONG = {"year": "Calendar year", "origin": "Origin", "ages": "Age in months"}
 _MOST_DRAWN = 1500
 _MOST_LABELLED = 14
 _CALENDAR, _CORRELATION = "Calendar-year effects", "Correlation of successive ratios"
@@ -142,7 +143,9 @@ def _residuals(book: Book, position: Position, measure: str, projection: Project
         }
         for o, at in np.argwhere(shown & used).tolist()[-_MOST_DRAWN:]
     ]
-    return Part([exhibit], [_heat_map(exhibit, name, points), _scatter(exhibit, name, points)])
+    return Part(
+        [exhibit], [_heat_map(exhibit, name, points), *(_scatter(exhibit, name, points, each) for each in _ALONG)]
+    )
 
 
 _TOOLTIP = [
@@ -172,14 +175,21 @@ def _heat_map(exhibit: Exhibit, name: str, points: list[dict[str, Any]]) -> Char
     )
 
 
-def _scatter(exhibit: Exhibit, name: str, points: list[dict[str, Any]]) -> Chart:
+def _scatter(exhibit: Exhibit, name: str, points: list[dict[str, Any]], field: str) -> Chart:
     y = {"field": "residual", "type": "quantitative", "title": "Residual"}
-    x = {"field": "year", "type": "ordinal", "title": "Calendar year", "axis": {"labelAngle": 0, "labelOverlap": True}}
+    x: dict[str, Any] = {
+        "field": field,
+        "type": "ordinal",
+        "title": _ALONG[field],
+        "axis": {"labelAngle": 0, "labelOverlap": True},
+    }
+    if field == "ages":
+        x["sort"] = [column.title for column in exhibit.columns]
     layers = [
         {"mark": {"type": "point", "filled": True}, "encoding": {"y": y, "tooltip": _TOOLTIP}},
         {"mark": {"type": "line", "color": charts.RISE}, "encoding": {"y": {**y, "aggregate": "mean"}}},
     ]
-    title = f"{name} residuals by calendar year, with their mean"
+    title = f"{name} residuals by {_ALONG[field].lower()}, with their mean"
     return charts.custom(
-        f"{exhibit.key}_by_year", title, exhibit, {"data": {"values": points}, "encoding": {"x": x}, "layer": layers}
+        f"{exhibit.key}_by_{field}", title, exhibit, {"data": {"values": points}, "encoding": {"x": x}, "layer": layers}
     )

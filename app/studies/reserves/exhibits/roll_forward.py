@@ -98,9 +98,8 @@ def _bridge(position: Position, path: Steps, reported: Mapping[str, float]) -> P
     columns = [figures("prior", f"Ultimate at {_when(before)}", opening, sources, True, source="fitted")]
     for key, (values, formulas) in moves.items():
         if any(each is not None for each in formulas):
-            own = [
-                each and "" if np.isnan(value) else each for each, value in zip(formulas, values.tolist(), strict=True)
-            ]
+            undefined = np.isnan(values + start + experienced if key == "selections" else values).tolist()
+            own = [each and "" if lacking else each for each, lacking in zip(formulas, undefined, strict=True)]
             title, note = _STEPS[key]
             columns.append(figures(key, title, values, own, True, group="Change through", note=note, source="fitted"))
     columns.append(figures("current", f"Ultimate at {_when(book)}", closing, _where(stays, selected), True))

@@ -141,18 +141,22 @@ def _findings(family: Family, measure: str, position: Position, inputs: list[Flo
         return
     if np.isnan(answer).any():
         origins = listed([book.origins[at] for at in np.flatnonzero(np.isnan(answer))])
-        message = f"{name} gives no ultimate for {origins}: the triangles have too many zeros or gaps for it."
+        message = (
+            f"{name} gives no ultimate for {origins}: the library cannot get past the zeros or gaps in the triangles."
+        )
         yield finding_on(book, "warning", "method-failed", message, "Use another method there.", exhibit=key)
     if not _has_zeros(family, inputs):
         return
     nudged = family.to_last_age(position, measure, [_nudged(each, at) for at, each in enumerate(inputs)])
-    both = ~np.isnan(answer + nudged)
-    as_missing, as_amounts = float(answer[both].sum()), float(nudged[both].sum())
-    remaining = abs(as_missing - float(position.projections[measure].triangle.latest[both].sum()))
-    if abs(as_missing - as_amounts) > 0.005 * remaining + 1e-6 * abs(as_missing):
+    gaps = np.nan_to_num(np.abs(answer - nudged))
+    remaining = np.nansum(np.abs(answer - position.projections[measure].triangle.latest))
+    if gaps.sum() > 0.005 * remaining + 1e-6 * np.nansum(np.abs(answer)):
+        worst = int(gaps.argmax())
+        as_missing = float(answer[worst])
         message = (
-            f"{name} comes from the chainladder library, which reads zeros as missing. That changes the answer: "
-            f"{show(as_missing)} at the last age as shown, but {show(as_amounts)} with the zeros as tiny amounts."
+            f"{name} comes from the chainladder library, which reads zeros as missing. That changes the answer, most "
+            f"for {book.origins[worst]}: {show(as_missing)} at the last age as shown, but {show(float(nudged[worst]))} "
+            "with the zeros as tiny amounts."
         )
         remedy = "Prefer the chain ladder here, which counts a zero as an observation."
         yield finding_on(book, "warning", "zeros-read-as-missing", message, remedy, found=as_missing, exhibit=key)
