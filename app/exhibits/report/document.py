@@ -4,12 +4,12 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache
-from itertools import groupby, takewhile
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from app import __version__
-from app.exhibits.dossier import SEVERITIES, Dossier
+from app.exhibits.dossier import SEVERITIES, Dossier, Setting
 from app.exhibits.formats import show
 from app.exhibits.model import Chart, Exhibit
 from app.exhibits.notes import printed_notes
@@ -55,7 +55,7 @@ def _content(dossier: Dossier) -> dict[str, Any]:
     result = dossier.result
     revision = f"Revision {dossier.revision} · " if dossier.revision else ""
     settings = [each for each in dossier.settings if each.path != ("commentary",)]
-    given = [(each.title, each.shown) for each in settings if each.value not in (None, "")]
+    given = [each for each in settings if each.value not in (None, "")]
     return {
         "kind": dossier.kind_title,
         "title": breakable(result.title, 30),
@@ -81,7 +81,7 @@ def _content(dossier: Dossier) -> dict[str, Any]:
             )
             for each in result.selections
         ),
-        "settings": _listed(given, most=5_000),
+        "settings": _grouped(given),
         "unset": len(given) < len(settings),
         "commentary": _prose(re.split(r"\n\s*\n", dossier.commentary.replace("\r", ""))),
         "runs": _runs(dossier),
@@ -92,10 +92,19 @@ def _prose(paragraphs: Iterable[str]) -> list[str]:
     return [breakable(paragraph, _LINE) for paragraph in paragraphs if paragraph]
 
 
-def _listed(rows: Iterable[Sequence[str | None]], most: int = _MOST_LISTED) -> dict[str, Any]:
+def _listed(rows: Iterable[Sequence[str | None]]) -> dict[str, Any]:
     every = list(rows)
-    more = f"There are {len(every) - most:,} more." if len(every) > most else None
-    return {"rows": [[breakable(text or "") for text in row] for row in every[:most]], "more": more}
+    more = f"There are {len(every) - _MOST_LISTED:,} more." if len(every) > _MOST_LISTED else None
+    return {"rows": [[breakable(text or "") for text in row] for row in every[:_MOST_LISTED]], "more": more}
+
+
+def _grouped(settings: Sequence[Setting]) -> list[dict[str, Any]]:
+    """Neighbours under the titles that they share. Those that have none come first."""
+    ordered = sorted(settings, key=lambda each: len(each.titles) > 1)
+    return [
+        {"title": breakable(" › ".join(above)), **_listed((each.titles[-1], each.shown) for each in members)}
+        for above, members in groupby(ordered, lambda each: each.titles[:-1])
+    ]
 
 
 def _runs(dossier: Dossier) -> list[dict[str, Any]]:
@@ -114,8 +123,8 @@ def _runs(dossier: Dossier) -> list[dict[str, Any]]:
 
 def _exhibit(exhibit: Exhibit, dossier: Dossier) -> dict[str, Any]:
     notes = printed_notes(exhibit, dossier.result, dossier.short_titles)
-    formulas = list(takewhile(lambda note: re.match(r"\(\d+\) ", note) and len(note) < _LINE, notes))
     used = {mark for row in exhibit.rows for mark in row.marks.values()}
+    used -= set() if exhibit.layout == "triangle" else {"latest"}
     if key := "; ".join(meaning for mark, meaning in _MARKS.items() if mark in used):
         notes.append(f"{key[0].upper()}{key[1:]}.")
     charts = [chart for chart in dossier.result.charts if chart.exhibit == exhibit.key and not chart.lead]
@@ -125,10 +134,18 @@ def _exhibit(exhibit: Exhibit, dossier: Dossier) -> dict[str, Any]:
         "title": breakable(exhibit.title),
         "units": exhibit.units,
         "caution": exhibit.caution and breakable(exhibit.caution, _LINE),
-        "formulas": formulas,
-        "notes": _prose(notes[len(formulas) :]),
+        "notes": _paragraphs(_prose(notes)),
         "charts": [_chart(chart, dossier) for chart in charts],
     }
+
+
+def _paragraphs(notes: list[str]) -> list[list[str]]:
+    """Short notes on columns share their lines."""
+    paragraphs: list[list[str]] = []
+    for is_short, run in groupby(notes, lambda note: bool(re.match(r"\(\d+\) ", note)) and len(note) < _LINE):
+        members = list(run)
+        paragraphs += [members] if is_short else [[note] for note in members]
+    return paragraphs
 
 
 def _chart(chart: Chart, dossier: Dossier) -> dict[str, str]:

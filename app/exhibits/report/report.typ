@@ -17,8 +17,8 @@
 #let draft = text(fill: amber, weight: "bold", tracking: 1pt)[DRAFT]
 #let aside(body) = text(fill: soft, body)
 
-#let listing(listed, columns, titles, align: left, empty: none, size: 9.5pt) = if listed.rows.len() == 0 { empty } else {
-  set text(size: size)
+#let listing(listed, columns, titles, align: left, empty: none) = if listed.rows.len() == 0 { empty } else {
+  set text(size: 9.5pt)
   table(
     columns: columns,
     align: align,
@@ -77,7 +77,9 @@
     headings += (("",) + part.numbers).map(number => table.cell(fill: wash, inset: (top: 0pt), aside(number)))
   }
   let body = for row in part.rows {
-    if row.kind == "heading" { (table.cell(colspan: count, inset: (top: 7pt), strong(row.label)),) } else {
+    if row.kind == "heading" {
+      (table.header(level: 2, table.cell(colspan: count, inset: (top: 7pt), strong(row.label))),)
+    } else {
       let bold = row.kind == "total"
       if row.ruled { (table.hline(stroke: 0.5pt + rule),) }
       (if bold { strong(row.label) } else { row.label },) + row.cells.map(cell => figure-cell(cell, bold))
@@ -101,10 +103,12 @@
 }
 
 #let exhibit(each) = {
-  if each.section != none { heading(level: 2, each.section) }
   let count = each.panels.len()
   let rows = each.panels.first().rows.len()
   let long = count > 1 or rows + each.notes.len() > if each.turned { 26 } else { 40 }
+  // A table that will run on does not start at the very foot of a page.
+  if long { block(height: 170pt, breakable: false, below: 0pt); v(-170pt) }
+  if each.section != none { heading(level: 2, each.section) }
   let units = if each.units != none { aside[(#each.units)] }
   let title(part) = {
     text(size: 10pt)[*Exhibit #each.number #h(0.4em) #each.title* #units #aside(part)]
@@ -120,9 +124,9 @@
     }
     set text(size: 8pt, fill: soft)
     set par(spacing: 0.55em)
-    // Short formulas share lines.
-    par(each.formulas.map(box).join(h(1.6em, weak: true) + "\u{200b}"))
-    for note in each.notes { par(note) }
+    for notes in each.notes {
+      par(if notes.len() == 1 { notes.first() } else { notes.map(box).join(h(1.6em, weak: true) + "\u{200b}") })
+    }
   })
   each.charts.map(chart).join()
 }
@@ -153,7 +157,7 @@
 #[
   #set text(size: 9pt)
   #set outline.entry(fill: line(length: 100%, stroke: (paint: rule, thickness: 0.5pt, dash: "dotted")))
-  #show outline.entry: set block(above: 4.5pt)
+  #show outline.entry: set block(above: 4pt)
   #show outline.entry.where(level: 1): set text(weight: "bold")
   #show outline.entry.where(level: 2): set block(above: 7pt)
   #show outline.entry.where(level: 2): set text(fill: blue)
@@ -211,13 +215,26 @@
   })
 }
 
-#if report.settings.rows.len() > 0 [
+#let setting-group(group) = {
+  if group.title != "" {
+    (table.header(level: 2, table.cell(colspan: 2, inset: (top: 7pt), strong(group.title))),)
+  }
+  for (title, value) in group.rows {
+    if value.len() > 30 { (table.cell(colspan: 2)[#title: #value],) } else { (title, value) }
+  }
+  if group.more != none { (table.cell(colspan: 2, group.more),) }
+}
+
+#if report.settings.len() > 0 [
   #pagebreak(weak: true)
   = Assumptions
   #if report.unset { aside[Those that were left empty are not listed.] }
-  #columns(
-    if report.settings.rows.len() > 36 { 2 } else { 1 },
-    gutter: 16pt,
-    listing(report.settings, (5fr, 2fr), ([Assumption], [Value]), align: (left, right), size: 8.5pt),
-  )
+  #set text(size: 8.5pt)
+  #columns(2, gutter: 20pt, table(
+    columns: (1fr, 90pt),
+    align: (left, right),
+    inset: (x: 2pt, y: 3pt),
+    stroke: (bottom: 0.3pt + wash.darken(8%)),
+    ..report.settings.map(setting-group).join(),
+  ))
 ]

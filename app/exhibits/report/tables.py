@@ -40,7 +40,7 @@ def _ems(text: str, bold: bool = False) -> float:
 
 
 def _longest_word(text: str) -> float:
-    return max(_ems(word, bold=True) for word in re.split("[ \n\u200b]", breakable(text)))
+    return max(_ems(word, bold=True) for word in re.split("[ \n\u200b]|(?<=[a-z]-)", breakable(text)))
 
 
 def _text_width(texts: Sequence[str], widest: float) -> float:
@@ -48,20 +48,23 @@ def _text_width(texts: Sequence[str], widest: float) -> float:
     return whole if whole <= widest else max(widest, *map(_longest_word, texts))
 
 
-def _column_width(exhibit: Exhibit, column: Column, cells: Sequence[str]) -> float:
+def _column_width(exhibit: Exhibit, column: Column, cells: Sequence[str], span: int) -> float:
+    """`span` counts the columns that share its group's heading."""
     if any(isinstance(row.values.get(column.key), str) for row in exhibit.rows):
         body = _text_width(cells, _WIDEST_TEXT)
     else:
         body = _ems(max(cells, key=len, default=""), bold=True) + 0.4
     # A heading takes at most about four lines.
-    return max(body, _longest_word(column.title), _longest_word(column.group or ""), _ems(column.title) / 3.2, 2)
+    return max(body, _longest_word(column.title), _longest_word(column.group or "") / span, _ems(column.title) / 3.2, 2)
 
 
 def lay_out(exhibit: Exhibit) -> dict[str, Any]:
     shown = [[show_cell(row, column) for row in exhibit.rows] for column in exhibit.columns]
     labels = [row.label for row in exhibit.rows if row.kind != "heading"]
     label = max(_text_width(labels, _WIDEST_LABEL), _longest_word(exhibit.row_title), 3)
-    ems = [label, *(_column_width(exhibit, each, cells) for each, cells in zip(exhibit.columns, shown, strict=True))]
+    runs = [len(list(columns)) for _, columns in groupby(exhibit.columns, lambda column: column.group)]
+    spans = [span for span in runs for _ in range(span)]
+    ems = [label, *(_column_width(exhibit, *each) for each in zip(exhibit.columns, shown, spans, strict=True))]
     for room, size in _FITS:
         widths = [each * size + _PADDING for each in ems]
         if sum(widths) <= room:
