@@ -61,6 +61,17 @@ def test_a_close_takes_a_whole_new_experience_or_a_months_listing(client):
     assert [row["paid_claims"] for row in ok(client.get(f"{STUDY}/tables/experience"))["items"]] == [90, 9]
 
 
+def test_a_close_of_both_coverages_serves_each_alone(client):
+    start_study(client, "stop-loss", health_files("stop-loss-listing"))
+    before = summary(client)["by_coverage"]["aggregate"]
+    payment = {"underwriting_month": "2023-12", "coverage": "aggregate", "amount": 700}
+    ok(client.post(f"{STUDY}/closes", json={"payments": [payment]}))
+    ok(client.patch(f"{STUDY}/assumptions", json={"changes": {"coverage": "aggregate"}}))
+    after = summary(client)
+    assert (after["movement"]["opening"], after["movement"]["revisions"]) == (before["reserve"], 0)
+    assert after["paid_claims"] == before["paid_claims"] + 700
+
+
 def test_a_refused_close_changes_nothing(client):
     start_study(client, "stop-loss", health_files("stop-loss-listing"))
     for payment in ({"underwriting_month": "2024-01"}, {"underwriting_month": "2025-03", "coverage": "specific"}):

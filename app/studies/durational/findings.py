@@ -7,16 +7,18 @@ from itertools import pairwise
 from app.engines.durational.persistency import Cell
 from app.exhibits.formats import show
 from app.findings import Finding, Severity
+from app.studies.durational.assumptions import Projection
 from app.studies.durational.block import Block, claims_table
 from app.studies.durational.outlook import Outlook, Persistency
 
 # The codes of the findings that also qualify the answer.
 CAVEATS = (
     *("claims-missing", "claims-as-expected", "part-year", "no-actual-claims"),
-    *("projection-cut-short", "no-trend-or-interest", "premium-grows"),
+    *("projection-cut-short", "no-trend-or-interest", "premium-grows", "tiny-ratio"),
 )
 _ODD_PERSISTENCY = 0.12
 _MATERIAL_TAIL = 0.02
+_TINY = 0.02  # below this, a fraction was probably typed where a percentage was asked for
 
 
 def _say(severity: Severity, code: str, message: str, remedy: str | None = None, **place: str) -> Finding:
@@ -29,8 +31,20 @@ def _named(cells: Sequence[Cell]) -> str:
 
 
 def block_findings(block: Block, persistency: Persistency, outlook: Outlook | None) -> list[Finding]:
-    found = [*_valuation(block), *_premium(block, persistency), *_slope(block), *_claims(block)]
+    found = [*_valuation(block), *_premium(block, persistency), *_slope(block), *_claims(block), *_tiny(block)]
     return [*found, *_persistency(persistency), *_projection(block, outlook)] if outlook else found
+
+
+def _tiny(block: Block) -> Iterator[Finding]:
+    given = block.projection or Projection()
+    for field, name, ratio in (
+        ("slope.first_year_ratio", "first-year loss ratio", block.assumptions.slope.first_year_ratio),
+        ("projection.persistency", "highest persistency", max(given.persistency, default=None)),
+        ("projection.actual_to_expected", "selected actual to expected", given.actual_to_expected),
+    ):
+        if ratio and ratio < _TINY:
+            message = f"The {name} is only {show(ratio, 'percent:2')}."
+            yield _say("warning", "tiny-ratio", message, "On a page, type 80 for 80%.", field=field)
 
 
 def _valuation(block: Block) -> Iterator[Finding]:

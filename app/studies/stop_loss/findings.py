@@ -13,6 +13,7 @@ from app.studies.stop_loss.patterns import pattern_findings
 # The codes of the findings that also qualify the answer.
 CAVEATS = (
     "no-loads",
+    "tiny-loss-ratio",
     "paid-at-another-date",
     "paid-may-be-later",
     "paid-missing",
@@ -20,6 +21,7 @@ CAVEATS = (
     "listing-starts-late",
 )
 _OUTLIER = 200
+_TINY_RATIO = 0.02  # below this, a fraction was probably typed where a percentage was asked for
 
 
 def _about(field: str, severity: Severity, code: str, message: str, remedy: str | None = None) -> Finding:
@@ -40,7 +42,13 @@ def _assumptions(book: Book) -> Iterator[Finding]:
     given, valued = book.assumptions, f"The book is valued at {month_end_name(book.valuation)}"
     if not given.expense_loads and any(not given.set_ratio(entry.year, entry.coverage) for entry in book.entries):
         message = "No expense loads are given, so claims are expected to take 100% of premium."
-        yield _about("expense_loads", "warning", "no-loads", message, "Enter the loads, or each year's loss ratio.")
+        yield _about(
+            "expense_loads",
+            "warning",
+            "no-loads",
+            message,
+            "Enter the loads, or each year's loss ratio.",
+        )
     if given.valuation_date is None:
         message = f"{valued}, the last month that the data reaches."
         yield _about("valuation_date", "info", "valuation-assumed", message, "Set the valuation date if it is another.")
@@ -62,6 +70,9 @@ def _assumptions(book: Book) -> Iterator[Finding]:
         if unused := sorted(set(ratios) - years):
             message = f"A loss ratio is set for {', '.join(unused)}, when nothing is written."
             yield _about(name, "warning", "unused-loss-ratio", message, "Check the year.")
+        if tiny := [year for year, ratio in sorted(ratios.items()) if 0 < ratio < _TINY_RATIO]:
+            message = f"The loss ratio set for {tiny[0]} is only {show(ratios[tiny[0]], 'percent:2')}."
+            yield _about(name, "warning", "tiny-loss-ratio", message, "On a page, type 72 for 72%.")
 
 
 def _paid_column(book: Book) -> Iterator[Finding]:

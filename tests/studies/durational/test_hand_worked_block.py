@@ -126,6 +126,10 @@ def test_claims_where_there_is_no_premium_still_count():
     assert "claims-without-premium" in codes(result)
 
 
+def test_a_fraction_typed_as_a_percentage_qualifies_the_answer():
+    assert any("only 0.80%" in caveat for caveat in project(persistency=[0.008]).caveats)
+
+
 def test_an_earlier_valuation_leaves_later_years_out():
     assert run({"valuation_date": "2020-12-31"}).summary["expected_claims"] == 500
 

@@ -115,6 +115,28 @@ def test_a_year_is_flagged_by_its_path(amounts, stands, has_run):
     assert (year["stands"], year["has_run"]) == (stands, has_run)
 
 
+@pytest.mark.parametrize(
+    ("changes", "tables", "code"),
+    [
+        (
+            {},
+            {"experience": "month,premium,paid\n2020-01,1000,400\n2020-02,2000,390\n2020-03,3000,120"},
+            "paid-differs",
+        ),
+        ({}, {"experience": PREMIUM + "2019-06,1000\n"}, "listing-starts-late"),
+        ({"valuation_date": "2020-05-31"}, {}, "listing-ends-early"),
+        ({}, {"experience": PREMIUM + "2020-04,3\n"}, "premium-outlier"),
+        ({"policy_term_months": 12}, {}, "negative-reserve"),
+        ({"expense_loads": {}}, {}, "no-loads"),
+        ({"loss_ratios.2020": 0.0072}, {}, "tiny-loss-ratio"),
+        ({"loss_ratios.2002": 0.72}, {}, "unused-loss-ratio"),
+    ],
+)
+def test_doubtful_input_gets_a_warning(changes, tables, code):
+    assert code not in codes(run())
+    assert code in codes(run(changes, **tables))
+
+
 def test_a_blank_is_not_a_zero():
     result = run(experience="month,premium,paid\n2020-01,1000,\n2020-02,2000,0\n", payments=None)
     assert result.summary["projected_ultimate"] is None

@@ -59,7 +59,8 @@ def runoff(book: Book, year: int, entries: Sequence[Entry]) -> Exhibit:
     }
     every = model_columns({"remaining_claims": "[model_ultimate]-[paid_claims]"}, notes)
     columns = [column for column in every if column.key not in _LEFT_OUT]
-    whole_year = "is paid claims over the model ultimate of the whole year."
+    columns[1] = columns[1].model_copy(update={"title": "Standard paid"})
+    whole_year = "is standard paid over the model ultimate of the whole year."
     columns.append(
         Column(key="paid_to_full_year_ultimate", title="Paid to full-year ultimate", format="percent", note=whole_year)
     )
