@@ -1,10 +1,10 @@
 """A server with accounts. The people are illustrative, and named for their roles."""
 
 from contextlib import contextmanager
-from functools import cache
 from unittest.mock import patch
 
 from fastapi.testclient import TestClient
+from pwdlib.hashers.argon2 import Argon2Hasher
 from sqlalchemy import select
 
 from app.db.models import Base
@@ -21,14 +21,13 @@ TRIANGLE = text_file(
 )
 # "root" runs the server. The others hold their role in workspace 1, but "outsider", who administers workspace 2.
 SEATS = {role.label: (1, role) for role in Role} | {"outsider": (2, Role.ADMINISTRATOR)}
-
-
-_hash_once = cache(credentials.hash_password)
+# A hash carries its own cost, so these people sign in quickly.
+_CHEAP_HASH = Argon2Hasher(time_cost=1, memory_cost=8, parallelism=1).hash(PASSWORD)
 
 
 def add_people(runtime):
     context = Context(runtime, COMMAND_LINE)
-    with patch.object(credentials, "hash_password", lambda password, _: _hash_once(password, "")):
+    with patch.object(credentials, "hash_password", return_value=_CHEAP_HASH):
         users.add_user(context, "root", PASSWORD)
         workspaces.add_workspace(context, "Another client")
         for name, seat in SEATS.items():

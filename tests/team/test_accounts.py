@@ -89,9 +89,10 @@ def test_without_accounts_only_this_machine_is_answered(client):
 def test_no_password_or_secret_is_stored(team):
     secrets = [PASSWORD, token_of(team.analyst)["secret"], team.analyst.cookies["reserve_review_login"], "typed-here"]
     attempt(team.visitor(), username="typed-here")
+    ok(team.root.post(f"{API}/users", json={"username": "new", "password": PASSWORD}))
     stored = contents(team.runtime.database)
     assert not [secret for secret in secrets if secret in str(stored)]
-    assert all(user.password_hash.startswith("$argon2id$") for user in stored["users"])
+    assert stored["users"][-1].password_hash.startswith("$argon2id$v=19$m=65536,t=3,")
 
 
 def test_the_cookie_is_hidden_from_scripts_and_secure_over_https(team):
