@@ -52,6 +52,12 @@ def family(context: Context, study: StudyView) -> list[StudyView]:
     return [study if id == study.id else get_study(context, id) for id in related]
 
 
+def ready(related: Sequence[StudyView]) -> list[StudyView]:
+    """Those that have run: the first, and as many of the newest as can be compared with it."""
+    done = [each for each in related if each.job and each.job.state == "done"]
+    return [*done[:1], *done[1:][1 - MOST_COMPARED :]]
+
+
 def add_scenario(context: Context, study: StudyView, name: str, changes: Mapping[str, Any]) -> StudyView:
     dfa.require_dfa(study)
     return revisions.copy(context, study, name, changes)

@@ -115,11 +115,11 @@ def compare_scenarios(
     age: Age = None,
     year: Year = None,
 ) -> dfa_scenarios.ScenarioComparison:
-    """This study against the scenarios named or, with none named, against all its scenarios."""
-    others = [get_study(context, id) for id in scenario] or dfa_scenarios.family(context, study)
-    return dfa_scenarios.compare(
-        context, [study, *(each for each in others if each.id != study.id)], output, line, age, year
-    )
+    """This study against the scenarios named or, with none named, against those of its scenarios that have run."""
+    named = [study, *(get_study(context, id) for id in scenario if id != study.id)]
+    related = [each for each in dfa_scenarios.family(context, study) if each.id != study.id]
+    compared = named if scenario else [study, *dfa_scenarios.ready(related)[1 - dfa_scenarios.MOST_COMPARED :]]
+    return dfa_scenarios.compare(context, compared, output, line, age, year)
 
 
 @router.get("/studies/{study_id}/actuals")

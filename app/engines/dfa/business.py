@@ -28,7 +28,9 @@ def written_premium(exposures: Floats, rate: Floats) -> Floats:
 
 
 def earned(written: Floats, prior_written: Floats, share_earned: Floats) -> Floats:
-    return share_earned * written + (1 - share_earned) * prior_written
+    earned = share_earned * written
+    earned += (1 - share_earned) * prior_written
+    return earned
 
 
 def unearned(written: Floats, share_earned: Floats) -> Floats:

@@ -21,12 +21,12 @@ def simulate_catastrophes(model: Model, draws: Draws) -> Catastrophes:
     direct, recovered, largest = np.zeros(shape), np.zeros(shape), np.zeros((shape[0], shape[2]))
     lines = model.events.lines
     for year, share in enumerate(model.events.share):
-        retained = share * (1 - model.treaties.quota_share[lines, None])
         if draws.catastrophes:
-            occurred = draws.catastrophes[year]
-            direct[year, lines], largest[year] = _direct(occurred, share, draws.trials)
-            recovered[year, lines] = _recovered(model, occurred, retained, draws.trials)
+            direct[year, lines], recovered[year, lines], largest[year] = _occurred(
+                model, draws.catastrophes[year], share
+            )
         else:
+            retained = share * (1 - model.treaties.quota_share[lines, None])
             direct[year, lines] = (share @ mean_annual_size(model.events))[:, None]
             recovered[year, lines] = _mean_recovered(model, retained)[:, None]
             largest[year] = np.nan if model.events.rate.any() else 0
@@ -40,26 +40,24 @@ def mean_annual_size(events: Events) -> Floats:
     return events.rate * (events.floor + events.mean)
 
 
-def _direct(occurred: Occurrences, share: Floats, trials: int) -> tuple[Floats, Floats]:
-    by_line, largest = np.zeros((len(share), trials)), np.zeros(trials)
-    if len(occurred.trial):
-        bounds = np.searchsorted(occurred.trial, np.arange(trials + 1))
-        struck = np.flatnonzero(np.diff(bounds))
-        losses = share.take(occurred.sort, axis=1)
-        losses *= occurred.size
-        by_line[:, struck] = np.add.reduceat(losses, bounds[struck], axis=1)
-        largest[struck] = np.maximum.reduceat(losses.sum(axis=0), bounds[struck])
-    return by_line, largest
-
-
-def _recovered(model: Model, occurred: Occurrences, retained: Floats, trials: int) -> Floats:
-    """The layer applies to each event's loss over all lines, and each line gets its part."""
-    cover = model.treaties.catastrophe
-    loss = retained.sum(axis=0)[occurred.sort] * occurred.size
-    hit = np.flatnonzero(loss > cover.attachment)
-    paid = np.minimum(loss[hit] - cover.attachment, cover.limit) / loss[hit] * occurred.size[hit]
-    by_line = [np.bincount(occurred.trial[hit], paid * each, trials) for each in retained[:, occurred.sort[hit]]]
-    return np.array(by_line, float).reshape(len(retained), trials)
+def _occurred(model: Model, occurred: Occurrences, share: Floats) -> tuple[Floats, Floats, Floats]:
+    """Direct losses and recoveries by line, and the largest event. The layer applies to an event's lines together."""
+    trials, cover = len(occurred.bounds) - 1, model.treaties.catastrophe
+    direct, recovered, largest = np.zeros((len(share), trials)), np.zeros((len(share), trials)), np.zeros(trials)
+    if not len(occurred.sort):
+        return direct, recovered, largest
+    losses = share.take(occurred.sort, axis=1, mode="clip")
+    losses *= occurred.size
+    whole, struck = losses.sum(axis=0), np.flatnonzero(np.diff(occurred.bounds))
+    direct[:, struck] = np.add.reduceat(losses, occurred.bounds[struck], axis=1)
+    largest[struck] = np.maximum.reduceat(whole, occurred.bounds[struck])
+    if cover.limit:
+        large = np.flatnonzero(whole > cover.attachment)
+        retained = losses[:, large] * (1 - model.treaties.quota_share[model.events.lines, None])
+        subject, trial = retained.sum(axis=0), np.searchsorted(occurred.bounds, large, side="right") - 1
+        paid = np.clip(subject - cover.attachment, 0, cover.limit) / np.maximum(subject, 1e-300)
+        recovered[:] = [np.bincount(trial, paid * each, trials) for each in retained]
+    return direct, recovered, largest
 
 
 def _mean_recovered(model: Model, retained: Floats) -> Floats:

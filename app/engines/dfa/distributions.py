@@ -1,5 +1,7 @@
 """The lognormal and beta arithmetic that losses and treaties share."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,21 +16,27 @@ def lognormal_mu(mean: ArrayLike, cv: ArrayLike) -> Floats:
     return np.log(mean) - np.log1p(np.square(cv)) / 2
 
 
+def normal_cdf(points: ArrayLike) -> Floats:
+    """Importing SciPy takes longer than a small run does, so it is left for the large arrays."""
+    z = np.asarray(points, float)
+    if z.size > 20_000:
+        from scipy.special import ndtr
+
+        return ndtr(z)
+    return np.reshape([math.erfc(each) for each in (z.ravel() / -math.sqrt(2)).tolist()], z.shape) / 2
+
+
 def chance_above(mean: ArrayLike, cv: ArrayLike, amount: ArrayLike) -> Floats:
     """The share of claims above an amount, which is far smaller than the share of loss."""
-    from scipy.special import ndtr
-
-    return ndtr((lognormal_mu(mean, cv) - np.log(amount)) / lognormal_sigma(cv))
+    return normal_cdf((lognormal_mu(mean, cv) - np.log(amount)) / lognormal_sigma(cv))
 
 
 def lognormal_excess(mean: Floats, cv: ArrayLike, amount: ArrayLike) -> Floats:
     """E[max(X − amount, 0)] for a lognormal X. The mean and the spread may be zero, and the amount negative."""
-    from scipy.special import ndtr
-
     sigma = np.maximum(lognormal_sigma(cv), 1e-12)
     with np.errstate(divide="ignore"):
         upper = (np.log(mean) - np.log(np.maximum(amount, 1e-300))) / sigma + sigma / 2
-    return mean * ndtr(upper) - amount * ndtr(upper - sigma)
+    return mean * normal_cdf(upper) - amount * normal_cdf(upper - sigma)
 
 
 def beta_shapes(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:

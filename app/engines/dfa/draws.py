@@ -15,13 +15,14 @@ from app.engines.dfa.model import Events, Floats, Integers, Model
 
 CHUNK_TRIALS = 1000
 ECONOMY_DRAWS, LINE_DRAWS = 3, 9  # normals a year
+_CELLS = 4096
 
 
 @dataclass(frozen=True, eq=False)
 class Occurrences:
     """One year's catastrophes, in order of trial."""
 
-    trial: Integers
+    bounds: Integers  # where each trial's begin, and then where the last one's end
     sort: Integers
     size: Floats
 
@@ -42,8 +43,8 @@ class Draws:
             return self
         years = []
         for year in self.catastrophes:
-            kept = slice(*np.searchsorted(year.trial, (start, stop)))
-            years.append(Occurrences(year.trial[kept] - start, year.sort[kept], year.size[kept]))
+            kept = slice(year.bounds[start], year.bounds[stop])
+            years.append(Occurrences(year.bounds[start : stop + 1] - kept.start, year.sort[kept], year.size[kept]))
         normals = (each[..., start:stop] for each in (self.economy, self.lines, self.defaults))
         economy, lines, defaults = normals
         return Draws(economy, lines, defaults, tuple(years))
@@ -82,32 +83,37 @@ def _catastrophes(model: Model, chunk: int) -> tuple[Occurrences, ...]:
     if "catastrophes" not in model.random or not events.rate.any():
         return ()
     counts, places, sizes = (stream(model.seed, chunk, f"catastrophes/{part}") for part in ("count", "sort", "size"))
-    cumulative = np.cumsum(events.rate)
+    running = np.cumsum(events.rate)
+    total, cumulative = running[-1], running / running[-1]
+    table = np.searchsorted(cumulative, np.arange(_CELLS) / _CELLS, side="right")
     years = []
     for _ in model.years:
-        trial = np.repeat(np.arange(CHUNK_TRIALS), counts.poisson(cumulative[-1], CHUNK_TRIALS))
-        sort = _pick(cumulative / cumulative[-1], places.random(len(trial)))
-        years.append(Occurrences(trial, sort, _sizes(events, sort, sizes)))
+        bounds = np.append(0, np.cumsum(counts.poisson(total, CHUNK_TRIALS)))
+        sort = _pick(cumulative, table, places.random(bounds[-1]))
+        years.append(Occurrences(bounds, sort, _sizes(events, sort, sizes)))
     return tuple(years)
 
 
-def _pick(cumulative: Floats, uniform: Floats) -> Integers:
-    """`searchsorted`, several times faster: a table settles each draw whose 4,096th of the range holds no boundary."""
-    cells = 4096
-    table = np.searchsorted(cumulative, np.arange(cells) / cells, side="right")
-    picked = table[(uniform * cells).astype(np.intp)]
-    unsettled = np.flatnonzero(uniform >= cumulative[picked])
+def _pick(cumulative: Floats, table: Integers, uniform: Floats) -> Integers:
+    """`searchsorted`, several times faster: a table settles each draw whose cell of the range holds no boundary."""
+    picked = table.take((uniform * _CELLS).astype(np.intp), mode="clip")
+    unsettled = np.flatnonzero(uniform >= cumulative.take(picked, mode="clip"))
     picked[unsettled] = np.searchsorted(cumulative, uniform[unsettled], side="right")
     return picked
+
+
+def _of_each(by_sort: Floats, sort: Integers) -> Floats:
+    """The look-up is skipped where all sorts are alike."""
+    return by_sort[:1] if (by_sort == by_sort[0]).all() else by_sort.take(sort, mode="clip")
 
 
 def _sizes(events: Events, sort: Integers, generator: np.random.Generator) -> Floats:
     sigma = lognormal_sigma(events.sd / events.mean)
     size = generator.standard_normal(len(sort))
-    size *= sigma[sort]
+    size *= _of_each(sigma, sort)
     np.exp(size, out=size)
-    size *= (events.mean * np.exp(-(sigma**2) / 2))[sort]
-    size += events.floor[sort]
+    size *= _of_each(events.mean * np.exp(-(sigma**2) / 2), sort)
+    size += _of_each(events.floor, sort)
     if (has_ceiling := np.isfinite(events.ceiling)).any():
         bounded = has_ceiling[sort]
         mean, sd, ceiling = (each[sort[bounded]] for each in (events.mean, events.sd, events.ceiling))

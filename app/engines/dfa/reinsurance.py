@@ -1,15 +1,40 @@
 """Excess of loss and stop loss. The treaties apply in this order: quota share, excess, catastrophe, stop loss."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from app.engines.dfa.distributions import lognormal_excess
 from app.engines.dfa.model import Floats, Layer, Treaties
 
+# The table of a layer's share covers mean claims from e^-24 to e^12 times the retention, in steps of 1/256 in the log.
+_LOWEST, _HIGHEST, _STEPS = -24, 12, 256
+
 
 def excess_share(mean_claim: Floats, cv: float, retention: float, limit: float) -> Floats:
-    """The share of loss that falls in a layer, where single claims are lognormal."""
-    in_layer = lognormal_excess(mean_claim, cv, retention) - lognormal_excess(mean_claim, cv, retention + limit)
-    return in_layer / np.maximum(mean_claim, 1e-300)
+    """The share of loss that falls in a layer, where single claims are lognormal.
+
+    It is read from a table, since working it out for every trial would take as long as the rest of the line. For a
+    coefficient of variation of 1 or more, the share is within a millionth.
+    """
+    log_scale, shares, steps = _layer_table(cv, retention, limit)
+    place = np.log(np.maximum(mean_claim, 1e-300))
+    place -= log_scale + _LOWEST
+    place *= _STEPS
+    np.clip(place, 0, len(steps) - 1, out=place)
+    below = place.astype(np.intp)
+    return shares.take(below, mode="clip") + steps.take(below, mode="clip") * (place - below)
+
+
+@lru_cache(maxsize=256)
+def _layer_table(cv: float, retention: float, limit: float) -> tuple[float, Floats, Floats]:
+    scale = retention or limit
+    means = scale * np.exp(np.arange(_LOWEST * _STEPS, _HIGHEST * _STEPS + 1) / _STEPS)
+    shares = (
+        np.maximum(lognormal_excess(means, cv, retention) - lognormal_excess(means, cv, retention + limit), 0) / means
+    )
+    return math.log(scale), shares, np.diff(shares)
 
 
 def excess_recoveries(treaties: Treaties, losses: Floats, severity: Floats) -> dict[int, Floats]:

@@ -63,7 +63,8 @@ def _add_premium(model: Model, book: Underwriting) -> None:
     lines["net_earned"] = kept * lines["direct_earned"] - flat
     lines["unearned_premium"] = kept * unearned
     net_earned = kept[..., None] * earned
-    net_earned -= flat[..., None] * _age_weights(model)
+    if flat.any():
+        net_earned -= flat[..., None] * _age_weights(model)
     book.ages.update(direct_earned=earned, net_earned=net_earned)
     book.company["surplus_aid_amount"] = (treaties.quota_share * treaties.ceding_commission) @ unearned
 
@@ -105,6 +106,7 @@ def _add_expenses(model: Model, book: Underwriting) -> None:
     lines["expenses"] = business.expenses(lines["direct_written"], lines["direct_earned"], *rates)
     lines["policyholder_dividends"] = terms.dividends_of_earned[..., None] * lines["direct_earned"]
     lines["ulae"] = terms.ulae[:, None] * lines["direct_losses"]
+    book.company["catastrophe_ulae"] = terms.ulae @ lines["catastrophe_losses"]
 
 
 def _add_reserves(model: Model, draws: Draws, book: Underwriting) -> None:

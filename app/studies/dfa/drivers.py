@@ -13,10 +13,10 @@ from app.studies.dfa.samples import Sample, line_gains
 DRIVERS: dict[str, tuple[str, dict[str, int]]] = {
     "pricing": ("Premium less expenses", {"net_earned": 1, "expenses": -1, "policyholder_dividends": -1}),
     "losses": (
-        "Ordinary losses and ULAE",
-        {"net_losses": -1, "stop_loss_recoveries": -1, "net_catastrophe_losses": 1, "ulae": -1},
+        "Ordinary losses",
+        {"net_losses": -1, "stop_loss_recoveries": -1, "net_catastrophe_losses": 1, "ulae": -1, "catastrophe_ulae": 1},
     ),
-    "catastrophes": ("Net catastrophes", {"net_catastrophe_losses": -1}),
+    "catastrophes": ("Catastrophes", {"net_catastrophe_losses": -1, "catastrophe_ulae": -1}),
     "stop_loss": ("Stop loss", {"stop_loss_recoveries": 1}),
     "development": ("Reserve development", {"development": -1}),
     "income": ("Investment income", {"investment_income": 1, "amortisation": 1}),

@@ -237,10 +237,13 @@ def _tail(
         units=units,
         columns=[
             simulated(
-                "var", "VaR", format, note=f"The output's own value, with 1 − level of the trials {_beyond(tail)} it."
+                "var",
+                "Value at the level (VaR)",
+                format,
+                note=f"At 99%, one trial in a hundred is {_beyond(tail)} this.",
             ),
             simulated("var_error", "Simulation error", format),
-            simulated("tvar", "TVaR", format, note="Its mean in those trials."),
+            simulated("tvar", "Mean beyond it (TVaR)", format),
             simulated("tvar_error", "Simulation error", format),
             simulated("trials", "Trials in the tail", "count"),
         ],

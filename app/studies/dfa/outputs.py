@@ -73,6 +73,7 @@ _ALL = [
         ("net_catastrophe_losses", "Net catastrophe losses, before stop loss", "high"),
         ("net_losses", "Net loss and ALAE of the year", "high"),
         ("ulae", "Unallocated loss adjustment expense", "high"),
+        ("catastrophe_ulae", "ULAE on catastrophes", "high"),
         ("development", "Development of earlier years", "high"),
         ("incurred_losses", "Net incurred loss and LAE", "high"),
         ("paid_losses", "Net paid loss and LAE", "high"),

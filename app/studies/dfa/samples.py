@@ -100,6 +100,8 @@ def _in_chunks(setup: Setup) -> list[Selector]:
 
 
 def _project(setup: Setup, index: int) -> Projection:
+    # Once glibc has freed a block this large, it keeps a chunk's memory for the next instead of mapping it afresh.
+    np.empty(31 * 2**20, np.uint8)
     with np.errstate(all="ignore"):
         projection = project_chunk(setup.model, index, setup.given.run.trials)
     if not all((np.abs(projection.company[name]) < 1e30).all() for name in ("assets", "liabilities")):

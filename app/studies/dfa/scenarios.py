@@ -16,6 +16,7 @@ from app.studies.dfa.exploring import selector_of
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import OUTPUTS, title_of
 from app.studies.dfa.samples import SURPLUS, Sample, samples_of
+from app.studies.dfa.verdict import chance_in_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,39 +115,46 @@ def _headline(scenarios: Sequence[Scenario], output: str, year: int) -> list[Row
             estimates["ruin_gain"], _ = _gain(base, each, base.ruined_by(year), ruined)
         own |= {name: estimate.value for name, estimate in estimates.items()}
         figures[each.key] = own | {f"{name}_error": estimate.error for name, estimate in estimates.items()}
-    at_level, error, chance = f"at {common.level_in_words(level)}, {tail} side", "Its simulation error", "percent:2"
-    layout = [
-        *(("mean", "Mean", None), ("mean_error", error, None)),
-        *(("gain", "Difference from the first scenario", None), ("gain_error", error, None)),
-        ("higher", "Trials in which it is higher", "percent"),
-        *(("p5", "5th percentile", None), ("p50", "Median", None), ("p95", "95th percentile", None)),
-        *(("var", f"VaR {at_level}", None), ("var_error", error, None)),
-        *(("tvar", f"TVaR {at_level}", None), ("tvar_error", error, None)),
-        *(("ruin", f"Chance of ruin by {year}", chance), ("ruin_error", error, chance)),
-        *(("ruin_gain", "Difference from the first scenario", chance), ("ruin_gain_error", error, chance)),
-        ("trials", "Trials", "count"),
-    ]
-    rows = [
-        Row(
-            key=name, label=label, format=format, values={key: own[name] for key, own in figures.items() if name in own}
-        )
-        for name, label, format in layout
-    ]
-    return [row for row in rows if row.values]
+    error, chance, gain = "Its simulation error", "percent:2", "Difference from the first scenario"
+    layout = {
+        "Mean": [
+            *(("mean", "Mean", None), ("mean_error", error, None), ("gain", gain, None), ("gain_error", error, None)),
+            ("higher", "Trials in which it is higher", "percent"),
+        ],
+        "Percentiles": [("p5", "5th", None), ("p50", "Median", None), ("p95", "95th", None)],
+        f"The {'lowest' if tail == 'low' else 'highest'} {common.level_in_words(1 - level)} of trials": [
+            *(("var", "Value at their edge (VaR)", None), ("var_error", error, None)),
+            *(("tvar", "Their mean (TVaR)", None), ("tvar_error", error, None)),
+        ],
+        f"Ruin by the end of {year}": [
+            *(("ruin", "Chance of ruin", chance), ("ruin_error", error, chance)),
+            *(("ruin_gain", gain, chance), ("ruin_gain_error", error, chance), ("trials", "Trials run", "count")),
+        ],
+    }
+    rows = []
+    for title, group in layout.items():
+        rows.append(common.heading(group[0][0], title))
+        for name, label, format in group:
+            if values := {key: own[name] for key, own in figures.items() if name in own}:
+                rows.append(Row(key=name, label=label, format=format, values=values))
+    return rows
 
 
 def _answer(scenarios: Sequence[Scenario], headline: Exhibit, year: int, format: str) -> str:
+    def ruin(scenario: Scenario) -> str:
+        return chance_in_words(float(headline.value("ruin", scenario.key) or 0))
+
     base, *others = scenarios
-    said = []
+    mean = headline.value("mean", base.key)
+    level = common.figure_in_words(base.setup, mean, format) if isinstance(mean, float) else "undefined"
+    said = [f"{base.title}, {year}: under “{base.name}” the mean is {level}, and the chance of ruin {ruin(base)}."]
     for each in others:
-        gain = headline.value("gain", each.key)
+        gain, moved = headline.value("gain", each.key), "cannot be compared"
         if isinstance(gain, float):
             size = common.figure_in_words(base.setup, abs(gain), format).replace("%", " points")
             moved = f"is {size} {'higher' if gain > 0 else 'lower'}" if gain else "is the same"
-            said.append(f"under “{each.name}” the mean {moved}")
-    if not said:
-        return f"{base.title}, {year}: there is nothing to compare with “{base.name}”."
-    return f"{base.title}, {year}, against “{base.name}”: {'; '.join(said)}."
+        said.append(f"Under “{each.name}” it {moved}, and the chance of ruin is {ruin(each)}.")
+    return " ".join(said)
 
 
 def _colour(scenarios: Sequence[Scenario]) -> dict[str, Any]:

@@ -61,10 +61,10 @@ def list_trials(setup: Setup, below: float | None, year: int | None, limit: int,
     until = surplus.argmin(axis=0) if year is None else np.full(surplus.shape[1], place_of_year(setup, year))
     level = np.take_along_axis(surplus, until[None], axis=0)[0]
     matching = np.flatnonzero(level < (np.inf if below is None else below))
-    gaps, means = _gaps(setup, matching, until[matching]), surplus.mean(axis=1)
+    shown = matching[np.argsort(level[matching], kind="stable")[offset : offset + limit]]
+    gaps, means = _gaps(setup, shown, until[shown]), surplus.mean(axis=1)
     causes, items = drivers.by_cause(gaps), []
-    for at in np.argsort(level[matching], kind="stable")[offset : offset + limit].tolist():
-        trial = int(matching[at])
+    for at, trial in enumerate(shown.tolist()):
         by_cause = {key: float(values[at]) for key, values in causes.items()}
         by_line = {
             title: float(gaps[each][at]) for title, each in zip(setup.line_titles, line_gains(setup), strict=True)
@@ -79,7 +79,7 @@ def list_trials(setup: Setup, below: float | None, year: int | None, limit: int,
             worst_line=_worst(setup, by_line),
         )
         items.append(listing)
-    typical = _mean_drivers(setup, causes) if below is not None and len(matching) else None
+    typical = _mean_drivers(setup, matching, until[matching]) if below is not None and len(matching) else None
     return Trials(
         items=items,
         total=len(matching),
@@ -97,7 +97,8 @@ def _worst(setup: Setup, gaps: dict[str, float]) -> str | None:
     return name if gaps[name] < -1e-6 * abs(setup.opening["assets"]) else None
 
 
-def _mean_drivers(setup: Setup, causes: dict[str, Floats]) -> Exhibit:
+def _mean_drivers(setup: Setup, trials: Integers, until: Integers) -> Exhibit:
+    causes = drivers.by_cause(_gaps(setup, trials, until))
     costliest = np.bincount(np.argmin(list(causes.values()), axis=0), minlength=len(causes))
     rows = [
         Row(key=key, label=drivers.DRIVERS[key][0], values={"gap": values.mean(), "main": count})
@@ -136,7 +137,7 @@ def open_trial(setup: Setup, run: Result, number: int) -> Result:
         f"line_{safe_key(line)}": float(totals[selector][0])
         for line, selector in zip(setup.model.lines, line_gains(setup), strict=True)
     }
-    causes = _against_mean(setup, "drivers", "Change in surplus by cause", run.exhibit("tail_drivers"), by_cause)
+    causes = _against_mean(setup, "drivers", "Added to surplus, by cause", run.exhibit("tail_drivers"), by_cause)
     gains = _against_mean(setup, "line_gains", "Underwriting gain by line", run.exhibit("capital"), by_line)
 
     surplus, spread = trial.company["surplus"], run.summary["surplus"]

@@ -16,7 +16,7 @@ from app.studies.dfa.samples import SURPLUS, Outcome
 
 
 def chance_in_words(chance: float) -> str:
-    return show(chance, "percent" if chance >= 0.01 else "percent:2" if chance >= 0.0001 else "percent:4")
+    return show(chance, "percent" if chance >= 0.01 or not chance else "percent:2" if chance >= 0.0001 else "percent:4")
 
 
 def verdict(setup: Setup, surplus: Surplus) -> str:

@@ -9,7 +9,7 @@ from app.exhibits.formats import show
 from app.findings import InputError
 from app.http.dependencies import Caller, Name, OpenStudy, Text
 from app.services import dfa_scenarios
-from app.services.dfa_scenarios import MOST_COMPARED, ScenarioComparison
+from app.services.dfa_scenarios import ScenarioComparison
 from app.web.dfa import render_dfa, typed_year
 from app.web.forms import FormField, FormGroup, assumption_fields, in_the_forms_terms, read_form
 from app.web.menus import StudyPage
@@ -46,9 +46,8 @@ def scenarios(
     year: Text = "",
 ) -> Response:
     family, form = dfa_scenarios.family(context, study), form_of(study)
-    done = [each for each in family if each.job and each.job.state == "done"]
-    newest = [*done[:1], *done[1:][1 - MOST_COMPARED :]]
-    chosen = [each for each in done if each.id in scenario] if scenario else newest
+    ticked = [each for each in family if each.id in scenario and dfa_scenarios.ready([each])]
+    chosen = ticked if scenario else dfa_scenarios.ready(family)
 
     def view() -> ScenarioComparison | None:
         return dfa_scenarios.compare(context, chosen, output, line, age, typed_year(year)) if len(chosen) > 1 else None

@@ -163,5 +163,7 @@ def _co_tvar(
         units=setup.given.run.units,
         columns=columns,
         rows=[*rows, total_row(rows, ("mean", "tail", "co_tvar", "share", "capital"))],
-        notes=notes if allocate else notes[:1],
+        notes=notes
+        if allocate
+        else [notes[0], "Losses are net of all treaties but the stop loss, and include their ULAE."],
     )
