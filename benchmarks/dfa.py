@@ -1,6 +1,7 @@
 """The example's ten lines and five years, against the time to draw its random numbers: `python -m benchmarks.dfa`."""
 
 import resource
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -17,8 +18,13 @@ from app.studies.assumptions import validate, with_changes
 from app.studies.dfa.inputs.setup import setup_of
 from app.studies.dfa.kind import KIND
 from app.studies.running import run_study
+from benchmarks.timing import fresh_client, seconds
 
 MANY = 100_000
+PAGES = (
+    *("explore?threshold=0", "explore?output=combined_ratio", "trials", "trials?below=100000000", "trials/77777"),
+    *("scenarios", "explore?output=net_loss_ratio&line=HMP&age=new"),
+)
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
@@ -48,6 +54,25 @@ def draw_only(model: Model, trials: int) -> None:
             generator.standard_normal(events)
 
 
+def pages() -> None:
+    """By the clock, through the whole application."""
+    with fresh_client() as client:
+        client.post("/api/v1/examples/dfa")
+        study = client.patch("/api/v1/studies/1/assumptions", json={"changes": {"run.trials": MANY}}).json()
+        scenario = client.post("/api/v1/studies/1/scenarios", json={"name": "Capped", "changes": {"growth.cap": 0.02}})
+        waits = []
+        for job in (study["job"], scenario.json()["job"]):
+            while client.get(f"/api/v1/jobs/{job['id']}").json()["state"] != "done":
+                waits.append(seconds(partial(client.get, "/studies/1/history")))
+                time.sleep(0.1)
+        print(f"A page while they run: {statistics.median(waits) * 1000:.0f} ms (median)")
+        for page in PAGES:
+            first, again = (
+                seconds(lambda page=page: client.get(f"/studies/1/{page}").raise_for_status()) for _ in range(2)
+            )
+            print(f"{page}: {first * 1000:.0f} ms, then {again * 1000:.0f} ms")
+
+
 def main() -> None:
     paths = [path for path in sorted((folder("examples") / "dfa").iterdir()) if path.suffix != ".md"]
     data = read([SourceFile(path.name, path.read_bytes()) for path in paths], KIND.tables)
@@ -62,6 +87,7 @@ def main() -> None:
         f"{MANY:,} trials: {whole:.2f} s, or {whole / drawing:.1f} times the {drawing:.2f} s of drawing their numbers"
     )
     print(f"Peak memory of the process: {peak:.0f} MB")
+    pages()
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ class TaxLosses:
 
     def __init__(self, tax: Tax, trials: int) -> None:
         self.years = tax.carry_forward_years
-        self.losses = [np.full(trials, tax.opening_loss)] if self.years else []
+        self.losses = [np.full(trials, tax.opening_loss, float)] if self.years else []
         self.carried = np.zeros(trials)
 
     def relieve(self, income: Floats) -> Floats:

@@ -15,12 +15,12 @@ Signed = Annotated[float, Field(ge=-1, le=1)]
 Amount = Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT)]
 
 
-def _number(default: float | None, title: str, description: str, low: float, high: float) -> Any:
-    return Field(default=default, ge=low, le=high, title=title, description=description)
+def _number(default: float | None, title: str, description: str, low: float, high: float, **more: Any) -> Any:
+    return Field(default=default, validate_default=True, ge=low, le=high, title=title, description=description, **more)
 
 
 def _rate(default: float | None, title: str, description: str, low: float = 0, high: float = 1) -> Any:
-    return Field(default=default, ge=low, le=high, title=title, description=description, json_schema_extra=PERCENT)
+    return _number(default, title, description, low, high, json_schema_extra=PERCENT)
 
 
 def _amount(default: float | None, title: str, description: str, low: float = 0) -> Any:
@@ -136,6 +136,7 @@ class Cycle(AssumptionGroup):
     )
     transition: list[Annotated[list[Share], AfterValidator(_sums_to_one)]] = Field(
         default=[[0.6, 0.4, 0, 0], [0, 0.3, 0.7, 0], [0, 0, 0.7, 0.3], [0.7, 0, 0, 0.3]],
+        validate_default=True,
         title="From phase",
         description="The chance of each phase next year. A row must sum to 100%.",
         json_schema_extra=PERCENT,
