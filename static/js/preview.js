@@ -13,7 +13,7 @@ Page.onRender((main) => {
   function keep(shown) {
     sources.value = shown ? JSON.stringify(chosen) : "";
     recall.value = shown ? "false" : "";
-    remember.value = shown && place.querySelector("#remember").checked ? "true" : "";
+    remember.value = shown && place.querySelector("label:not([hidden]) > #remember")?.checked ? "true" : "";
   }
 
   function swap(preview) {
@@ -22,7 +22,7 @@ Page.onRender((main) => {
     const [focus, wish] = [document.activeElement.id, place.querySelector("#remember")?.checked];
     for (const [key, each] of [...preview.querySelectorAll("details")].map(state)) each.open = before.get(key)?.open ?? each.open;
     preview.querySelector("#remember").checked = wish ?? true;
-    if (Object.keys(chosen).length) preview.querySelector("#remember").parentElement.hidden = false;
+    if (place.querySelector("label:not([hidden]) > #remember")) preview.querySelector("#remember").parentElement.hidden = false;
     chosen = JSON.parse(preview.dataset.chosen);
     place.replaceChildren(preview);
     keep(true);

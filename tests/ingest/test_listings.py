@@ -46,14 +46,16 @@ def test_the_valuation_and_the_year_end():
 
 
 def test_one_amount_with_a_column_of_types():
-    text = "loss date,date,type,amount\n1/25/2021,2/1/2021,Reserve change,90\n1/25/2021,12/1/2021,Loss payment,60\n1/25/2021,12/5/2022,Salvage,10"
+    text = "loss date,date,type,amount\n1/25/2021,2/1/2021,Reserve change,90\n"
+    text += "1/25/2021,12/1/2021,Loss payment,60\n1/25/2021,12/5/2022,Salvage,10"
     assert {name: each.values[0] for name, each in summed(text).items()} == {"paid_net": [60, 50], "case_net": [90, 90]}
     with pytest.raises(InputError, match="“Void” is not a known kind"):
         summed(text.replace("Salvage", "Void"))
 
 
 def test_loss_runs_hold_running_totals():
-    text = "claim,accident date,valuation date,incurred\nA,2021-03-05,2021-12-31,100\nA,2021-03-05,2022-12-31,150\nB,2021-07-05,2022-12-31,20\nC,2022-07-05,2022-12-31,7"
+    text = "claim,accident date,valuation date,incurred\nA,2021-03-05,2021-12-31,100\n"
+    text += "A,2021-03-05,2022-12-31,150\nB,2021-07-05,2022-12-31,20\nC,2022-07-05,2022-12-31,7"
     assert summed(text)["reported_net"].values == [[100, 170], [7, None]]
 
 

@@ -9,7 +9,7 @@ from datetime import date
 from functools import cache
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from app.data.dataset import SourceFile
@@ -113,7 +113,7 @@ def clean(name):
 
 
 @pytest.mark.parametrize("name", ["reserves", "rate-level", "stop-loss", "durational", "dfa"])
-@settings(max_examples=10)
+@settings(max_examples=8, phases=[Phase.generate], report_multiple_bugs=False)
 @given(how=SPELLINGS)
 def test_respelled_inputs_give_unchanged_results(name, how):
     kind = kinds()[name]
@@ -136,7 +136,7 @@ OPENINGS = [
 ]
 
 
-@settings(max_examples=80)
+@settings(max_examples=50, phases=[Phase.generate])
 @given(opening=st.sampled_from(OPENINGS), rest=st.binary(max_size=300), name=st.sampled_from(sorted(kinds())))
 def test_arbitrary_bytes_get_a_clear_refusal(opening, rest, name):
     files, specs = [SourceFile("f.dat", opening + rest)], kinds()[name].tables

@@ -59,9 +59,10 @@ def xlsb(rows, title="Paid"):
     )
     size = record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
     entry = record(156, struct.pack("<II", 0, 1) + wide("rId1") + wide(title))
+    relation = '<Relationship Id="rId1" Target="worksheets/sheet1.bin"/>'
     parts = {
         "xl/workbook.bin": record(131) + record(143) + entry + record(144) + record(132),
-        "xl/_rels/workbook.bin.rels": '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>',
+        "xl/_rels/workbook.bin.rels": f"<Relationships>{relation}</Relationships>",
         "xl/worksheets/sheet1.bin": record(129) + size + record(145) + data + record(146) + record(130),
     }
     return zipped(parts, "book.xlsb")
@@ -89,7 +90,7 @@ def xml_2003(sheets, name="export.xml"):
 
 
 def pdf(pages, name="report.pdf", leaders=False, turn=0, heading_rows=lambda row: False):
-    """Each row is a line of text, or cells set right in columns. Headings are centred, and leaders run under figures."""
+    """Each row is a line of text, or cells set right in columns. Headings are centred; leaders run under figures."""
 
     def literal(text):
         return '"' + str(text).replace('"', '\\"') + '"'
