@@ -46,8 +46,10 @@ def compare(title: str, file: SourceFile, *specs: TableSpec) -> None:
 
 def _read_copies(copies: int) -> tuple[float, float, float]:
     """Seconds, megabytes of file, and megabytes of memory at the peak. Each copy has its own company codes."""
-    header, *rows = chainladder_sample("clrd2025.csv").read_bytes().splitlines(keepends=True)
-    content = b"".join([header, *(b"".join(b"%d0%s" % (copy, row) for row in rows) for copy in range(1, copies + 1))])
+    header, *rows = chainladder_sample("clrd2025.csv").read_bytes().splitlines()
+    content = b"\n".join(
+        [header, *(b"\n".join(b"%d0%s" % (copy, row) for row in rows) for copy in range(1, copies + 1))]
+    )
     before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
     read([SourceFile("clrd.csv", content)])
     grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before

@@ -1,5 +1,6 @@
 """One column of a typed table: its cells by type, within bounds."""
 
+from functools import lru_cache
 from typing import Any
 
 from app.data.tables import ColumnSpec
@@ -9,8 +10,9 @@ from app.ingest.limits import MAX_TEXT
 from app.ingest.numbers import is_dash, read_integers, read_numbers
 
 
-def names_of(column: ColumnSpec) -> set[str]:
-    return {squash(text) for text in (column.name, column.title, *column.synonyms)} - {""}
+@lru_cache(maxsize=1024)
+def names_of(column: ColumnSpec) -> frozenset[str]:
+    return frozenset(map(squash, (column.name, column.title, *column.synonyms))) - {""}
 
 
 def read_column(cells: Cells, column: ColumnSpec, caption: str = "") -> list[Any]:

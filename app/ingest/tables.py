@@ -93,6 +93,8 @@ def _names(spec: TableSpec, captions: Sequence[str]) -> list[str | None]:
     names: list[str | None] = [None] * len(captions)
     whole = [squash(text) for text in captions[:300]]
     bare = [squash(text.split("(")[0]) for text in captions[:300]]
+    if all(names_of(column).isdisjoint((*whole, *bare)) for column in spec.columns):
+        return names
     for spellings, own in ((whole, True), (whole, False), (bare, False)):
         for column in spec.columns:
             if column.name not in names:

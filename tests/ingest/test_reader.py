@@ -5,12 +5,15 @@ import pytest
 
 from app.data.dataset import SourceFile
 from app.findings import InputError
-from app.ingest.checks import check_statements
-from app.ingest.reader import read
+from app.ingest.preview import preview_of
+from app.ingest.reader import examine, read
 from app.ingest.triangles_view import triangles_of
+from tests.ingest.test_development_tables import TEXT as TEN_K
+from tests.ingest.test_listings import LISTING
 from tests.ingest.test_schedule_p import CAS
 from tests.ingest.test_tables import CROSSTAB, SPECS
 from tests.support.files import EXAMPLES, text_file
+from tests.support.schedule_p import as_text, history_page, part_1_page
 
 TEXT = "company,origin,age,paid\nCompañía,2001,12,1000\nCompañía,2001,24,1500\nCompañía,2002,12,1100\n"
 
@@ -70,6 +73,11 @@ SEEDS = [
     "month,premium,paid,share\nEne-98,1.234,NYA,5%\n1998-02-01,(3),4,0.1\n",
     "".join((EXAMPLES / "reserves" / "ham.csv").read_text().splitlines(keepends=True)[:8]),
     (EXAMPLES / "reserves-as-printed" / "ham-1992.txt").read_text(),
+    LISTING,
+    TEN_K,
+    as_text([part_1_page(years=2), history_page("3")[:9]]),
+    as_text([part_1_page(years=2, nil=0)], " "),
+    "Paid as of 8/31/2003,,,,Loss ratios\nAY,1,2,3,EP,AY,1,2\n2001,9,5,1,70,2001,5%,6%\n2002,9,5,3,80,2002,4%\n2003,9,4,1",
 ]
 SCRAPS = [*',;\t\n"-.%()0 9²٣ß', "", "1e308", "2200", "0000", "inf", "Total", "Prior", "Q5", "12/31/", "\n\n", "9" * 30]
 
@@ -83,12 +91,12 @@ def damaged(rng):
 
 
 def outcome(content, specs):
+    reading = examine([SourceFile("f.csv", content)], specs)
+    preview_of(reading, specs)
     try:
-        dataset = read([SourceFile("f.csv", content)], specs)
+        dataset = reading.dataset()
     except InputError as error:
         return "refused" if all(f.file and f.remedy for f in error.findings) else error
-    check_statements(dataset.statements)
-    triangles_of(dataset)
     dataset.checksum()
     return "read" if all(math.isfinite(v.value) for s in dataset.statements for v in s.values) else dataset
 

@@ -1,6 +1,7 @@
 """Writes tables into each kind of container."""
 
 import io
+import re
 import struct
 import zipfile
 from xml.sax.saxutils import escape, quoteattr
@@ -12,10 +13,7 @@ from app.data.dataset import SourceFile
 
 
 def typed(text):
-    try:
-        return float(text) if isinstance(text, str) and text[-1:].isdigit() else text
-    except ValueError:
-        return text
+    return float(text) if isinstance(text, str) and re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", text) else text
 
 
 def xlsx(sheets, name="book.xlsx", hidden=()):

@@ -19,7 +19,7 @@ _YEAR = re.compile(r"(?:dec\w*\.? ?31,? ?)?((?:19|20)\d\d) ?(?:\*+|\(\w\)|\(?una
 _TITLE = re.compile(
     r"(incurred|paid) (?:net )?(?:loss|claim)\w*,? (?:and|&|net)|(?:loss|claim)\w* .{0,50}(incurred|paid), net"
 )
-_MARK = re.compile(r"unaudited|incurred.but.not|ibnr (and|plus|liab|reserves)|short.duration|total of ibnr")
+_MARK = re.compile(r"unaudited|incurred.but.not|ibnr (and|plus|liab)|short.duration|total of ibnr")
 _UNITS = re.compile(r"(?:dollars|amounts|\$|usd)[ ,(]*(?:are )?in (thousands|millions)|in (millions|thousands(?=, ex))")
 _CAPTION = re.compile(
     r"incurred|paid|unpaid|\bloss|cumulative|accident\b(?! and| &)|year|audited|number|ibnr|liabilities|development"
@@ -168,6 +168,9 @@ def _read(grid: Grid, table: _Table, texts: list[str]) -> list[Statement]:
         for (row, column, year), amount in zip(places, amounts, strict=True)
         if amount is not None
     ]
+    if table.kind == "carried" and not grid.options.measure:
+        message = "This was read as a 10-K development table, whose incurred amounts include IBNR."
+        grid.note("info", "measure-assumed", message, "If they do not, choose Reported in the preview.", table.header)
     latest = max(table.years.values()) * 100 + 12
     _check_foot(grid, table, texts, [value.value for value in values if value.evaluation == latest])
     valuation = min(latest, ((grid.options.valuation() or latest) - 12) // 100 * 100 + 12)
