@@ -17,7 +17,7 @@ from app.exhibits.formats import show
 from app.exhibits.model import plain
 from app.exhibits.text import aligned
 from app.studies.reserves.forecasting.outcomes import with_hindsight
-from benchmarks.calibrate import HIDDEN, Sample, cross_validated, fit, samples
+from benchmarks.calibrate import Sample, cross_validated, fit, samples
 from benchmarks.public_data import SCORED_YEAR, industry, outcomes
 
 _HEADINGS = {
@@ -28,6 +28,7 @@ _HEADINGS = {
     "median_width": "Width",
     "ks_distance": "KS",
 }
+_LACKING = {"no_carried": "No carried ultimates", "no_case": "No case reserves", "paid_only": "Paid and premium alone"}
 
 
 def usual_methods(sample: Sample) -> dict[str, Trials]:
@@ -90,9 +91,9 @@ def main() -> None:
     for year in earlier:
         others[f"{year}, fitted on 1998-2007 alone"] = given[year].trials(from_later).where(given[year].dense)
     print_scores("Dense books at other valuations", others)
-    lacking = {inputs: cross_validated(samples(inputs))[SCORED_YEAR] for inputs in HIDDEN if inputs != "all"}
+    lacking = {name: cross_validated(samples(inputs))[SCORED_YEAR] for inputs, name in _LACKING.items()}
     books = replace(sample.evidence.books, premium=sample.evidence.books.premium * 0)
-    lacking["no_premium, as shipped"] = replace(sample, evidence=sample.evidence.of(books)).trials(fitted()["all"])
+    lacking["No premium (as shipped)"] = replace(sample, evidence=sample.evidence.of(books)).trials(fitted()["all"])
     print_scores("With inputs hidden, at 2007", {name: each.where(sample.dense) for name, each in lacking.items()})
     print_scores("Reserve with tail, against carried at lag 10", against_later_carried(sample))
 

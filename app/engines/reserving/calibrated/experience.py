@@ -116,10 +116,11 @@ class Experience:
 
     @cached_property
     def incurred_movement(self) -> Floats:
-        """The last year's change in incurred on the origins that were at least a year old when it began."""
+        """The last year's change in incurred on the origins that were complete when it began."""
         if self.incurred is None:
             return np.zeros(len(self.paid))
-        counted = (self.years_ago < 1 - 1e-9) & (self.elapsed[:, None] > 2 - 1e-9)
+        period = min(-np.diff(self.elapsed), default=1.0)
+        counted = (self.years_ago < 1 - 1e-9) & (self.elapsed[:, None] > 1 + period - 1e-9)
         return np.nansum(np.diff(self.incurred, axis=-1) * counted, axis=(1, 2))
 
     @cached_property

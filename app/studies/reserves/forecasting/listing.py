@@ -145,7 +145,7 @@ def screen_exhibit(rows: Sequence[ScreenRow]) -> Exhibit:
     for at, row in enumerate(rows):
         values = {column.key: getattr(row, column.key) for column in COLUMNS if row.reason is None}
         values |= {
-            "code": row.company_code,
+            "code": "" if row.company_code == row.company_name.casefold() else row.company_code,
             "line": line_title(row.line),
             **{name: terms(row)[name] for name in varying},
             "notes": row.reason or " ".join(row.notes),
@@ -181,8 +181,9 @@ def render_screen(rows: Sequence[ScreenRow], format: ScreenFormat) -> bytes:
 def _csv(rows: Sequence[ScreenRow]) -> str:
     names = [name for name in ScreenRow.model_fields if name not in ("horizon_paid_percentiles", "notes")]
     header = [*names, "notes", *(f"horizon_paid_p{level}" for level in range(1, 100))]
+    blanks: Sequence[object] = [""] * 99
     lines = (
-        [*(getattr(row, name) for name in names), " ".join(row.notes), *(row.horizon_paid_percentiles or [None] * 99)]
+        [*(getattr(row, name) for name in names), " ".join(row.notes), *(row.horizon_paid_percentiles or blanks)]
         for row in rows
     )
     return to_csv([header, *lines])

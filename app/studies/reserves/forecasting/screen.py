@@ -89,7 +89,8 @@ def screen_dataset(data: Dataset, as_of: int | None = None) -> list[ScreenRow]:
 
 def screen(books: Iterable[Sequence[Statement]], as_of: int | None = None) -> list[ScreenRow]:
     """A row for each book, in the order given. Without `as_of`, each stands at its latest statement."""
-    remaining, rows = iter(books), []
+    remaining = iter(books)
+    rows: list[ScreenRow] = []
     while some := list(islice(remaining, _BOOKS_AT_ONCE)):
         with collector_paused():
             rows += _screen(some, as_of)
@@ -133,7 +134,7 @@ def _cautions(subject: Subject, year: int) -> Iterator[str]:
 
 def _figures(subjects: list[Subject], made: Forecast) -> Iterator[dict[str, Any]]:
     books = made.evidence.books
-    paid, is_open = books.paid_to_date.sum(axis=-1), (books.now < books.last).any(axis=-1)
+    paid, is_open = books.paid_to_date.sum(axis=-1), np.asarray((books.now < books.last).any(axis=-1))
     prior = np.nan_to_num([each.book.prior_reserve(each.basis) for each in subjects])
     indicated = made.reserve_range.median + prior
     low, high = made.reserve_range.quantiles([LOW, HIGH]).T + prior
@@ -152,7 +153,7 @@ def _figures(subjects: list[Subject], made: Forecast) -> Iterator[dict[str, Any]
         carried = (books.carried - books.paid_to_date).sum(axis=-1)
         columns["carried_reserve"], columns["redundancy"] = carried + prior, carried + prior - indicated
         columns["carried_percentile"] = made.reserve_range.level_of(carried)
-    is_finite = np.isfinite(np.column_stack(list(columns.values()))).all(axis=-1)
+    is_finite = np.isfinite(np.column_stack(list(columns.values())).sum(axis=-1))
     listed = {name: column.tolist() for name, column in columns.items()}
     for at, subject in enumerate(subjects):
         if not is_finite[at]:

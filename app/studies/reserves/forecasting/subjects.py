@@ -8,7 +8,7 @@ import numpy as np
 
 from app.data.statements import Statement
 from app.engines.reserving.calibrated.experience import Experience
-from app.engines.reserving.triangles import Floats, Indices, latest_index
+from app.engines.reserving.triangles import Floats, Indices, Mask, latest_index
 from app.findings import InputError
 from app.studies.reserves.book import Book, assemble_book
 from app.studies.reserves.recipes import Basis
@@ -59,7 +59,7 @@ def subject_of(book: Book, basis: Basis | None = None) -> Subject:
     if whole is None:
         raise _refusal("no-paid", f"There are no {basis} paid amounts to forecast from.", "Add a paid triangle.")
     seen = ~np.isnan(whole)
-    kept = seen.any(axis=0)
+    kept = np.flatnonzero(seen.any(axis=0))
     paid, ages = whole[:, kept], tuple(np.array(book.ages)[kept].tolist())
     now = latest_index(paid)
     _require_history(book, ages, seen[:, kept], now)
@@ -79,12 +79,10 @@ def subject_of(book: Book, basis: Basis | None = None) -> Subject:
     return Subject(book, basis, ages, now, paid, incurred, latest_carried, premium, tuple(notes))
 
 
-def _require_history(book: Book, ages: tuple[int, ...], seen: np.ndarray, now: Indices) -> None:
-    has_paid = seen.any(axis=1)
-    if not has_paid.all():
-        lacking = [origin for origin, known in zip(book.origins, has_paid, strict=True) if not known]
+def _require_history(book: Book, ages: tuple[int, ...], seen: Mask, now: Indices) -> None:
+    if lacking := [book.origins[at] for at in np.flatnonzero(~seen.any(axis=1))]:
         raise _refusal("paid-missing", f"There is no paid amount for {listed(lacking)}.", "Give one, even if it is 0.")
-    steps = (seen[:, :-1] & seen[:, 1:]).any(axis=0)
+    steps = np.asarray((seen[:, :-1] & seen[:, 1:]).any(axis=0))
     if not steps.any():
         message = "No origin has paid amounts at two successive ages."
         raise _refusal("no-history", message, "Add earlier evaluations.")
@@ -95,7 +93,7 @@ def _require_history(book: Book, ages: tuple[int, ...], seen: np.ndarray, now: I
         raise _refusal("broken-history", message, remedy)
 
 
-def _level_with(triangle: Floats | None, kept: np.ndarray, now: Indices) -> Floats | None:
+def _level_with(triangle: Floats | None, kept: Indices, now: Indices) -> Floats | None:
     """The triangle, if it is known wherever paid was last seen, without anything later."""
     if triangle is None:
         return None

@@ -3,11 +3,13 @@ import json
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.data.dataset import Dataset
+from app.data.statements import Statement, StatementValue, evaluation_at
 from app.findings import InputError
 from app.resources import chainladder_sample
 from app.studies.reserves.forecasting.backtests import backtest_book
@@ -115,6 +117,32 @@ def test_other_sizes_and_grains_have_answers(name):
     for row in screen_dataset(sample(name)):
         assert row.reason is None
         assert_sound(row)
+
+
+def test_the_same_claims_give_much_the_same_answer_by_year_and_by_quarter():
+    random = np.random.default_rng(1)
+    occurred, amounts = random.uniform(0, 120, 20_000), random.lognormal(0, 1, 20_000)
+    reported = occurred + random.exponential(6, 20_000)
+    known_from = {
+        "carried_net": occurred,
+        "reported_net": reported,
+        "paid_net": reported + random.gamma(1.5, 12, 20_000),
+    }
+
+    def row_by(months):
+        values = []
+        for start in range(0, 120, months):
+            origin = f"{2001 + start // 12}" + (f"Q{start % 12 // 3 + 1}" if months == 3 else "")
+            own = (start <= occurred) & (occurred < start + months)
+            for age in range(months, 121 - start, months):
+                for item, when in known_from.items():
+                    amount = float(amounts[own & (when < start + age)].sum())
+                    values.append(StatementValue("triangle", item, origin, evaluation_at(origin, age), amount))
+        return screen([[Statement("", "", "unspecified", 201012, "triangle", tuple(values))]])[0]
+
+    yearly, quarterly = row_by(12), row_by(3)
+    assert quarterly.indicated_reserve == pytest.approx(yearly.indicated_reserve, rel=0.03)
+    assert quarterly.indicated_low < amounts[known_from["paid_net"] >= 120].sum() < quarterly.indicated_high
 
 
 def test_an_unfinished_origin_is_not_compared_with_carried():
