@@ -12,6 +12,7 @@ from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.book import Book
 from app.studies.reserves.book import unit_size as unit_size
 from app.studies.reserves.choices import BasisChoices
+from app.studies.reserves.keeping import kept
 from app.studies.reserves.projection import Projection, Tail, Triangle, starting_tail
 from app.studies.reserves.recipes import BASES, Basis
 from app.studies.reserves.registry import methods
@@ -149,6 +150,7 @@ class Review:
         return next(iter(self.positions.values()))
 
 
+@kept
 def triangle_of(book: Book, name: str) -> Triangle | None:
     values = book.triangle(name)
     return None if values is None else _on_its_ages(book, name, values)

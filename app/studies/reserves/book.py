@@ -26,7 +26,7 @@ Place = tuple[str, int]  # origin and evaluation
 Entries = Mapping[Item, Mapping[Place, tuple[int, StatementValue]]]  # each value with its statement's valuation
 
 T = TypeVar("T")
-_MOST_KEPT = 120
+_MOST_KEPT = 160
 UNIT_SIZES = {"thousands": 1000, "millions": 1_000_000}
 
 

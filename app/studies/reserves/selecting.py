@@ -17,9 +17,14 @@ def project(
     book: Book, triangle: Triangle, choices: Development, path: str, starting: Tail, last_sigma: str = "mack"
 ) -> Projection:
     """`starting` is the tail that stands until another is chosen."""
-    pattern = select_pattern(book, triangle, choices)
-    tail = starting if choices.tail.method == "carried" else select_tail(book, triangle, pattern, choices.tail, path)
-    return Projection(triangle, pattern, tail, choices, path, last_sigma)
+
+    def make() -> Projection:
+        pattern = select_pattern(book, triangle, choices)
+        chosen = choices.tail.method != "carried"
+        tail = select_tail(book, triangle, pattern, choices.tail, path) if chosen else starting
+        return Projection(triangle, pattern, tail, choices, path, last_sigma)
+
+    return book.keep((triangle, path, choices.model_dump_json(), repr(starting), last_sigma), make)
 
 
 def ratio_ends(book: Book, triangle: Triangle) -> NDArray[np.int64]:

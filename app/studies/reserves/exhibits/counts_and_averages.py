@@ -54,7 +54,7 @@ def counts_and_averages(review: Review) -> Part:
 
 @kept
 def _method(book: Book, claims: Projection, method: CountsAndAverages | None) -> Part:
-    factors = factor_selection("claims_reported_factors", "Claims reported", SECTION, book, claims)
+    factors = _claims_factors(book, claims)
     ultimates = _ultimate_claims(book, claims, method)
     part = Part([ultimates], summary={"ultimate_claims": total(ultimates, "ultimate_claims")}).add(factors)
     if method:
@@ -66,6 +66,11 @@ def _method(book: Book, claims: Projection, method: CountsAndAverages | None) ->
             if key in reserve.rows[-1].values:
                 part.summary[f"counts_averages_{key}"] = total(reserve, key)
     return part
+
+
+@kept
+def _claims_factors(book: Book, claims: Projection) -> Part:
+    return factor_selection("claims_reported_factors", "Claims reported", SECTION, book, claims)
 
 
 def _average_development(book: Book, method: CountsAndAverages) -> Part:

@@ -1,5 +1,7 @@
 """A basis's triangles, link ratios, factors and chain ladder ultimates."""
 
+from functools import partial
+
 from app.exhibits.model import Exhibit
 from app.studies.reserves.analysis import Position
 from app.studies.reserves.book import Book
@@ -45,7 +47,9 @@ def development(book: Book, position: Position) -> Part:
         part.exhibits.append(_losses(book, position.basis, measure, section))
         for method, projection in position.projections.items():
             if projection.triangle is triangle:
-                part.add(_chain_ladder(book, position, method, projection))
+                part.add(
+                    book.keep((_chain_ladder, projection), partial(_chain_ladder, book, position, method, projection))
+                )
     return part
 
 
@@ -79,7 +83,7 @@ def _chain_ladder(book: Book, position: Position, measure: str, projection: Proj
 
 
 _MACK = (
-    "is Mack's 1993 standard error to the triangle's last age, without the tail. "
+    "is Mack's standard error to the triangle's last age, without the tail. "
     "The total allows for the origins sharing their factors, so it is not the column's sum."
 )
 

@@ -149,7 +149,7 @@ def _selected_row(projection: Projection, tail_formula: str) -> Row:
 
 def _factor_row(key: str, label: str, keys: list[str], values: Floats, formulas: list[str]) -> Row:
     cells, derived = dict(zip(keys, values.tolist(), strict=True)), dict(zip(keys, formulas, strict=True))
-    return Row(key=key, label=label, kind="summary", values=cells, formulas=derived, marks={}, notes={})
+    return Row(key=key, label=label, kind="summary", values=cells, formulas=derived, marks={}, notes={}, sets={})
 
 
 def _chosen_tail(key: str, projection: Projection) -> tuple[str, str]:

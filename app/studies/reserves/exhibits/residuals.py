@@ -1,6 +1,7 @@
 """Whether the link ratios behave as the chain ladder assumes: heat maps, residuals and Mack's two tests."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,6 @@ from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.book import Book
 from app.studies.reserves.exhibits.factors import step_titles
 from app.studies.reserves.exhibits.tables import Part, triangle_rows
-from app.studies.reserves.keeping import kept
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.selecting import ratio_ends
 from app.studies.reserves.wording import capital, finding_on, listed, origin_title
@@ -45,11 +45,12 @@ def residuals(review: Review) -> Part:
     book, part, rows = review.book, Part(), []
     for position in review.headline_positions[::-1]:
         for measure, projection in position.projections.items():
-            drawn = _residuals(book, position, measure, projection)
-            if not drawn.exhibits:
-                continue
-            rows.append(_test_row(position, measure))
-            part.add(drawn)
+            # Only the exclusions and the sigma rule bear on these, so other selections leave them as they were.
+            key = _examined, projection.path, projection.pattern.kept.tobytes(), projection.last_sigma
+            drawn, row = book.keep(key, partial(_examined, position, measure))
+            if drawn.exhibits:
+                rows.append(row)
+                part.add(drawn)
     if rows:
         title, notes = "Mack's tests of the chain ladder", ["Ratios that are excluded stay out of both tests."]
         tests = Exhibit(
@@ -66,7 +67,10 @@ def residuals(review: Review) -> Part:
     return part
 
 
-@kept
+def _examined(position: Position, measure: str) -> tuple[Part, Row]:
+    return _residuals(position.book, position, measure, position.projections[measure]), _test_row(position, measure)
+
+
 def _test_row(position: Position, measure: str) -> Row:
     triangle, used = position.projections[measure].triangle, position.projections[measure].pattern.kept
     calendar = diagnostics.calendar_year_test(triangle.values, used, ratio_ends(position.book, triangle))
@@ -104,7 +108,6 @@ def _findings(book: Book, rows: list[Row]) -> Iterator[Finding]:
             yield finding_on(book, "info", "correlated-factors", message, remedy, exhibit="mack_tests")
 
 
-@kept
 def _residuals(book: Book, position: Position, measure: str, projection: Projection) -> Part:
     triangle, used, steps = projection.triangle, projection.pattern.kept, step_titles(projection)
     values = diagnostics.residuals(triangle.values, used, projection.variances)

@@ -82,6 +82,8 @@ def _weights(position: Position) -> list[Exhibit]:
     exhibit = by_origin(
         f"{basis}_weights", title, section_of(position), position.book, columns, units=None, notes=notes
     )
+    for row in exhibit.rows:
+        row.sets.update({key: f"{basis}.origins.{row.key}.weights.{key}" for key in position.weights})
     return [exhibit] if columns else []
 
 

@@ -103,7 +103,7 @@ def rows_of(keys: Sequence[str], columns: Sequence[Figures]) -> list[Row]:
     for at, row_key in enumerate(keys):
         values = {key: column[at] for key, column, own in cells if own is None or own[at] is not None}
         formulas = {key: formula for key, _, own in cells if own is not None and (formula := own[at])}
-        rows.append(Row(key=row_key, label=row_key, values=values, formulas=formulas, marks={}, notes={}))
+        rows.append(Row(key=row_key, label=row_key, values=values, formulas=formulas, marks={}, notes={}, sets={}))
     return rows
 
 
@@ -155,6 +155,7 @@ def triangle_rows(
                 formulas={keys[at]: formula(origin, at) for at in held},
                 marks={current: "latest"} if current and current in own else {},
                 notes={key: undefined for key, cell in own.items() if isnan(cell)} if undefined else {},
+                sets={},
             )
         )
     return rows
