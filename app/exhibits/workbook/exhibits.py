@@ -94,7 +94,10 @@ class ExhibitSheet:
             self.draw(chart, sheet, free + 1)
             free += CHART_ROWS
         sheet.worksheet.freeze_panes(top, 1)
-        sheet.set_up_printing((_TITLE_ROWS, top - 1), height=1 if free < sheet.rows_on_a_page() * 1.4 else 0)
+        if free < sheet.rows_on_a_page() * 1.4:
+            sheet.set_up_printing(height=1)
+        else:  # only then, as LibreOffice takes long to open many sheets that have repeated rows
+            sheet.set_up_printing((_TITLE_ROWS, top - 1))
 
     def _widths(self) -> list[float]:
         exhibit = self.exhibit

@@ -129,8 +129,7 @@ def _changed_settings(returned: Returned) -> dict[Path, Any]:
         if value is None and isinstance(path[-1], int):
             raise grid.error("workbook-bad-input", f"“{title}” has no value.", "Fill it in.", row, values)
         now = "cleared, so its default applies" if value is None else f"changed to {quoted(text)}"
-        place = {"sheet": grid.name, "row": row + 1, "column": values + 1}
-        returned.note("info", "workbook-changed", f"“{title}” was {now}.", **place)
+        returned.findings.append(grid.finding("info", "workbook-changed", f"“{title}” was {now}.", None, row, values))
     for row in (row for key, row in rows.items() if key):
         message = "This row is not one of the exported assumptions, and was not restored."
         returned.note("warning", "workbook-not-restored", message, "Set it in the study.", sheet=grid.name, row=row + 1)
@@ -176,8 +175,8 @@ def _changed_in(returned: Returned, block: Block) -> dict[tuple[int, int], Chang
         if not text:
             changes[number, at] = None
             message = "This figure was cleared. It is now missing, where the workbook's formulas took it for zero."
-            place = {"sheet": grid.name, "row": row + 1, "column": column + 1}
-            returned.note("warning", "workbook-cleared", message, "Type 0 if zero was meant.", **place)
+            remedy = "Type 0 if zero was meant."
+            returned.findings.append(grid.finding("warning", "workbook-cleared", message, remedy, row, column))
         elif (figure := number_in(text)) is None:
             raise grid.error("not-a-number", f"{quoted(text)} is not a number.", "Type a figure.", row, column)
         else:
@@ -193,8 +192,7 @@ def _note_additions(returned: Returned, grid: Grid, rows: list[int], exported: s
             if (row, column) not in exported and number_in(text) is not None:
                 message = f"{quoted(text)} stands where the export had no figure, and was not restored."
                 remedy = "Upload new figures as a statement or a triangle."
-                place = {"sheet": grid.name, "row": row + 1, "column": column + 1}
-                returned.note("warning", "workbook-not-restored", message, remedy, **place)
+                returned.findings.append(grid.finding("warning", "workbook-not-restored", message, remedy, row, column))
 
 
 def _locate(grid: Grid, block: Block) -> tuple[list[int], list[int]]:
