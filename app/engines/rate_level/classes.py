@@ -112,7 +112,8 @@ def class_rates(
     proposed_losses = math.fsum(c.test_exposure * pure[c.code].proposed_total for c in book)
     correction = math.fsum(targets) / proposed_losses
     scale = _reference_scale(book, terms)
-    groups, rates = {}, {}
+    groups: dict[str, GroupBalance] = {}
+    rates: dict[str, ClassRate] = {}
     for group in dict.fromkeys(c.group for c in book):
         rater = _Rater([c for c in book if c.group == group], pure, scale, terms.group_changes[group], terms)
         loading = terms.collectible_ratios[group] * terms.future_benefit_change / terms.permissible_loss_ratio

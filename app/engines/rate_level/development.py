@@ -12,6 +12,7 @@ from app.engines.rate_level.rounding import Rounding
 from app.engines.rate_level.selecting import Selector
 
 PREMIUM = "premium"
+_LARGEST_FACTOR = 100
 Ratios = Mapping[int, float | None]  # by calendar year; None where the opening amount is zero
 
 
@@ -126,8 +127,8 @@ class Developer:
         except OverflowError:
             raise CurveError(measure, "its coefficients give factors too large to hold") from None
         for report, factor in fitted.items():
-            if factor <= 0:
-                raise CurveError(measure, f"it gives a factor of {factor:.4f}", report)
+            if not 0 < factor <= _LARGEST_FACTOR:
+                raise CurveError(measure, f"it gives a factor of {factor:.5g}", report)
         return Pattern(averages, coefficients, fitted)
 
     def _coefficients(self, measure: str, curve: Curve, points: list[float]) -> list[float]:

@@ -1,6 +1,7 @@
 """One run of the filing: inputs, selections and every figure, before any is laid out."""
 
 import calendar
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from app.engines.rate_level import expenses
 from app.engines.rate_level.curves import Curve
 from app.engines.rate_level.development import PREMIUM, CurveError
 from app.engines.rate_level.indication import Indication, Method, indicate, unreported_share
+from app.engines.rate_level.on_level import between
 from app.engines.rate_level.rounding import Rounding
 from app.engines.rate_level.selecting import Selector, UndefinedError
 from app.findings import Finding, InputError
@@ -19,9 +21,11 @@ from app.studies.rate_level.class_book import ClassBook, class_findings, rate_cl
 from app.studies.rate_level.industry_groups import Groups, read_groups
 from app.studies.rate_level.inputs import Inputs, read_inputs
 from app.studies.rate_level.names import by_key, link_name, words
+from app.studies.rate_level.plausibility import plausibility_findings
 from app.studies.rate_level.rate_of_return import Return, solve_return
 
 _USUAL_ADJUSTMENTS = 3
+_SHARE_TOLERANCE = 0.002
 _LONGEST_USUAL_TREND = 5  # years beyond the latest policy year
 
 
@@ -67,6 +71,7 @@ def analyse(data: Dataset, given: RateLevelAssumptions) -> Analysis:
     stated = selections.overrides(given)
     selector = Selector({key: each.value for key, each in stated.items()})
     indication = _indicate(inputs, method, selector)
+    findings += plausibility_findings(inputs.call, indication)
     groups = read_groups(data, given, indication, rounding, selector)
     retro_factors = _retro_factors(inputs, indication, rounding, selector)
     class_book = rate_classes(data, given, method, indication, groups) if groups else None
@@ -96,20 +101,27 @@ def _method(
     provisions = proposed.of_premium.model_dump() | (
         {"profit": model.profit} if model and given.irr.sets_profit else {}
     )
+    of_premium, of_loss = current.loss_based_of_premium, proposed.of_loss
     loadings = {
         "current": expenses.loading_on_premium(
-            current.of_premium.model_dump(), *current.loss_based_of_premium.model_dump().values(), rounding
+            current.of_premium.model_dump(),
+            of_premium.loss_adjustment_expense,
+            of_premium.administrative_assessment,
+            rounding,
         ),
-        "proposed": expenses.loading_on_losses(provisions, *proposed.of_loss.model_dump().values(), rounding),
+        "proposed": expenses.loading_on_losses(
+            provisions, of_loss.loss_adjustment_expense, of_loss.administrative_assessment, rounding
+        ),
     }
     for name, loading in loadings.items():
         _check_loading(name, loading)
+    findings += _share_findings(inputs, loadings["current"])
     return Method(
         rounding=rounding,
         curves=_curves(inputs, given, findings),
         premium_unity_from=given.development.premium_unity_from_report,
         paid_weight=given.development.paid_method_weight,
-        lae_factor=1 + proposed.of_loss.loss_adjustment_expense,
+        lae_factor=1 + of_loss.loss_adjustment_expense,
         experience_years=inputs.experience_years,
         severity_points=given.trend.severity_points,
         frequency_points=given.trend.frequency_points,
@@ -128,6 +140,22 @@ def _check_loading(name: str, loading: expenses.Loading) -> None:
     if loading.losses < 0.01:
         message = f"The {name} expense provisions leave {loading.losses:.2%} of premium for losses."
         raise InputError.of("no-loss-provision", message, "Check the provisions.", field=field)
+
+
+def _share_findings(inputs: Inputs, current: expenses.Loading) -> Iterator[Finding]:
+    """The rate history and the current expenses each give today's loss cost share, so one checks the other."""
+    rates = inputs.rates
+    for market, shares in rates.shares.items():
+        last = rates.changes[market][-1]
+        later = between(rates.changes[rates.rate_market], last.effective)
+        share = shares[last.effective] / math.prod(change.factor for change in later)
+        if abs(share - current.loss_cost_share) > _SHARE_TOLERANCE:
+            message = (
+                f"The rate changes bring the {words(market)} loss cost share to {share:.4f}, and the current expenses "
+                f"give {current.loss_cost_share:.4f}."
+            )
+            remedy = "Check for a wrong or missing change, or for last year's expenses."
+            yield rates.table.finding("warning", "shares-differ", message, remedy, last.row, "change_factor")
 
 
 def _curves(inputs: Inputs, given: RateLevelAssumptions, findings: list[Finding]) -> dict[str, Curve]:
@@ -211,7 +239,8 @@ def _retro_factors(inputs: Inputs, indication: Indication, rounding: Rounding, s
 
 
 def _tax(given: RateLevelAssumptions, method: Method) -> expenses.TaxMultiplier:
-    lae, assessment = given.expenses.proposed.of_loss.model_dump().values()
+    of_loss = given.expenses.proposed.of_loss
+    lae, assessment = of_loss.loss_adjustment_expense, of_loss.administrative_assessment
     adjustment, subsidy = given.retro.assessment_adjustment_expense, given.retro.subsidy
     tax = expenses.tax_multiplier(method.proposed, lae, assessment, adjustment, subsidy, method.rounding)
     if tax.premium_assessments + max(subsidy, adjustment or 0) >= 1:

@@ -56,11 +56,12 @@ def catalogue(data: Dataset, given: RateLevelAssumptions) -> RateSelections:
     try:
         require_tables(KIND, data)
         with within_range():
-            computed = dict(analyse(data, given).computed)
+            analysis = analyse(data, given)
+        computed, measures = analysis.computed, list(analysis.indication.patterns)
     except InputError:
-        computed = {}
+        computed, measures = {}, _measures(data, given)
     curves = {key: choice for key, (choice, _) in by_key(given.development.curves, "development.curves").items()}
-    measures = list(dict.fromkeys([*_measures(data, given), *curves]))
+    measures = list(dict.fromkeys([*measures, *curves]))
     topics = [SelectionTopic(key=key, title=title) for key, title in _GENERAL.items()]
     for measure in measures:
         curve = curves[measure].model_dump(include={"form", "degree"}) if measure in curves else {}

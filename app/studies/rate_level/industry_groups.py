@@ -13,6 +13,8 @@ from app.findings import InputError
 from app.studies.rate_level.assumptions import RateLevelAssumptions
 from app.studies.rate_level.names import by_key, key_of, repeated, words
 
+_MOST_APART = 4  # no rating plan takes collected premium this far from manual
+
 
 @dataclass(frozen=True)
 class Groups:
@@ -72,6 +74,9 @@ def _rows(table: Table) -> dict[str, dict[int, int]]:
                 "Leave totals out: they are computed.",
             )
             raise table.error("unknown-group", message, remedy, index, "industry_group")
+        if not 1 / _MOST_APART < (ratio := row["manual_premium"] / row["collected_premium"]) < _MOST_APART:
+            message = f"Manual premium is {ratio:.3g} times collected premium in this row."
+            raise table.error("odd-collectible-ratio", message, "Check both, and their units.", index, "manual_premium")
         if year in rows.setdefault(group, {}):
             raise repeated(table, index, rows[group][year], "industry_group")
         rows[group][year] = index

@@ -54,9 +54,11 @@ def without_each_selection(analysis: Analysis) -> Iterator[Trial]:
     for name, keys in together.items():
         key, alone = keys[0], len(keys) == 1
         is_factor = selections.sort_of(key).format != "amount"
-        values = (analysis.overrides[key].value, analysis.computed[key]) if alone and is_factor else (None, None)
+        standing, tried = (
+            (analysis.overrides[key].value, analysis.computed[key]) if alone and is_factor else (None, None)
+        )
         rerun = _rerun(analysis, dict.fromkeys(keys))
-        yield Trial(name, selections.label(key, not alone), *values, rerun)
+        yield Trial(name, selections.label(key, not alone), standing, tried, rerun)
     method = analysis.method
     if method.premium_unity_from:
         label = f"Premium settled from report {method.premium_unity_from}"

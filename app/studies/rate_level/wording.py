@@ -11,6 +11,15 @@ from app.studies.rate_level.names import listed, words
 from app.studies.rate_level.sensitivity import Trial
 
 _MATERIAL = 0.005  # a selection that moves the indication this far is named with the answer
+_DOUBTS = {
+    "odd-link-ratio",
+    "paid-above-incurred",
+    "methods-differ",
+    "odd-loss-ratio",
+    "extreme-indication",
+    "shares-differ",
+    "stray-rate-level",
+}
 _POWERS = ["", "", *"²³⁴⁵⁶⁷⁸"]
 
 
@@ -63,8 +72,8 @@ def caveats(analysis: Analysis, withdrawn: Sequence[Trial]) -> Iterator[str]:
             f"With no portions or market shares given, all premium is taken as written at {rates_name(analysis)}, "
             "which may overstate it greatly."
         )
-    if codes & {"odd-link-ratio", "paid-above-incurred"}:
-        yield "Some amounts in the call data look wrong; see the findings."
+    if codes & _DOUBTS:
+        yield "Some of the figures behind it look wrong; see the findings."
     if codes & {"unused-selection", "unused-curve"}:
         yield "A selection or curve in the assumptions matches nothing in the data and is not used; see the findings."
     if "classes-unbalanced" in codes:

@@ -64,6 +64,7 @@ def test_a_missing_row_is_named(file, rows, row, words):
         ("rate_portions.csv", "1995,voluntary", "1995,open", "unknown-market", 8),
         ("benefit_changes.csv", "indemnity_factor", "wages_factor", "unknown-component", 2),
         ("expected_loss_rate_inputs.csv", "other,2001", "farms,2001", "unknown-group", 10),
+        ("collectible_premium.csv", "30418819", "3041881", "odd-collectible-ratio", 2),
         ("class_book.csv", "payroll,6.40", "payroll,0.64", "odd-pure-premium", 2),
         ("credibility.csv", "payroll,0.02", "claims,0.02", "unknown-basis", 2),
         ("credibility.csv", "payroll,0.02", "payroll,0.07", "credibility-order", 2),
@@ -129,6 +130,8 @@ def test_without_older_years_a_tail_must_be_selected():
         (",20259497,21637583", ",2025949,21637583", "odd-link-ratio", 159),
         (",20259497,21637583", ",0,21637583", "undefined-link-ratio", 159),
         (",,7336781", ",,73367810", "paid-above-incurred", 163),
+        (",,18375196", ",,38375196", "methods-differ", 244),
+        (",,97978170", ",,9797817", "odd-loss-ratio", 82),
     ],
 )
 def test_a_doubtful_amount_is_pointed_at(old, new, code, row):
@@ -141,6 +144,12 @@ def test_a_portion_at_a_rate_level_of_another_time_is_pointed_at():
         0
     ]
     assert (finding.code, finding.row) == ("stray-rate-level", 25)
+
+
+def test_a_mistyped_rate_change_shows_in_the_loss_cost_share():
+    finding = run(replaced(ALL, "rate_changes.csv", "1.0618", "1.0168")).findings[0]
+    assert (finding.code, finding.row) == ("shares-differ", 9)
+    assert "to 0.7008, and the current expenses give 0.7318" in finding.message
 
 
 def test_swing_limits_that_forbid_balance_give_a_message_and_keep_the_indication():

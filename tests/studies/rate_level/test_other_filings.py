@@ -56,7 +56,7 @@ def test_other_names_give_the_same_figures_and_none_of_the_old_words():
 def test_one_component_gives_its_own_share_of_the_filing():
     result = run(without_rows(delaware(), "call_data.csv", "medical"))
     assert result.summary["indicated_change"] == 0.3765  # 0.2664 ÷ 0.7075
-    assert {"unused-curve", "unused-selection"} <= {each.code for each in result.findings}
+    assert {"unused-curve", "unused-selection", "extreme-indication"} <= {each.code for each in result.findings}
 
 
 def test_a_third_component_with_its_own_benefit_changes():

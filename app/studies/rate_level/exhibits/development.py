@@ -157,7 +157,7 @@ class _Development:
 def _curve(analysis: Analysis, measure: str, curve: Curve) -> list[Exhibit]:
     heading = f"{measure_title(measure)} curve: {curve_in_words(curve)}"
     workings = _weights(analysis, measure, curve) if curve.is_linear else None
-    note = "is the least-squares fit to (average − 1), unweighted and without the tail."
+    note = "is the least-squares fit to (average − 1), unweighted and without the tail, unless it is selected."
     column = factor("coefficient", "Coefficient", note=note, format="factor:6", source=None if workings else "fitted")
     sheet = Sheet(analysis, f"curve_{measure}", heading, SECTION, "", column)
     for letter in curve.letters:

@@ -51,10 +51,10 @@ def _trials(analysis: Analysis, key: str, title: str, trials: Sequence[Trial], s
         found = trial.indication
         cells: dict[str, Cell] = {} if trial.standing is None else {"standing": trial.standing, "tried": trial.tried}
         cells |= {
-            "indicated_change": found and found.indicated_change,
-            "residual_market_change": found and found.rate_change,
-            "voluntary_loss_cost_change": found and found.loss_cost_change,
-            "movement": found and found.indicated_change - analysis.indication.indicated_change,
+            "indicated_change": found.indicated_change if found else None,
+            "residual_market_change": found.rate_change if found else None,
+            "voluntary_loss_cost_change": found.loss_cost_change if found else None,
+            "movement": found.indicated_change - analysis.indication.indicated_change if found else None,
         }
         notes = {} if found else {"indicated_change": "The data gives no value to use instead."}
         sheet.add(trial.key, trial.label, cells, notes=notes)
@@ -82,7 +82,7 @@ def _chart(analysis: Analysis, exhibit: Exhibit, title: str, lead: bool) -> Char
     }
     y = {"field": "label", "type": "nominal", "sort": None, "title": None, "axis": {"labelLimit": 230}}
     colour = {"field": "colour", "type": "nominal", "scale": None}
-    value = {"field": "value", "type": "quantitative", "format": ".4f"}
+    figure = {"field": "value", "type": "quantitative", "format": ".4f"}
     layers = [
         {
             "mark": {"type": "bar", "size": 16},
@@ -91,7 +91,7 @@ def _chart(analysis: Analysis, exhibit: Exhibit, title: str, lead: bool) -> Char
         {"mark": {"type": "rule", "color": "#111"}, "encoding": {"x": {"field": "base", **x}}},
         {
             "mark": {"type": "text", "align": "left", "dx": 4, "color": "#111"},
-            "encoding": {"y": y, "x": {"field": "right", **x}, "text": value},
+            "encoding": {"y": y, "x": {"field": "right", **x}, "text": figure},
         },
     ]
     spec = {"data": {"values": data}, "layer": layers, "height": max(240, 22 * len(data))}
