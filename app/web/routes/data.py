@@ -22,13 +22,13 @@ Offset = Annotated[int, Query(ge=0, le=LARGEST_ID)]
 _CELL = re.compile(r"(row|new)\.(\d{1,9})\.(.+)")
 
 
-def as_typed(cell: float | str | None) -> str:
+def as_cell(cell: float | str | None) -> str:
     if isinstance(cell, float):
         return f"{cell:,.0f}" if cell.is_integer() else f"{cell:,}"
     return "" if cell is None else str(cell)
 
 
-templates.filters["as_typed"] = as_typed
+templates.filters["as_cell"] = as_cell
 
 
 @router.get("/studies/{study_id}/data")
@@ -77,7 +77,7 @@ def _changes(spec: TableSpec, submitted: dict[str, str], shown: dict[int, tables
         if not (match := _CELL.fullmatch(field)):
             continue
         which, index, column = match[1], int(match[2]), match[3]
-        if which == "new" or text != as_typed(shown.get(index, {}).get(column)):
+        if which == "new" or text != as_cell(shown.get(index, {}).get(column)):
             number = typed_number(text) if column in numeric else None
             rows[which].setdefault(index, {})[column] = text.strip() or None if number is None else number
     removed = [index for index in shown if f"remove.{index}" in submitted]
