@@ -23,7 +23,7 @@ from benchmarks.timing import fresh_client, seconds
 MANY = 100_000
 PAGES = (
     *("explore?threshold=0", "explore?output=combined_ratio", "trials", "trials?below=100000000", "trials/77777"),
-    *("scenarios", "explore?output=net_loss_ratio&line=HMP&age=new"),
+    *("scenarios", "explore?output=net_loss_ratio&line=WC", "explore?output=net_loss_ratio&line=HMP&age=new"),
 )
 
 

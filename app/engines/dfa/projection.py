@@ -20,9 +20,13 @@ class Projection:
     ages: Figures  # (year, line, age, trial)
 
 
-def project_chunk(model: Model, chunk: int, trials: int) -> Projection:
-    """One chunk of a run of so many trials."""
-    return project(model, draw(model, chunk).only(0, min(CHUNK_TRIALS, trials - chunk * CHUNK_TRIALS)))
+def project_chunk(model: Model, chunk: int, trials: int, lines_only: bool = False) -> Projection:
+    """One chunk of a run of so many trials. `lines_only` stops short of the company's statements."""
+    draws = draw(model, chunk).only(0, min(CHUNK_TRIALS, trials - chunk * CHUNK_TRIALS))
+    if lines_only:
+        book = simulate_underwriting(model, draws, simulate_economy(model, draws))
+        return Projection({}, book.lines, book.ages)
+    return project(model, draws)
 
 
 def draws_of_trial(model: Model, index: int) -> Draws:

@@ -27,6 +27,7 @@ SURPLUS = Selector("surplus")
 _MINOR = (
     *("accrued_income", "other_assets", "other_liabilities", "other_invested", "invested_market", "agents_balances"),
     *("recoverable", "expenses_payable", "premium_tax_payable", "tax_payable", "ceded_written", "principal_received"),
+    *("preferred_stocks", "affiliates"),
 )
 
 
@@ -93,18 +94,24 @@ def line_gains(setup: Setup) -> list[Selector]:
     return [Selector("underwriting_gain", line) for line in range(len(setup.model.lines))]
 
 
+def _main_of_lines(setup: Setup) -> list[Selector]:
+    return [*line_gains(setup), *(Selector("net_loss_ratio", line) for line in range(len(setup.model.lines)))]
+
+
 def _in_chunks(setup: Setup) -> list[Selector]:
     company = [Selector(key) for key in OF_COMPANY if key not in _MINOR]
-    wanted = dict.fromkeys([*company, *line_gains(setup), *(actual.selector for actual in setup.actuals)])
+    wanted = dict.fromkeys([*company, *_main_of_lines(setup), *(actual.selector for actual in setup.actuals)])
     return [selector for selector in wanted if selector != SURPLUS]
 
 
-def _project(setup: Setup, index: int) -> Projection:
+def _project(setup: Setup, index: int, lines_only: bool = False) -> Projection:
     # Once glibc has freed a block this large, it keeps a chunk's memory for the next instead of mapping it afresh.
     np.empty(31 * 2**20, np.uint8)
     with np.errstate(all="ignore"):
-        projection = project_chunk(setup.model, index, setup.given.run.trials)
-    if not all((np.abs(projection.company[name]) < 1e30).all() for name in ("assets", "liabilities")):
+        projection = project_chunk(setup.model, index, setup.given.run.trials, lines_only)
+    if not lines_only and not all(
+        (np.abs(projection.company[name]) < 1e30).all() for name in ("assets", "liabilities")
+    ):
         message = "The projection grows beyond any amount that can be held."
         raise InputError.of("overflow", message, "Lower the growth, the inflation or the number of years.")
     return projection
@@ -173,7 +180,7 @@ def samples_of(setup: Setup, selectors: Sequence[Selector]) -> dict[Selector, Sa
 def _asked_for_next(setup: Setup, selector: Selector) -> list[Selector]:
     """A pass through the trials costs much the same whatever it keeps, so it keeps what may be wanted next."""
     if selector.line is None:
-        likely = [*map(Selector, OF_COMPANY), *line_gains(setup)]
+        likely = [*map(Selector, OF_COMPANY), *_main_of_lines(setup)]
     else:
         likely = [selector._replace(line=line) for line in range(len(setup.model.lines))]
         likely += [Selector(output, selector.line) for output in BY_LINE]
@@ -183,8 +190,9 @@ def _asked_for_next(setup: Setup, selector: Selector) -> list[Selector]:
 
 def _regenerate(setup: Setup, selectors: Iterable[Selector]) -> dict[Selector, Sample]:
     samples = _room(setup, selectors)
+    lines_only = all(selector.line is not None for selector in samples)
     for index in range(setup.chunks):
-        projection = _project(setup, index)
+        projection = _project(setup, index, lines_only)
         with np.errstate(over="ignore"):
             for selector, sample in samples.items():
                 sample[:, _trials_of(index)] = values_of(projection, selector)

@@ -72,6 +72,7 @@ def test_what_is_filled_in_or_left_out_is_said():
     codes = {finding.code for finding in result(example(changes | {"growth.by_state": {"AK": 0.1}})).findings}
     assert codes == {"plan-silent", "year-not-projected", "opening-surplus", "growth-from-nothing", "thin-tail"}
     assert {finding.code for finding in result(small()).findings} == {"no-states", "no-catastrophes"}
+    assert "grow by 500%" in result(small(plan="line,2030,2031,2032\nAuto,5,0,0")).findings[0].message
 
 
 def test_a_projection_that_overflows_is_refused():

@@ -1,7 +1,7 @@
 """Fan charts, histograms and sorted bars."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from app.engines.dfa.risk import Distribution
 from app.exhibits import charts
@@ -22,6 +22,11 @@ def value_axis(format: str, title: str | None) -> dict[str, Any]:
     if format.startswith("amount") and title == "dollars":
         axis["labelExpr"] = "replace(format(datum.value, '~s'), 'G', 'bn')"
     return {"type": "quantitative", "title": title, "scale": {"zero": False}, "axis": axis}
+
+
+def in_workbook(chart: Chart, mark: Literal["bar", "line"], *columns: str) -> Chart:
+    """Names the plain chart of its exhibit's columns that stands for it in Excel."""
+    return chart.model_copy(update={"mark": mark, "series": list(columns)})
 
 
 def year_axis(labels: Sequence[str]) -> dict[str, Any]:
@@ -143,7 +148,7 @@ def histogram(
         layers.append(
             {"data": {"values": [{"from": threshold}]}, "mark": _DASHED, "encoding": {"x": {"field": "from", **x}}}
         )
-    return exhibit, charts.custom(key, title, exhibit, {"layer": layers}, lead)
+    return exhibit, in_workbook(charts.custom(key, title, exhibit, {"layer": layers}, lead), "bar", "share")
 
 
 def bars(title: str, exhibit: Exhibit, column: str, largest_first: bool = True) -> Chart:
@@ -156,4 +161,4 @@ def bars(title: str, exhibit: Exhibit, column: str, largest_first: bool = True) 
         "tooltip": [{"field": "label", "title": "Part"}, {"field": "value", "title": "Amount", "format": ",.0f"}],
     }
     spec = {"data": {"values": data}, "mark": "bar", "encoding": encoding, "height": max(20 * len(data), 120)}
-    return charts.custom(exhibit.key, title, exhibit, spec)
+    return in_workbook(charts.custom(exhibit.key, title, exhibit, spec), "bar", column)

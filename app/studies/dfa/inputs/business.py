@@ -88,6 +88,9 @@ def footprint(inputs: Inputs) -> Footprint:
         inputs.note("warning", "growth-from-nothing", message, "Give it an opening weight and market share.")
 
     growth, in_state = np.minimum(growth, cap), np.minimum(in_state, cap)
+    if (fastest := max(growth.max(), in_state.max(initial=0))) >= 1:
+        message, remedy = f"Exposures grow by {fastest:.0%} in one year.", "If that is a slip, write 5% or 0.05, not 5."
+        inputs.note("warning", "fast-growth", message, remedy, exhibit="exposures")
     index = pricing.compounded(in_state)
     grown = weights * index
     if len(inputs.states):

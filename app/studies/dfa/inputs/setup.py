@@ -18,7 +18,7 @@ from app.studies.dfa.inputs import assets, business, claims, events
 from app.studies.dfa.inputs.reading import AGE_NAMES, BLANK, Inputs, numbers, refusal, refuse_where
 from app.studies.dfa.outputs import OUTPUT_NAMES, OUTPUTS, Selector, why_not
 
-MOST_LINE_YEARS, MOST_TRIAL_YEARS, MOST_TRIAL_LINE_YEARS = 2_000, 2_500_000, 50_000_000
+MOST_LINE_YEARS, MOST_TRIAL_YEARS, MOST_TRIAL_LINE_YEARS = 2_000, 2_500_000, 25_000_000
 
 
 @dataclass(frozen=True)
