@@ -1,4 +1,5 @@
 import hashlib
+import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -112,7 +113,7 @@ def test_a_later_release_cannot_change_a_signed_result(client, kind, monkeypatch
     assert hashlib.sha256(before["json"]).hexdigest() == signature["checksum"]
     assert verdict
     assert verdict in client.get("/studies/1").text
-    assert result_of(client, 1)["kind"] == kind
+    assert result_of(client, 1) == json.loads(before["json"])
     if kind == "durational":
         assert all(exported(client, format) for format in FORMATS)
 
@@ -135,6 +136,8 @@ def test_people_who_edit_at_once_get_a_conflict_and_no_edit_is_lost(store_team):
     assert sorted(statuses.values()) == [200, 409, 409, 409]
     study = ok(store_team.viewer.get(f"{API}/studies/1"))
     assert (study["latest_revision"], statuses[study["assumptions"]["commentary"]]) == (2, 200)
+    loser = next(name for name in people if statuses[name] == 409)
+    refused(people[loser].put(f"{API}/studies/1/assumptions", json={"assumptions": {}}), 409)  # without having looked
 
 
 def test_the_database_itself_refuses_to_rewrite_history(store_team):
