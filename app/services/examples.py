@@ -38,8 +38,9 @@ def list_examples() -> list[Example]:
         if not kind.tables:
             title = "Real US insurers, 1998 to 2007, from the CAS Loss Reserve Database"
             examples.append(Example(name=INDUSTRY, title=title, kind=kind.name))
-            continue
         for readme in sorted(folder("examples").glob(f"{kind.name}-*/README.md")):
+            if readme.parent.name.endswith("-as-printed"):
+                continue  # the same example again, as its source spells it
             title = readme.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
             examples.append(Example(name=readme.parent.name, title=title, kind=kind.name))
     return examples

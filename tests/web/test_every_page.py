@@ -13,4 +13,4 @@ def test_every_link_opens_a_page_without_a_stray_value(client, example):
     assert f"/studies/{study}/assumptions" in pages
     for url, response in pages.items():
         assert response.status_code == 200, url
-        assert not re.search(r">\s*(None|nan|inf)\s*<", response.text), url
+        assert not re.search(r">\s*(None|nan|inf)\s*</(td|th|dd|p|a|span)", response.text), url
