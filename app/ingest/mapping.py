@@ -59,7 +59,7 @@ class Mapper:
         captions = sorted(map(_letters, _captions(grid.rows[header]))) if header is not None else []
         titles = [_letters(" ".join(row)) for row in grid.rows[: header or 0] if any(row)]
         by_layout = len(captions) > 1
-        signatures = {self._digest(captions): _OF_LAYOUT} if by_layout else {}
+        signatures: dict[str, tuple[str, ...]] = {self._digest(captions): _OF_LAYOUT} if by_layout else {}
         if grid.file != PASTED:  # a paste has no name to tell one triangle from another
             name = [captions, titles, _letters(grid.stem), grid.sheet]
             signatures[self._digest(name)] = _OF_NAME if by_layout else _OF_NAME + _OF_LAYOUT

@@ -1,12 +1,12 @@
 """The way in: files to a dataset."""
 
-import gc
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from app.data.bulk import collector_paused
 from app.data.dataset import Dataset, SourceFile
 from app.data.statements import Statement
 from app.data.tables import Table, TableSpec
@@ -48,7 +48,7 @@ class Reading:
 
 def read(files: Sequence[SourceFile], tables: Sequence[TableSpec] = (), options: ReadOptions = _NO_OPTIONS) -> Dataset:
     """Reads statements or, given `tables`, whichever of those tables the files hold. Raises only InputError."""
-    with _collector_paused():
+    with collector_paused():
         return examine(files, tables, options).dataset()
 
 
@@ -60,7 +60,7 @@ def examine(
 ) -> Reading:
     """As `read`, but keeps the sources and the errors. `recall` gives the options remembered for a look of file."""
     reading = Reading(Mapper(options, " ".join(spec.name for spec in tables), recall if options.recall else None))
-    with _collector_paused():
+    with collector_paused():
         for file in files:
             for inner in _members(SourceFile(clean_text(file.name)[:255], file.content), reading):
                 with _errors_kept(reading):
@@ -160,15 +160,3 @@ def _errors_kept(reading: Reading) -> Iterator[None]:
         yield
     except InputError as error:
         reading.errors += error.findings
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large file makes millions of objects and no cycles; looking for cycles would double the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()

@@ -12,9 +12,10 @@ def test_a_failed_reading_is_corrected_stored_and_remembered(page):
     choose(page, "motor 2002.csv", TEXT)
     store, preview = page.get_by_role("button", name="Store as shown"), page.locator("#preview")
     expect(store).to_be_disabled()
-    for caption, role in {"Jahr": "origin", "Alter": "age", "<b>Betrag</b>": "value"}.items():
+    for caption, role in {"Jahr": "origin", "Alter": "age"}.items():
         page.locator(f'[data-column="{caption}"]').select_option(role)
         expect(page.locator(f'.changed[data-column="{caption}"]')).to_be_visible()
+    expect(page.get_by_role("group", name="Cells of motor 2002.csv")).to_contain_text("<b>Betrag</b>")
     page.locator("[data-option=measure]").select_option("reported")
     expect(page.get_by_role("group", name="Reported, net as read")).to_contain_text("1,500")
     store.click()

@@ -77,7 +77,8 @@ SEEDS = [
     TEN_K,
     as_text([part_1_page(years=2), history_page("3")[:9]]),
     as_text([part_1_page(years=2, nil=0)], " "),
-    "Paid as of 8/31/2003,,,,Loss ratios\nAY,1,2,3,EP,AY,1,2\n2001,9,5,1,70,2001,5%,6%\n2002,9,5,3,80,2002,4%\n2003,9,4,1",
+    "Paid as of 8/31/2003,,,,Loss ratios\nAY,1,2,3,EP,AY,1,2\n"
+    "2001,9,5,1,70,2001,5%,6%\n2002,9,5,3,80,2002,4%\n2003,9,4,1",
 ]
 SCRAPS = [*',;\t\n"-.%()0 9²٣ß', "", "1e308", "2200", "0000", "inf", "Total", "Prior", "Q5", "12/31/", "\n\n", "9" * 30]
 

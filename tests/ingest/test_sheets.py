@@ -177,3 +177,32 @@ def test_columns_can_be_mapped():
     text = "Jahr;Alter;Betrag;Paid\n2001;12;1,5;9\n2001;24;2,5;9\n"
     columns = {"jahr": "origin", "Alter": "age", "Betrag": "reported_gross", "Paid": "ignore"}
     assert by_name(text, columns=columns) == {"reported_gross": [[1.5, 2.5]]}
+
+
+def test_a_reinsurers_sheets_of_loss_ratios():
+    """Headers in two rows, empty first columns, reported above paid, and one sheet to a line."""
+
+    def sheet(premium):
+        rows = [
+            ["", "", "", "Treaty\nYear", "Earned Premium\nin USD m", "", "Reported Loss Ratios per Development Month"]
+        ]
+        rows[0] += ["", "", "Ultimate Loss Ratio"]
+        rows += [
+            [*[""] * 6, 12, 24],
+            ["", "", "", 2001, premium, "", 0.5, 0.75, "", 0.8],
+            ["", "", "", 2002, premium, "", 0.25],
+        ]
+        rows += [[], [*[""] * 6, "Paid Loss Ratios per Development Month"], [*[""] * 6, 12, 24]]
+        return [*rows, ["", "", "", 2001, "", "", 0.125, 0.5], ["", "", "", 2002, "", "", 0.25, ""]]
+
+    triangles = found(xlsx({"Property": sheet(200), "Motor": sheet(400)}))[0]
+    assert triangles["Property", "reported_net"] == [[100, 150], [50, None]]
+    assert triangles["Motor", "paid_net"] == [[50, 200], [100, None]]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_premium_in_a_table_of_its_own(order):
+    text = "\n\n".join(["AY,Earned premium\n2001,300\n2002,310\n2003,320", f"Paid\n{BODY}"][::order])
+    triangles, codes, data = found(text)
+    assert (triangles, codes) == ({("unspecified", "paid_net"): PAID}, set())
+    assert [value.value for value in data.statements[0].values if value.item == "premium_net"] == [300, 310, 320]

@@ -64,7 +64,7 @@ def _rows(file: str, content: Any) -> Rows | None:
         return None
     if all(isinstance(content.get(key), list) for key in ("origins", "ages")) and _all(content.get("values"), list):
         return _triangle(content)
-    body = content.get("rows", content.get("data"))
+    body: Any = content.get("rows", content.get("data"))
     if isinstance(content.get("columns"), list) and _all(body, list):
         return [[each.get("name") if isinstance(each, dict) else each for each in content["columns"]], *body]
     if _all(body, dict):

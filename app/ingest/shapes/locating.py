@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from app.ingest.axes import age_in, is_origin
-from app.ingest.captions import role_of
+from app.ingest.captions import measure_of, role_of
 from app.ingest.dates import readings
 from app.ingest.formats.bounds import too_large
-from app.ingest.grid import Grid, is_total
+from app.ingest.grid import Area, Grid, is_total
 from app.ingest.limits import MAX_AGES, MAX_TRIANGLES
 from app.ingest.numbers import parse_figure
 
@@ -60,9 +60,23 @@ def find_triangles(grid: Grid) -> list[Top]:
                 last = max(last, top.end)
     for top in tops:
         _find_titles(grid, top, tops)
-    for top in tops:  # a title over the first triangle alone is not the sheet's
         top.sheet_titles = [text for _, text in _texts_above(grid, tops[0].first_row, 0, _SEARCH_COLUMNS, 0)]
     return tops
+
+
+def find_premium_tables(grid: Grid, tops: list[Top]) -> Iterator[Area]:
+    """Small tables of premium or exposure by origin, which stand apart from the triangles."""
+    for row in range(min(len(grid.rows), max(top.end for top in tops) + _SEARCH_ROWS) - 1):
+        for column, text in enumerate(grid.rows[row][:_SEARCH_COLUMNS]):
+            if not text[:1].isalpha() or (role_of(text) != "origin" and text.strip().lower() != "year"):
+                continue
+            right, bottom = column + 1, row + 1
+            while (measure := measure_of(grid.cell(row, right))) and measure.per_origin:
+                right += 1
+            while bottom < len(grid.rows) and is_origin(grid.cell(bottom, column)):
+                bottom += 1
+            if right > column + 1 and bottom > row + 1 and not any(t.row == row and t.origin == column for t in tops):
+                yield Area(row, column, bottom, right)
 
 
 def _tops_in(grid: Grid, row: int, beside: list[Top]) -> list[Top]:
@@ -179,8 +193,8 @@ def _among_origins(grid: Grid, top: Top, row: int) -> bool:
 def _find_titles(grid: Grid, top: Top, tops: list[Top]) -> None:
     above = (each.end for each in tops if each.end <= top.row and each.left < top.right and top.left <= each.ages[-1])
     alone = not any(each is not top and each.row < top.end and top.row < each.end for each in tops)
-    left, right = (0, _SEARCH_COLUMNS) if alone else (top.left, top.right)
-    texts = _texts_above(grid, top.row, left, right, max(above, default=0))
+    # What stands further right heads the ultimates or other workings.
+    texts = _texts_above(grid, top.row, 0 if alone else top.left, top.ages[-1] + top.shift + 1, max(above, default=0))
     # An empty row parts a triangle's own titles from the sheet's.
     for index, ((row, _), (higher, _)) in enumerate(pairwise(texts), 1):
         if row - higher > 1 and role_of(texts[index - 1][1]) is None:

@@ -8,6 +8,7 @@ from app.ingest.grid import Grid, squash
 from app.ingest.headers import columns_of, data_rows, note_unused
 from app.ingest.limits import HEADER_SEARCH_ROWS
 from app.ingest.numbers import read_numbers
+from app.ingest.shapes.locating import find_triangles
 from app.ingest.shapes.plain import Context, Series, assemble, choose_measures, row_labels
 
 
@@ -15,7 +16,9 @@ def read_plain_long(grid: Grid) -> list[Statement] | None:
     for header in range(min(len(grid.rows), HEADER_SEARCH_ROWS)):
         roles = _roles(grid, header)
         if "origin" in roles and (measures := _measures(grid, header, roles)):
-            return _read(grid, header, roles, measures)
+            # Captions of origin and premium also head, or stand near, wide triangles.
+            doubtful = all(measure.per_origin for measure in measures.values())
+            return None if doubtful and find_triangles(grid) else _read(grid, header, roles, measures)
     return None
 
 

@@ -1,6 +1,7 @@
 """Plain triangles in wide form: origins down the side and ages or evaluation dates across the top, or the reverse."""
 
 from functools import partial
+from itertools import islice
 from statistics import median
 
 from app.data.statements import Statement
@@ -17,21 +18,25 @@ from app.ingest.captions import (
 )
 from app.ingest.grid import Area, Cells, Grid, is_total, quoted
 from app.ingest.headers import columns_of, refuse_huge, refuse_overflow
+from app.ingest.limits import MAX_TRIANGLES
 from app.ingest.mapping import rename_columns
 from app.ingest.numbers import is_dash, parse_figure, read_numbers
-from app.ingest.shapes.locating import Top, find_triangles
+from app.ingest.shapes.locating import Top, find_premium_tables, find_triangles
 from app.ingest.shapes.plain import Context, Series, assemble, choose_measures, row_labels
+from app.ingest.shapes.plain_long import read_plain_long
 from app.ingest.sources import Source, attempt
 
 
 def read_plain_wide(grid: Grid) -> list[Source]:
     """Reads every triangle of a grid, wherever it stands."""
     tops = find_triangles(grid)
+    apart = list(islice(find_premium_tables(grid, tops), MAX_TRIANGLES)) if tops else []
     sources: list[Source] = []
     for number, top in enumerate(tops, 1):
-        piece = grid.piece(number) if len(tops) > 1 else grid
+        piece = grid.piece(number) if len(tops) + len(apart) > 1 else grid
         piece.seen.header, piece.seen.titles = top.row, top.titles
         piece.seen.area = Area(top.first_row, top.left, top.end, top.right)
+        _lower_captions(piece, top)
         rename_columns(piece, top.row if piece is not grid else None)
         said = piece.options.measure or piece.options.ratios is not None
         if not said and any(is_derived(title) and not is_loss_ratio(title) for title in top.titles[:2]):
@@ -42,8 +47,25 @@ def read_plain_wide(grid: Grid) -> list[Source]:
         else:
             sources += attempt(piece, "triangle", partial(_read, top=top))
     if read := [source for source in sources if source.statements]:
-        _note_leftovers(read[-1].grid, max(top.end for top in tops))
+        _note_leftovers(read[-1].grid, max(*(top.end for top in tops), *(area.bottom for area in apart), 0))
+    for number, area in enumerate(apart, len(tops) + 1):
+        piece = grid.piece(number)
+        piece.rows = [[""] * area.left + list(row[area.left : area.right]) for row in grid.rows[area.top : area.bottom]]
+        piece.first_row, piece.as_given = grid.first_row + area.top, None
+        rename_columns(piece, 0)
+        sources += attempt(piece, "triangle-long", read_plain_long)
     return sources
+
+
+def _lower_captions(grid: Grid, top: Top) -> None:
+    """Where the header has two rows, the caption of premium or exposure stands in the upper one."""
+    beside = (c for c in range(top.left, top.ages[0]) if top.row and c != top.origin and not grid.cell(top.row, c))
+    upper = {
+        c: text for c in beside if (measure := measure_of(text := grid.cell(top.row - 1, c))) and measure.per_origin
+    }
+    if upper:
+        header = [upper.get(column, text) for column, text in enumerate(grid.rows[top.row])]
+        grid.rows = [*grid.rows[: top.row], header, *grid.rows[top.row + 1 :]]
 
 
 def _note_leftovers(grid: Grid, start: int) -> None:

@@ -54,13 +54,13 @@ def _editions(grid: Grid, blocks: list[Block]) -> dict[Heading, Edition]:
         for heading, text in captions.items()
     }
     known = {edition.layout: edition for edition in found.values() if edition}
-    usual = grid.carried["edition"] = next(iter(known.values()), grid.carried.get("edition"))
+    grid.carried["edition"] = next(iter(known.values()), grid.carried.get("edition"))
     for block in blocks:
-        if found[block.heading] is None and (usual is None or len(known) > 1):
+        if found[block.heading] is None and (grid.carried["edition"] is None or len(known) > 1):
             message = "The captions are those of neither the 1992 blank nor today's, whose columns are numbered apart."
             remedy = "Include the captions above each block, or give the figures as a long table or as plain triangles."
             raise grid.error("unknown-edition", message, remedy, min(block.origins))
-    return {heading: edition or usual for heading, edition in found.items()}
+    return {heading: edition or grid.carried["edition"] for heading, edition in found.items()}
 
 
 def _statement(grid: Grid, edition: Edition, block: Block) -> Statement | None:
