@@ -7,7 +7,7 @@ from itertools import takewhile
 from app.data.tables import ColumnSpec, TableSpec
 from app.ingest.columns import names_of
 from app.ingest.dates import readings
-from app.ingest.grid import Cells, Grid, is_total, quoted, squash
+from app.ingest.grid import Cells, Grid, is_total, quoted, squash, words
 from app.ingest.headers import is_note, note_unused, refuse_huge, refuse_overflow
 from app.ingest.limits import FIRST_YEAR, HEADER_SEARCH_ROWS, LAST_YEAR
 from app.ingest.numbers import is_missing, parse_figure, read_numbers
@@ -98,6 +98,9 @@ def read_crosstab(grid: Grid, spec: TableSpec, top: Crosstab) -> dict[str, Cells
         top.across.name: grid.block([(top.row, column) for _, column in places]),
         spec.wide.value: grid.block(places),
     }
+    if spec.wide.suffix:  # these keys are captions, whose case and punctuation make no difference
+        keys = cells[top.across.name]
+        cells[top.across.name] = keys._replace(texts=["_".join(words(text)) for text in keys.texts])
     if top.total is not None or total_row is not None:
         _check_totals(grid, top, total_row, places)
     return cells

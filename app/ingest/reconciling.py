@@ -29,8 +29,10 @@ def reconcile(sources: Sequence[Source]) -> None:
 
 def _separate(sources: list[Source], name_of: Callable[[Source], str], across_sheets: bool = False) -> None:
     sources = [source for source in sources if source.used]
-    for source, rival, repeats in _clashes(sources):
-        if repeats:
+    clashes = _clashes(sources)
+    other_books = {source.grid.sheet for source, _, repeats in clashes if across_sheets and not repeats}
+    for source, rival, repeats in clashes:
+        if repeats and source.grid.sheet not in other_books:
             _pass_over(
                 source, "info", f"This repeats the triangle {_where(rival)}, or its increments, and was not used."
             )
@@ -67,7 +69,8 @@ def _clashes(sources: list[Source]) -> list[tuple[Source, Source, bool]]:
         met = [(earlier, figures) for earlier, figures in met if earlier[1].keys() & figures.keys()]
         if met:
             same = len(met) == len(own) and all(_repeats(figures, earlier[1]) for earlier, figures in met)
-            clashes.append((source, met[0][0][0], same))
+            rival = met[0][0][0]
+            clashes.append((source, rival, same and not _differ(_exposures(source), _exposures(rival))))
         else:
             first = {key: (source, figures) for key, figures in own.items()} | first
     return clashes
@@ -81,6 +84,14 @@ def _losses(source: Source) -> dict[tuple[Key, int], Figures]:
                 key = (*statement.book, value.item), statement.valuation
                 losses.setdefault(key, {})[value.origin, value.evaluation] = value.value
     return losses
+
+
+def _exposures(source: Source) -> list[float]:
+    return [v.value for each in source.statements for v in each.values if v.item.startswith(("premium", "exposure"))]
+
+
+def _differ(one: list[float], other: list[float]) -> bool:
+    return bool(one and other) and one != other
 
 
 def _repeats(figures: Figures, earlier: Figures) -> bool:
