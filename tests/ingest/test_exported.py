@@ -10,7 +10,16 @@ from app.findings import InputError
 from app.ingest.reader import read
 from app.studies.exporting import FORMATS
 from tests.support.files import text_file
-from tests.support.workbooks import assumption_cell, example, exhibit_cell, exported, input_behind, run_of, saved
+from tests.support.workbooks import (
+    assumption_cell,
+    example,
+    exhibit_cell,
+    exported,
+    input_behind,
+    run_of,
+    saved,
+    through_libreoffice,
+)
 
 TRIANGLE = "origin,age,paid\n2001,12,100\n2001,24,150\n2001,36,165\n2002,12,110\n2002,24,165\n2003,12,120\n"
 
@@ -158,3 +167,14 @@ def test_a_record_with_impossible_figures_is_refused(small):
     data = replace(small.data, statements=(replace(statement, year_end_month=13),))
     with pytest.raises(InputError, match="hidden sheet"):
         read([SourceFile("back.xlsx", FORMATS["xlsx"].render(replace(small, data=data)))])
+
+
+@pytest.mark.parametrize("format", ["ods", "xls"])
+def test_inputs_are_read_from_other_formats_with_a_warning(small, format, tmp_path):
+    book = exported(small)
+    book["Data Triangles"]["B8"] = 200
+    content = through_libreoffice(tmp_path, {"back": saved(book)}, format)["back"]
+    again = run_of("reserves", [SourceFile(f"back.{format}", content)])
+    assert again.result.summary["net_paid_ultimate"] == pytest.approx(165 + 165 * 1.1 + 200 * 1.5 * 1.1)
+    assert again.assumptions == small.assumptions
+    assert "Changes to the exhibits are not" in said(again, "workbook-not-restored")[0].message

@@ -1,7 +1,7 @@
 """An exhibit on a sheet, with its notes and charts."""
 
 from collections.abc import Callable, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from app.exhibits.charts import PALETTE
 from app.exhibits.formats import UNDEFINED, cell_format, show_cell
@@ -164,15 +164,17 @@ class ExhibitSheet:
             at, colour = keys.index(key), PALETTE[number % len(PALETTE)]
             column = exhibit.columns[at]
             look = {"fill": {"color": colour}, "gap": 60} if chart.mark == "bar" else {"line": {"color": colour}}
-            # A line would fall to zero at the text of an undefined cell, so it ends at its last figure.
-            last = max(
-                (each for each in body if isinstance(exhibit.rows[each - top].values.get(key), float)), default=0
-            )
-            series = {
+            # Excel plots the text of an undefined cell as zero, so a line ends at its last figure and breaks at others.
+            cells = [each.values.get(key, "") for each in exhibit.rows[body[0] - top : body[-1] - top + 1]]
+            last = max((place for place, cell in enumerate(cells) if isinstance(cell, float)), default=0)
+            series: dict[str, object] = {
                 "name": _chart_text(column_title(column)),
                 "categories": [name, body[0], 0, body[-1], 0],
-                "values": [name, body[0], left + at, max(last, body[0]), left + at],
+                "values": [name, body[0], left + at, body[0] + last, left + at],
             }
+            if chart.mark == "line" and None in cells[:last]:
+                ends = pairwise(["", *cells[: last + 1]])
+                series["points"] = [{"line": {"none": True}} if None in pair else None for pair in ends]
             drawn.add_series(series | look)
         font = {"name": "Arial", "size": 9}
         drawn.set_title({"name": _chart_text(chart.title), "name_font": {**font, "size": 11}, "overlay": False})

@@ -110,7 +110,7 @@ class InputSheets:
         if setting.is_percent:
             style["num_format"] = "0.0###%"
         elif isinstance(value, str):
-            style["text_wrap"] = True
+            style |= WRAPPED if len(value) > 28 else {}
         elif abs(value) > 9999 and value == int(value):
             style["num_format"] = "#,##0"
         sheet.put_row(row, [(setting.title, WRAPPED), (value, style), (key, NOTE | WRAPPED | INDENTED)])
@@ -165,6 +165,7 @@ class InputSheets:
         specs = [self.dossier.column_spec(table.name, name) for name in table.columns]
         shown = self._rows_shown(table)
         note = f"{_COLOURS} Rows added at the foot, or deleted, take effect then too."
+        note += " Do not sort the rows: formulas read them by place."
         if len(shown) < len(table):
             note += f" Only {len(shown):,} of the {len(table):,} rows are shown; the workbook keeps the rest unseen."
         widths: list[float] = [8]
@@ -187,7 +188,7 @@ class InputSheets:
                 value = UNDEFINED if cells[at] is None and key in self.live else cells[at]
                 self._put(sheet, row, column, key, value, style | _mark(table.corrections.get(f"{spec.name}@{at}")))
         sheet.worksheet.freeze_panes(4, 0)
-        sheet.set_up_printing((3, 3))
+        sheet.set_up_printing((3, 3) if len(shown) + 6 > sheet.rows_on_a_page() else None)
         listing = Listing.model_construct(sheet=sheet.name, table=_listed(table), top=3, headings=headings, shown=shown)
         self.listings.append(listing)
 

@@ -51,7 +51,9 @@ def change_reserves(book, run):
     *earlier, last = run.data.statements
     values = tuple(each._replace(value=each.value + 500) if each.key == key else each for each in last.values)
     exhibit_cell(book, run.result, "gross_paid_factors", "selected", "12").value = 1.3
+    exhibit_cell(book, run.result, "gross_weights", "2001", "paid").value = 0.9
     changes = change_assumptions(book, {"net.weights.paid": 0.8, "net.weights.incurred": 0.2})
+    changes["gross.origins.2001.weights"] = {"paid": 0.9, "incurred": 0.5}
     data = replace(run.data, statements=(*earlier, replace(last, values=values)))
     return rerun(run, data, {**changes, "gross.paid.ages.12.factor": 1.3})
 
