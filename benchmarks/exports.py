@@ -3,10 +3,10 @@
 import multiprocessing
 import time
 from dataclasses import replace
-from functools import partial
 
+from app.cli.io import read_paths
 from app.ingest.reader import read
-from app.services.examples import example_files
+from app.resources import folder
 from app.studies.assumptions import validate
 from app.studies.exporting import FORMATS, Run
 from app.studies.registry import kind_named, kinds
@@ -18,13 +18,17 @@ LISTING_ROWS = 1_000_000
 
 def example_run(name: str) -> Run:
     kind = kind_named(name)
-    data = read(example_files(name), kind.tables)
+    data = read(read_paths([folder("examples") / name]), kind.tables)
     assumptions = validate(kind, data.assumptions)
     return Run(kind, data, assumptions, run_study(kind, data, assumptions))
 
 
 def first_export(name: str, format: str) -> str:
-    run, start = example_run(name), time.process_time()
+    return timed(example_run(name), format)
+
+
+def timed(run: Run, format: str) -> str:
+    start = time.process_time()
     elapsed = seconds(lambda: FORMATS[format].render(run))
     return f"{elapsed:.2f} s ({time.process_time() - start:.2f} s of CPU)"
 
@@ -37,7 +41,7 @@ def long_listing() -> str:
     columns = {name: list(cells) * times for name, cells in table.columns.items()}
     long = replace(table, columns=columns, source_rows=range(2, len(table) * times + 2))
     run = replace(run, data=replace(run.data, tables={**run.data.tables, "experience": long}))
-    return ", ".join(f"{each} {seconds(partial(FORMATS[each].render, run)):.2f} s" for each in ("xlsx", "pdf"))
+    return ", ".join(f"{each} {timed(run, each)}" for each in ("xlsx", "pdf"))
 
 
 def main() -> None:
