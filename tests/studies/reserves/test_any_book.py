@@ -47,7 +47,7 @@ def test_a_review_or_a_reason(make, count):
     answered = 0
     for seed in range(count):
         try:
-            result = reviewed(make(random.Random(seed)))
+            result = reviewed(make(random.Random(seed)), ranges={"draws": 100})
         except InputError:
             continue
         answered += 1

@@ -138,6 +138,17 @@ def test_parts_2_to_4_alone_give_the_net_answer():
     assert "gross indication needs Part 1" in finding(result, "analyses-left-out").message
 
 
+def test_todays_blank_gives_the_same_review_from_gross_adjusting_expense_and_part_5():
+    def respelled(value):
+        if value.item in ("claims_reported", "claims_outstanding"):
+            return value._replace(part="counts", item=value.item.replace("claims", "counts"))
+        return value._replace(item=f"{value.item}_gross") if value.item.startswith("aoe_") else value
+
+    part_1 = ham_with(lambda value: value.part == "detail")
+    today = Dataset(tuple(replace(each, values=tuple(map(respelled, each.values))) for each in part_1.statements))
+    assert reviewed(today).summary == reviewed(part_1).summary
+
+
 def test_one_whole_statement_tests_net_and_only_reports_gross():
     result = reviewed(Dataset(ham().statements[-1:]))
     assert result.verdict == "Net reserves are adequate."

@@ -126,6 +126,21 @@ def test_an_august_diagonal_is_interpolated_and_only_its_earned_part_compared():
     )
 
 
+def test_off_cycle_errors_are_those_of_the_year_end_before():
+    """Each August amount is just where the pattern expects it, so only the new origin changes Mack's errors."""
+    history = [[100, 160, 190, 200], [120, 170, 210], [90, 150], [110]]
+    year_end = reviewed(triangles(paid_net=history)).exhibit("net_paid_ultimate")
+    rows = [(2001 + at, f"{2001 + at + k}-12-31", x) for at, row in enumerate(history) for k, x in enumerate(row)]
+    steps = [1, 200 / 190, 400 / 330, 480 / 310]
+    rows += [(2001 + at, "2005-08-31", row[-1] * (1 + (steps[at] - 1) * 8 / 12)) for at, row in enumerate(history)]
+    august = reviewed(long_file([*rows, (2005, "2005-08-31", 40)], "origin,valuation,paid")).exhibit(
+        "net_paid_ultimate"
+    )
+    for origin in ("2002", "2003", "2004"):
+        for column in ("ultimate", "mack_se"):
+            assert august.value(origin, column) == pytest.approx(year_end.value(origin, column))
+
+
 def test_a_fiscal_year_from_february():
     rows = [("2019-02-01", "2020-01-31", 10), ("2019-02-01", "2021-01-31", 15), ("2020-02-01", "2021-01-31", 20)]
     result = reviewed(long_file(rows, "origin,valuation,paid", year_end_month=1))
@@ -200,7 +215,7 @@ def test_an_implausible_fitted_tail_is_flagged_and_not_replaced():
 
 @pytest.mark.parametrize(("name", "published"), [("raa", 26_881), ("genins", 2_441_364), ("mw2008", 108_732)])
 def test_published_errors_with_a_log_linear_last_sigma(name, published):
-    """As the R ChainLadder and Python chainladder packages give them."""
+    """As the chainladder package gives them."""
     assert (
         round(reviewed(sample(f"{name}.csv"), ranges={"last_sigma": "log_linear"}).summary["net_paid_mack_se"])
         == published

@@ -83,7 +83,8 @@ def _of_basis(position: Position) -> Part:
     if simulated := _bootstrap(position, part.findings):
         drawn = _bootstrap_by_origin(position, reserves, simulated)
         rows += _bootstrap_rows(position, reserves, simulated, drawn)
-        part.exhibits.append(drawn)
+        unstable = next((each.message for each in part.findings if each.code == "unstable-bootstrap"), None)
+        part.exhibits.append(drawn.model_copy(update={"caution": unstable}))
         part.summary[f"{position.basis}_paid_bootstrap_se"] = simulated.error[-1]
     overall = _in_total(position, reserves, rows)
     part.exhibits.insert(0, overall)
