@@ -36,7 +36,7 @@ def lognormal_excess(mean: Floats, cv: ArrayLike, amount: ArrayLike) -> Floats:
     sigma = np.maximum(lognormal_sigma(cv), 1e-12)
     with np.errstate(divide="ignore"):
         upper = (np.log(mean) - np.log(np.maximum(amount, 1e-300))) / sigma + sigma / 2
-    return mean * normal_cdf(upper) - amount * normal_cdf(upper - sigma)
+    return mean * normal_cdf(upper) - np.asarray(amount, float) * normal_cdf(upper - sigma)
 
 
 def beta_shapes(mean: Floats, sd: Floats) -> tuple[Floats, Floats]:

@@ -16,7 +16,7 @@ def excess_share(mean_claim: Floats, cv: float, retention: float, limit: float) 
     """The share of loss that falls in a layer, where single claims are lognormal.
 
     It is read from a table, since working it out for every trial would take as long as the rest of the line. For a
-    coefficient of variation of 1 or more, the share is within a millionth.
+    coefficient of variation of 1 or more, the share is within a few millionths.
     """
     log_scale, shares, steps = _layer_table(cv, retention, limit)
     place = np.log(np.maximum(mean_claim, 1e-300))

@@ -19,12 +19,12 @@ class RunOff:
 
 def factors_to_ultimate(factors: Floats) -> Floats:
     """From age-to-age factors, the last of which goes to ultimate."""
-    return np.cumprod(factors[::-1])[::-1]
+    return np.multiply.accumulate(factors[::-1])[::-1]
 
 
 def payout_from_factors(factors: Floats) -> Floats:
     """The share paid in each year of development. What the last factor leaves is paid in one more year."""
-    return np.diff(np.concatenate([[0], 1 / factors_to_ultimate(factors), [1]]))
+    return np.diff(1 / factors_to_ultimate(factors), prepend=0, append=1)
 
 
 def run_off_shares(payout: Floats, age: int | None) -> Floats:

@@ -116,7 +116,7 @@ def _headline(scenarios: Sequence[Scenario], output: str, year: int) -> list[Row
         own |= {name: estimate.value for name, estimate in estimates.items()}
         figures[each.key] = own | {f"{name}_error": estimate.error for name, estimate in estimates.items()}
     error, chance, gain = "Its simulation error", "percent:2", "Difference from the first scenario"
-    layout = {
+    layout: dict[str, list[tuple[str, str, str | None]]] = {
         "Mean": [
             *(("mean", "Mean", None), ("mean_error", error, None), ("gain", gain, None), ("gain_error", error, None)),
             ("higher", "Trials in which it is higher", "percent"),

@@ -53,8 +53,10 @@ def loss_ratios(setup: Setup, means: Means, section: str) -> list[Exhibit]:
     years, amount = setup.model.years, common.amount_format(setup)
     workings: list[Row] = []
     tables: dict[str, list[Row]] = {basis: [] for basis in _BASES}
+    cedes = means.lines["net_earned"] < means.lines["direct_earned"] * (1 - 1e-9)
     for line, title in enumerate(setup.line_titles):
-        for rows in (workings, *tables.values()):
+        own = {basis: rows for basis, rows in tables.items() if basis != "ceded" or cedes[:, line].any()}
+        for rows in (workings, *own.values()):
             rows.append(common.heading(age_key(setup, line, None), title))
         for age in (*range(len(AGES)), None):
             key, label = age_key(setup, line, age), "All ages" if age is None else AGE_TITLES[age]
@@ -70,7 +72,7 @@ def loss_ratios(setup: Setup, means: Means, section: str) -> list[Exhibit]:
                     parts = [f"{age_key(setup, line, each)}_{year}" for each in range(len(AGES))]
                     formulas |= {name: "+".join(f"[{name}@{part}]" for part in parts) for name in AGE_AMOUNTS}
                 workings.append(Row(key=f"{key}_{year}", label=f"{label}, {year}", values=values, formulas=formulas))
-            for basis, rows in tables.items():
+            for basis, rows in own.items():
                 formulas = {str(year): f"[losses_by_age!{basis}@{key}_{year}]" for year in years}
                 values = common.by_year(setup, ratios[basis])
                 rows.append(
@@ -89,9 +91,10 @@ def loss_ratios(setup: Setup, means: Means, section: str) -> list[Exhibit]:
             layout="triangle",
             columns=columns,
             rows=rows,
-            notes=["A line that cedes no premium has no ceded loss ratio."] if basis == "ceded" else notes,
+            notes=["Lines that cede no premium are left out."] if basis == "ceded" else notes,
         )
         for basis, rows in tables.items()
+        if rows
     ]
     groups = {"earned": "Earned premium", "losses": "Loss and ALAE"}
     behind = [

@@ -92,7 +92,7 @@ def iris(setup: Setup, outcome: Outcome, section: str) -> list[Exhibit]:
     unusual = _iris_rows(setup, chances, chances=True)
     note = "A trial in which the ratio is undefined, as when surplus is gone, counts as unusual."
     return [
-        _iris(setup, "iris", "IRIS ratios: the median trial", section, _iris_rows(setup, medians), [_UNDEFINED]),
+        _iris(setup, "iris", "IRIS ratios: medians", section, _iris_rows(setup, medians), [_UNDEFINED]),
         _iris(setup, "iris_unusual", "IRIS ratios: the chance of an unusual result", section, unusual, [note]),
     ]
 
