@@ -37,20 +37,15 @@ def find_crosstab(grid: Grid, spec: TableSpec) -> Crosstab | None:
         )
         if below is None:
             continue
+        if spec.wide.suffix:
+            if found := _by_suffix(grid, row, spec.wide.suffix, *keys):
+                return found
+            continue
         side = next(column for column, text in enumerate(grid.rows[below]) if text.strip())
         corner = grid.cell(row, side)
         total = next((column for column in filled if column > side and is_total(grid.cell(row, column))), None)
         columns = [column for column in filled if column > side and column != total]
         if parse_figure(corner) or readings(corner):
-            continue
-        if suffix := spec.wide.suffix:
-            keyed = [
-                at
-                for at in columns
-                if squash(grid.cell(row, at)).removesuffix(suffix) not in ("", squash(grid.cell(row, at)))
-            ]
-            if keyed and squash(corner) in names_of(keys[0]) and _fits(grid.cell(below, side), keys[0]):
-                return Crosstab(row, side, keyed, total, *keys)
             continue
         for down, across in (keys[::-1], keys) if squash(corner) in names_of(keys[1]) else (keys, keys[::-1]):
             keyed = list(takewhile(partial(_heads, grid, row, across), columns))
@@ -60,6 +55,13 @@ def find_crosstab(grid: Grid, spec: TableSpec) -> Crosstab | None:
             if enough and not rest and _fits(grid.cell(below, side), down):
                 return Crosstab(row, side, keyed, total, down, across)
     return None
+
+
+def _by_suffix(grid: Grid, row: int, suffix: str, down: ColumnSpec, across: ColumnSpec) -> Crosstab | None:
+    names = [squash(text) for text in grid.rows[row][:300]]
+    side = next((column for column, name in enumerate(names) if name in names_of(down)), None)
+    keyed = [column for column, name in enumerate(names) if name.endswith(suffix) and name != suffix]
+    return Crosstab(row, side, keyed, None, down, across) if keyed and side is not None else None
 
 
 def _heads(grid: Grid, row: int, key: ColumnSpec, column: int) -> bool:

@@ -69,6 +69,7 @@ def dotted(row):
         lambda: text_file("p.txt", "\n".join(spaced(row) for page in pages() for row in page)),
         lambda: text_file("p.txt", as_text([list(map(dotted, page)) for page in pages()])),
         lambda: text_file("p.txt", as_text([list(map(dotted, page)) for page in pages(nil=0)], " ")),
+        lambda: text_file("p.txt", as_text(pages(nil=0), " ").replace(" XXX", " . . . . XXX")),
         lambda: xlsx({f"page {number}": page for number, page in enumerate(pages())}),
         lambda: pdf(pages(), heading_rows=is_heading),
         lambda: pdf(pages(numbers_only=True), leaders=True, heading_rows=is_heading),
@@ -77,7 +78,7 @@ def dotted(row):
         lambda: pdf([pages()[0][:17], pages()[0][17:], *pages()[1:]], heading_rows=is_heading),
     ],
     ids=[
-        *("row numbers", "spaces", "aligned", "leaders", "spaced leaders", "xlsx"),
+        *("row numbers", "spaces", "aligned", "leaders", "spaced leaders", "open leaders", "xlsx"),
         *("pdf", "pdf leaders", "sideways", "sideways leaders", "split page"),
     ],
 )
@@ -170,3 +171,16 @@ def test_the_prior_row_rolls_forward():
     assert [f for f in check_statements([old, new]) if f.code != "outlying-link-ratio"] == []
     finding = check_statements([old, changed(new, {("loss_dcc_paid_net", PRIOR, 202012): 60})])[0]
     assert "Prior row of the statement before" in finding.message
+
+
+def test_column_numbers_at_several_heights_among_captions_that_repeat_them():
+    page = part_1_page()
+    numbers = page[4]
+    page[4:5] = [
+        [*[""] * 12, "12"],
+        [*numbers[:4], *[""] * 6, "10", "11"],
+        [*[""] * 4, *numbers[4:10], "", "Total"],
+        [*[""] * 3, "(Cols. 1 - 2)", *[""] * 7, "4 - 5 + 6"],
+    ]
+    (statement,) = read([pdf([page], heading_rows=is_heading)]).statements
+    assert amounts(statement) == amounts(PLAIN, "detail")

@@ -84,7 +84,7 @@ def respelled(file, how, labels):
     ]
     table = [[getattr(name.replace("_", " "), how.case)() for name in header]]
     table += [[respelled_cell(cell, how, amount) for cell, amount in zip(row, amounts, strict=True)] for row in rows]
-    if how.reverse and not header[-1][0].isdigit() and not header[-1].endswith("_factor"):
+    if how.reverse and not header[-1][0].isdigit():
         table = [row[::-1] for row in table]
     if how.container == "json":
         return SourceFile(

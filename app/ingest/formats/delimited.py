@@ -65,6 +65,7 @@ def _spaced(file: str, text: str) -> Grid:
     """Captions keep their single spaces; figures are split at every one."""
     if len(text) > MAX_CELLS:
         raise too_large(file, "The text is too long to be split at its spaces", f"{MAX_CELLS:,} characters")
+    text = re.sub(r"(?: \.){3,}", lambda run: "." * len(run[0]), text)  # leaders set with spaces
     rows: list[list[str]] = []
     spans: dict[tuple[int, int], Span] = {}
     for line in text.split("\n"):
