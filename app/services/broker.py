@@ -37,6 +37,7 @@ class Broker:
                 "socket_connect_timeout": _TIMEOUT,
             },
             worker_prefetch_multiplier=1,
+            worker_proc_alive_timeout=60,  # a busy machine starts processes slowly
             worker_cancel_long_running_tasks_on_connection_loss=False,
         )
 

@@ -220,3 +220,22 @@ def test_a_user_in_no_workspace_is_told_so(team):
     new = team.sign_in("new")
     assert "not in a workspace yet" in new.get("/", follow_redirects=True).text
     refused(new.get(f"{API}/studies"), 403)
+
+
+def test_the_pages_manage_users_workspaces_and_members(team):
+    def post(path, **fields):
+        page = team.root.post(path, data=fields, follow_redirects=True)
+        assert page.status_code == 200, page.text
+        return page.text
+
+    assert "&lt;b&gt;Third" in post("/workspaces", name="<b>Third")
+    assert "Third client" in post("/workspaces/3", name="Third client")
+    assert "The Viewer" in post("/workspaces/3/members", username="viewer", role="reviewer")
+    assert "The Viewer" not in post("/workspaces/3/members/remove", username="viewer")
+    assert "<strong>Third client</strong>" in post("/account/workspace", workspace_id=3)
+    assert "This account is disabled" in post("/users/2", disabled="true")
+    post("/users/2", disabled="false", password=NEW_PASSWORD)
+    team.sign_in("viewer", NEW_PASSWORD)
+    assert "password is changed" in post("/account/password", current_password=PASSWORD, password=NEW_PASSWORD)
+    assert "Disabled: from <b>no</b> to <b>yes</b>" in team.root.get("/account-events").text
+    assert "Not a member" in team.root.get("/workspaces").text

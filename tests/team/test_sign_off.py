@@ -178,3 +178,10 @@ def test_the_audit_trail_has_the_cell_that_was_edited(client):
     ]
     assert (change["before"], change["after"]) == (was, was + 1)
     assert change["what"].endswith(f"row 1, {column}")
+
+    last = ok(client.get(address))["total"] - 1
+    ok(client.patch(address, json={"removed": [last], "incomplete": True}))
+    event = ok(client.get(f"{API}/audit-events"))["items"][0]["id"]
+    [change] = ok(client.get(f"{API}/audit-events/{event}"))["changes"]
+    assert (column in change["before"], change["after"]) == (True, None)
+    assert f"row {last + 1}</td>" in client.get(f"/audit/{event}").text

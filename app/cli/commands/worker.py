@@ -20,7 +20,7 @@ def worker(
     from app.logs import log_config
     from app.services.worker import work
 
-    with opened_store() as context:
+    with opened_store(migrate=not check) as context:
         settings, broker = context.runtime.settings, context.runtime.broker
         if broker is None:
             message = "RESERVE_REVIEW_BROKER_URL is not set, so the server runs its own jobs and needs no worker."
