@@ -198,7 +198,7 @@
 = Selections
 #listing(
   report.selections,
-  (5fr, 2fr, 2fr, 6fr),
+  (5fr, 2.5fr, 3.5fr, 6fr),
   ([What], [Computed], [Selected], [Reason]),
   align: (left, right, right, left),
   empty: [No computed value has been replaced by a selection. The assumptions are listed after the exhibits.],
