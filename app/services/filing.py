@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.data.dataset import Dataset, SourceFile, statement_checksum
 from app.data.statements import Statement, StatementValue, line_title
-from app.db.datasets import dump_findings, save_statement_datasets
+from app.db.datasets import dump_findings, save_statement_datasets, statement_ids
 from app.db.models import Company, Revision, StatementVersion, Study, Workspace, now
 from app.db.statements import insert_values, load_statements
 from app.findings import Finding, InputError, by_severity
@@ -46,6 +46,7 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
     # The stored review is of one book already, so a choice among books has no place in it.
     given = {key: value for key, value in data.assumptions.items() if key not in ("company", "line")}
     assumptions = complete(kind_named("reserves"), given) if given else None
+    is_restored = any(finding.code == "workbook-restored" for finding in data.findings)
 
     with context.writing() as db:
         db.get(Workspace, context.workspace_id, with_for_update=True)  # uploads take turns at numbering versions
@@ -62,7 +63,7 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
         db.add_all(each.record for each in new)
         db.flush()
         insert_values(db, ((each.record.id, each.statement.values) for each in new))
-        reviews = _update_reviews(context, db, filed, history, assumptions)
+        reviews = _update_reviews(context, db, filed, history, assumptions, is_restored)
         receipt = Receipt(
             id=upload.id if upload else None,
             files=[file.name for file in files],
@@ -164,9 +165,23 @@ def _with_carried_over(new: Statement, old: Statement) -> Statement:
 
 
 def _update_reviews(
-    context: Context, db: Session, filed: Sequence[_Filed], history: History, assumptions: dict[str, Any] | None
+    context: Context,
+    db: Session,
+    filed: Sequence[_Filed],
+    history: History,
+    assumptions: dict[str, Any] | None,
+    is_restored: bool,
 ) -> dict[Book, Study]:
-    """A review without selections follows the data. One with selections waits to be rolled forward."""
+    """A review without selections follows the data. One with selections waits to be rolled forward.
+
+    An exported workbook gives the review just the statements that it holds, even where later ones have been filed.
+    """
+
+    def ids_of(book: Book) -> list[int]:
+        if is_restored:
+            return [each.record.id for each in filed if each.book == book]
+        return [versions[-1].id for versions in history[book].values()]
+
     mains = select(Study).where(Study.workspace_id == context.workspace_id, Study.is_main).with_for_update()
     reviews = {(study.company_id or 0, study.line or ""): study for study in db.scalars(mains)}
     defaults = complete(kind_named("reserves"), {})
@@ -184,9 +199,12 @@ def _update_reviews(
             current = complete(kind_named("reserves"), standing.assumptions)
             if (book in changed and (assumptions or current == defaults)) or (assumptions and assumptions != current):
                 due[book] = assumptions or defaults
-    latest = [[versions[-1].id for versions in history[book].values()] for book in due]
+            if is_restored and set(ids_of(book)) != set(statement_ids(db, standing.dataset_id)):
+                due[book] = assumptions or defaults
+    latest = list(map(ids_of, due))
     for book, dataset_id in zip(due, save_statement_datasets(db, context.workspace_id, latest), strict=True):
         change = "Took the uploaded data and assumptions" if assumptions else "Took the uploaded data"
+        change = "Restored from an exported workbook" if is_restored else change
         add_revision(context, db, reviews[book], dataset_id, due[book], change)
         if assumptions:
             reviews[book].worked_at = now()

@@ -68,3 +68,20 @@ def test_every_column_of_every_example_can_be_traced(kind):
                 if found:
                     assert found.value == row.values[column.key]
                     assert (found.workings is not None) == bool(exhibit.formula(row, column))
+
+
+def test_an_earlier_workbook_takes_the_review_back_to_its_figures(small):
+    earlier = small.get("/api/v1/studies/1/export/xlsx").content
+    small.post("/api/v1/uploads", files={"files": ("paid.csv", TRIANGLE.replace("110", "200"))})
+    assert small.get("/api/v1/studies/1/result").json()["summary"]["net_paid_ultimate"] == 150 + 200 * 1.5
+    small.post("/api/v1/uploads", files={"files": ("earlier.xlsx", earlier)})
+    assert small.get("/api/v1/studies/1/result").json()["summary"]["net_paid_ultimate"] == 150 + 110 * 1.5
+
+
+def test_a_corrected_reviews_workbook_goes_back_in_unchanged(small):
+    book = openpyxl.load_workbook(io.BytesIO(small.get("/api/v1/studies/1/export/xlsx").content))
+    book["Data Triangles"]["B7"] = 200
+    small.post("/api/v1/uploads", files={"files": ("changed.xlsx", saved(book))})
+    before = small.get("/api/v1/studies/1").json()["latest_revision"]
+    small.post("/api/v1/uploads", files={"files": ("again.xlsx", small.get("/api/v1/studies/1/export/xlsx").content)})
+    assert (before, small.get("/api/v1/studies/1").json()["latest_revision"]) == (2, 2)
