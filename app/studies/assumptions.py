@@ -77,9 +77,9 @@ def titles(model: Any, path: str = "", above: tuple[str, ...] = ()) -> dict[str,
     """For each dotted path of a validated model, the titles from its outermost group down to itself."""
     if isinstance(model, BaseModel):
         fields = type(model).model_fields
-        children = [(name, each.title or _words(name), getattr(model, name)) for name, each in fields.items()]
+        children = [(name, each.title or words_of(name), getattr(model, name)) for name, each in fields.items()]
     elif isinstance(model, Mapping):
-        children = [(str(key), _words(str(key)), value) for key, value in model.items()]
+        children = [(str(key), words_of(str(key)), value) for key, value in model.items()]
     elif isinstance(model, list | tuple):
         children = [(str(at), str(at + 1), value) for at, value in enumerate(model)]
     else:
@@ -95,7 +95,7 @@ def short_titles(model: BaseModel) -> dict[str, str]:
     return {path: words[-1] for path, words in titles(model).items()}
 
 
-def _words(name: str) -> str:
+def words_of(name: str) -> str:
     return name[:1].upper() + name[1:].replace("_", " ")
 
 

@@ -16,15 +16,8 @@ from app.studies.dfa.exhibits.common import amount_format
 from app.studies.dfa.exploring import list_outputs
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import AGE_TITLES, OUTPUT_NAMES, OUTPUTS
-from app.web.forms import typed_number
 from app.web.pages import render_study
-
-
-def typed(text: str, field: str, percent: bool = False) -> float | None:
-    number = typed_number(text, percent) if text.strip() else None
-    if text.strip() and number is None:
-        raise InputError.of("not-a-number", f"“{text[:50]}” is not a number.", "Write it like 1,234.5.", field=field)
-    return number
+from app.web.typed import typed
 
 
 def typed_year(text: str) -> int | None:

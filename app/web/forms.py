@@ -1,19 +1,18 @@
 """The assumptions form, made from a kind's JSON Schema and read back against it."""
 
 import copy
-import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
 from typing import Any, Literal
 
 from app.findings import Finding, InputError
+from app.studies.assumptions import words_of
+from app.web.typed import as_typed, typed
 
 Schema = Mapping[str, Any]
 Path = tuple[str | int, ...]
 _PREFIX = "a."  # keeps an assumption called `reason` or `base` apart from the form's own fields
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _ENTRY = re.compile(r"(.+?)\s*[=\t]\s*([^=\t]+)")
 
 
@@ -37,7 +36,7 @@ class FormField:
         if self.item.get("type") == "boolean":
             return [("true", "Yes"), ("false", "No")]
         labels = self.item.get("labels", {})
-        return [(str(each), labels.get(each) or _words(str(each))) for each in self.item.get("enum", ())]
+        return [(str(each), labels.get(each) or words_of(str(each))) for each in self.item.get("enum", ())]
 
     @property
     def text(self) -> str:
@@ -52,10 +51,8 @@ class FormField:
     def _spell(self, value: Any) -> str:
         if isinstance(value, bool):
             return str(value).lower()
-        if not isinstance(value, int | float):
-            return "" if value is None else str(value)
-        number = Decimal(repr(value)).scaleb(2 if self.percent else 0).normalize()
-        return f"{number:,f}" if self.control == "number" and abs(number) >= 100_000 else f"{number:f}"
+        is_amount = self.control == "number" and isinstance(value, int | float) and abs(value) >= 100_000
+        return as_typed(value, self.percent, grouped=is_amount)
 
     def parse(self, text: str) -> Any:
         if self.control == "list":
@@ -67,20 +64,16 @@ class FormField:
     def _entry(self, line: str) -> tuple[str, Any]:
         if match := _ENTRY.fullmatch(line):
             return match[1], self._read(match[2])
-        raise self._error(f"“{line}” is not a name and a value.", "Write each line as name = value.")
+        message, remedy = f"“{line}” is not a name and a value.", "Write each line as name = value."
+        raise InputError.of("invalid-assumption", message, remedy, field=self.name)
 
     def _read(self, text: str) -> Any:
         if self.item.get("type") == "boolean":
             return {"true": True, "false": False}.get(text.lower(), text)
         if self.item.get("type") not in ("number", "integer"):
             return text
-        number = typed_number(text, self.percent)
-        if number is None:
-            raise self._error(f"“{text}” is not a number.", "Write it like 1,234.5, with a point for decimals.")
-        return int(number) if self.item["type"] == "integer" and number.is_integer() else number
-
-    def _error(self, message: str, remedy: str) -> InputError:
-        return InputError.of("invalid-assumption", message, remedy, field=self.name)
+        number = typed(text, self.name, self.percent)
+        return int(number) if number is not None and self.item["type"] == "integer" and number.is_integer() else number
 
 
 @dataclass(frozen=True)
@@ -88,31 +81,21 @@ class FormGroup:
     path: Path
     title: str
     description: str
-    fields: list[FormField]
-    groups: list["FormGroup"]
+    members: list["FormField | FormGroup"]  # in the model's order
     optional: bool = False
+
+    @property
+    def fields(self) -> list[FormField]:
+        return [member for member in self.members if isinstance(member, FormField)]
+
+    @property
+    def groups(self) -> list["FormGroup"]:
+        return [member for member in self.members if isinstance(member, FormGroup)]
 
     def every_field(self) -> Iterator[FormField]:
         yield from self.fields
         for group in self.groups:
             yield from group.every_field()
-
-
-def typed_number(text: str, percent: bool = False) -> float | None:
-    """A number as the pages print them: a decimal point, with optional thousands commas and percent sign."""
-    bare = text.strip().removesuffix("%").strip()
-    if bare.startswith("(") and bare.endswith(")"):
-        bare = f"-{bare[1:-1].removesuffix('%')}"
-    try:
-        number = Decimal(bare.replace(",", "") if _GROUPED.fullmatch(bare) else bare)
-        value = float(number.scaleb(-2) if percent or "%" in text else number)
-    except (InvalidOperation, ArithmeticError, ValueError):
-        return None
-    return value if math.isfinite(value) else None
-
-
-def _words(name: str) -> str:
-    return name[:1].upper() + name[1:].replace("_", " ")
 
 
 def build_form(schema: Schema, values: Mapping[str, Any]) -> FormGroup:
@@ -148,23 +131,23 @@ def _member_schema(schema: Schema) -> Schema:
 
 
 def _group(definitions: Schema, schema: Schema, path: Path, title: str, description: str, value: Any) -> FormGroup:
-    group = FormGroup(path, title, description, [], [], schema.get("optional", False))
+    group = FormGroup(path, title, description, [], schema.get("optional", False))
     for key, unresolved, each in _members(schema, value):
         member = {"unit": schema.get("unit"), **_resolve(definitions, unresolved)}
         is_nested = member.get("type") in ("object", "array")
         item = _resolve(definitions, _member_schema(member)) if is_nested and "properties" not in member else member
         if member.get("own_screen") or item.get("mixed"):
             continue
-        label = member.get("title") or (f"{title} {key + 1}" if isinstance(key, int) else _words(key))
+        label = member.get("title") or (f"{title} {key + 1}" if isinstance(key, int) else words_of(key))
         place = (*path, key), label, member.get("description", "")
         if item.get("type") in ("object", "array"):
             inner = _group(definitions, member, *place, each)
-            if inner.fields or inner.groups:
-                group.groups.append(inner)
+            if inner.members:
+                group.members.append(inner)
         else:
             percent = "percent" in (member.get("unit"), item.get("unit"))
             optional = member.get("optional", False) or each is None
-            group.fields.append(FormField(*place, _control(member), each, item, percent, optional))
+            group.members.append(FormField(*place, _control(member), each, item, percent, optional))
     return group
 
 
@@ -198,10 +181,10 @@ def in_the_forms_terms(error: InputError, form: FormGroup) -> InputError:
 def read_form(form: FormGroup, values: Mapping[str, Any], submitted: Mapping[str, Any]) -> dict[str, Any]:
     """`values` with the fields that were changed. A field left blank goes back to its default."""
     changed = copy.deepcopy(dict(values))
-    typed = {name: str(text).replace("\r\n", "\n").strip() for name, text in submitted.items()}
+    texts = {name: str(text).replace("\r\n", "\n").strip() for name, text in submitted.items()}
     problems: list[Finding] = []
     for field in form.every_field():
-        text = typed.get(field.name)
+        text = texts.get(field.name)
         if text is None or text == field.text.strip():
             continue
         try:
@@ -210,18 +193,18 @@ def read_form(form: FormGroup, values: Mapping[str, Any], submitted: Mapping[str
             problems += error.findings
     if problems:
         raise InputError(*problems)
-    _drop_emptied(form, changed, typed)
+    _drop_emptied(form, changed, texts)
     return changed
 
 
-def _drop_emptied(group: FormGroup, values: dict[str, Any], typed: Mapping[str, str]) -> None:
+def _drop_emptied(group: FormGroup, values: dict[str, Any], texts: Mapping[str, str]) -> None:
     """Clearing every field of an optional group removes the group."""
     for inner in group.groups:
         fields = list(inner.every_field())
-        if inner.optional and any(field.text for field in fields) and all(typed.get(f.name) == "" for f in fields):
+        if inner.optional and any(field.text for field in fields) and all(texts.get(f.name) == "" for f in fields):
             _put(values, inner.path, None)
         else:
-            _drop_emptied(inner, values, typed)
+            _drop_emptied(inner, values, texts)
 
 
 def _put(holder: Any, path: Path, value: Any) -> None:

@@ -30,6 +30,7 @@ from app.studies.exporting import FORMATS
 from app.studies.registry import kinds
 from app.web.assets import asset_url
 from app.web.menus import navigation, slug, study_pages, study_url
+from app.web.typed import as_typed
 
 
 def moment(time: datetime) -> str:
@@ -55,6 +56,7 @@ templates = Environment(
     auto_reload=False,
 )
 templates.filters |= {
+    "as_typed": as_typed,
     "show": show,
     "month_title": month_title,
     "item_title": item_title,

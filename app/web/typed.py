@@ -1,33 +1,72 @@
-"""Reads and spells the fields of hand-built forms."""
+"""Numbers as they are typed into forms, and spelled in them."""
 
+import math
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from app.findings import InputError
-from app.web.forms import typed_number
+from app.findings import Finding, InputError
 
 M = TypeVar("M", bound=BaseModel)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_LARGEST = 1e15
 
 
-def number_in(form: Mapping[str, str], name: str, title: str, percent: bool = False) -> float | None:
-    """None where the field is blank."""
-    text = form.get(name, "").strip()
-    number = typed_number(text, percent) if text else None
-    if text and number is None:
-        message, remedy = (
-            f"{title}: “{text[:50]}” is not a number.",
-            "Write it like 1,234.5, with a point for decimals.",
-        )
-        raise InputError.of("invalid-assumption", message, remedy, field=name)
+def typed_number(text: str, percent: bool = False) -> float | None:
+    """A number as the pages print them, with optional thousands commas and percent sign; None for anything else."""
+    bare = text.replace("−", "-").strip().removesuffix("%").strip()
+    if bare.startswith("(") and bare.endswith(")"):
+        bare = f"-{bare[1:-1].removesuffix('%')}"
+    try:
+        number = Decimal(bare.replace(",", "") if _GROUPED.fullmatch(bare) else bare)
+        value = float(number.scaleb(-2) if percent or "%" in text else number)
+    except (ArithmeticError, ValueError):
+        return None
+    return value if math.isfinite(value) else None
+
+
+def typed(text: str, field: str, percent: bool = False, title: str | None = None) -> float | None:
+    """None where the field is blank; an error where it holds no number."""
+    number = typed_number(text, percent)
+    if number is None and text.strip():
+        message = f"{f'{title}: ' if title else ''}“{text.strip()[:50]}” is not a number."
+        raise InputError.of("not-a-number", message, "Write it like 1,234.5, with a point for decimals.", field=field)
     return number
 
 
-def as_typed(value: float | None, percent: bool = False) -> str:
+def number_in(form: Mapping[str, str], name: str, title: str | None = None, percent: bool = False) -> float | None:
+    return typed(form.get(name, ""), name, percent, title)
+
+
+def typed_numbers(
+    form: Mapping[str, str], pattern: str, low: float = -_LARGEST, high: float = _LARGEST, percent: bool = False
+) -> dict[tuple[str, ...], float]:
+    """The filled fields whose names match, by the pattern's groups. The bounds are in the terms typed."""
+    numbers: dict[tuple[str, ...], float] = {}
+    problems: list[Finding] = []
+    for name, text in form.items():
+        try:
+            if not (match := re.fullmatch(pattern, name)) or (number := typed(text, name, percent)) is None:
+                continue
+            if not low <= (shown := number * (100 if percent else 1)) <= high:
+                cause = f"is below {low:,.0f}" if shown < low else f"is above {high:,.0f}"
+                raise InputError.of("out-of-bounds", f"“{text[:50]}” {cause}.", "Correct it.", field=name)
+            numbers[match.groups()] = number
+        except InputError as error:
+            problems += error.findings
+    if problems:
+        raise InputError(*problems)
+    return numbers
+
+
+def as_typed(value: float | str | None, percent: bool = False, grouped: bool = True) -> str:
     """Every digit, so that a field that is not touched reads back as the same number."""
-    return "" if value is None else f"{Decimal(repr(value)).scaleb(2 if percent else 0).normalize():,f}"
+    if value is None or isinstance(value, str):
+        return value or ""
+    return format(Decimal(repr(value)).scaleb(2 if percent else 0).normalize(), ",f" if grouped else "f")
 
 
 def model_from(model: type[M], **fields: Any) -> M:

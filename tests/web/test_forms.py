@@ -5,7 +5,8 @@ from pydantic import Field
 
 from app.findings import InputError
 from app.studies.kind import PERCENT, AssumptionGroup
-from app.web.forms import build_form, read_form, typed_number
+from app.web.forms import build_form, read_form
+from app.web.typed import typed_number
 
 
 class Treaty(AssumptionGroup):

@@ -5,18 +5,15 @@ from app.findings import InputError
 from app.http.dependencies import Caller, Id
 from app.http.errors import validation_findings
 from app.services.corrections import Correction, correct
-from app.web.forms import typed_number
 from app.web.pages import GivenEdit, GivenForm, redirect
+from app.web.typed import number_in
 
 router = APIRouter()
 
 
 @router.post("/studies/{study_id}/corrections")
 def correct_figure(context: Caller, study_id: Id, edit: GivenEdit, form: GivenForm) -> Response:
-    value = typed_number(form.get("value", ""))
-    if value is None:
-        remedy = "Write it like 1,234.5, with a point for decimals."
-        raise InputError.of("not-a-number", "The corrected figure is not a number.", remedy, field="value")
+    value = number_in(form, "value", "The corrected figure")
     part, _, item = form.get("figure", "").partition("/")
     given = {"part": part, "item": item, "value": value, "evaluation": form.get("evaluation") or None}
     try:

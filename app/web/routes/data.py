@@ -12,23 +12,14 @@ from app.services.jobs import JobView
 from app.services.paging import Window
 from app.services.results import dataset_of
 from app.services.studies import get_study
-from app.web.forms import typed_number
 from app.web.menus import StudyPage
-from app.web.pages import GivenEdit, GivenForm, redirect, render_study, templates
+from app.web.pages import GivenEdit, GivenForm, redirect, render_study
+from app.web.typed import as_typed, typed_number
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("data", "Data", order=60)]
 Offset = Annotated[int, Query(ge=0, le=LARGEST_ID)]
 _CELL = re.compile(r"(row|new)\.(\d{1,9})\.(.+)")
-
-
-def as_cell(cell: float | str | None) -> str:
-    if isinstance(cell, float):
-        return f"{cell:,.0f}" if cell.is_integer() else f"{cell:,}"
-    return "" if cell is None else str(cell)
-
-
-templates.filters["as_cell"] = as_cell
 
 
 @router.get("/studies/{study_id}/data")
@@ -77,7 +68,8 @@ def _changes(spec: TableSpec, submitted: dict[str, str], shown: dict[int, tables
         if not (match := _CELL.fullmatch(field)):
             continue
         which, index, column = match[1], int(match[2]), match[3]
-        if which == "new" or text != as_cell(shown.get(index, {}).get(column)):
+        cell = shown.get(index, {}).get(column)
+        if which == "new" or text != as_typed(cell, grouped=isinstance(cell, float)):
             number = typed_number(text) if column in numeric else None
             rows[which].setdefault(index, {})[column] = text.strip() or None if number is None else number
     removed = [index for index in shown if f"remove.{index}" in submitted]

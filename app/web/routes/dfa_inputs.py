@@ -12,9 +12,10 @@ from app.services.paging import Window
 from app.studies.dfa import exploring
 from app.studies.dfa.assumptions import LARGEST_AMOUNT
 from app.studies.dfa.from_reserves import Taken, Taking
-from app.web.dfa import is_percent, render_dfa, typed
+from app.web.dfa import is_percent, render_dfa
 from app.web.menus import StudyPage
 from app.web.pages import GivenEdit, redirect
+from app.web.typed import typed
 
 router = APIRouter()
 STUDY_PAGES = [

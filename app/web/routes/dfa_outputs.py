@@ -9,9 +9,10 @@ from app.findings import InputError
 from app.http.dependencies import LARGEST_ID, Caller, Id, OpenStudy, Paging, Text
 from app.services import dfa
 from app.studies.dfa import exploring, trials
-from app.web.dfa import is_percent, render_dfa, typed, typed_year
+from app.web.dfa import is_percent, render_dfa, typed_year
 from app.web.menus import StudyPage, study_url
 from app.web.pages import redirect
+from app.web.typed import typed
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("explore", "Explore outputs", ("dfa",), 10), StudyPage("trials", "Trials", ("dfa",), 30)]

@@ -12,7 +12,7 @@ from app.studies.durational.assumptions import Projection
 from app.web.forms import FormGroup, assumption_fields, build_form, in_the_forms_terms, read_form
 from app.web.menus import StudyPage
 from app.web.pages import GivenEdit, GivenForm, redirect, render_study
-from app.web.typed_fields import typed_numbers
+from app.web.typed import typed_numbers
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("loss-ratio-test", "Loss ratio test", ("durational",), order=10)]

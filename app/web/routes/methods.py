@@ -10,12 +10,11 @@ from app.services.studies import get_study
 from app.studies.reserves.recipes import Basis
 from app.studies.reserves.sheets import MethodSheet
 from app.web.menus import StudyPage
-from app.web.pages import GivenEdit, GivenForm, redirect, render_study, templates
-from app.web.typed import as_typed, number_in
+from app.web.pages import GivenEdit, GivenForm, redirect, render_study
+from app.web.typed import number_in
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("methods", "Methods and weights", ("reserves",), order=11)]
-templates.filters["as_typed"] = as_typed
 _RATES = {"cape_cod_trend": "Cape Cod trend", "cape_cod_decay": "Cape Cod decay", "severity_trend": "Severity trend"}
 
 

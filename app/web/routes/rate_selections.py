@@ -4,15 +4,14 @@ from urllib.parse import quote
 from fastapi import APIRouter, Form, Request, Response
 
 from app.engines.rate_level import curves
-from app.findings import InputError
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.services import rate_selections
 from app.services.rate_selections import Choice
 from app.studies.rate_level.assumptions import CURVE_FORMS, MOST_DEGREE
 from app.studies.rate_level.catalogue import MAIN
-from app.web.forms import typed_number
 from app.web.menus import StudyPage
 from app.web.pages import GivenEdit, GivenForm, redirect, render_study
+from app.web.typed import number_in
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("rate-selections", "Selections", kinds=("rate-level",), order=20)]
@@ -43,7 +42,7 @@ def selections(request: Request, context: Caller, study: OpenStudy, topic: str) 
 @router.post("/studies/{study_id}/rate-selections/{topic}")
 def save_selections(context: Caller, study_id: Id, topic: str, edit: GivenEdit, submitted: GivenForm) -> Response:
     keys = [name.removeprefix(_REASON) for name in submitted if name.startswith(_REASON)]
-    choices = {key: Choice(_number(key, submitted.get(key, "")), submitted[_REASON + key]) for key in keys}
+    choices = {key: Choice(number_in(submitted, key), submitted[_REASON + key]) for key in keys}
     rate_selections.select(context, study_id, choices, edit)
     return _back_to(study_id, topic)
 
@@ -59,15 +58,6 @@ def save_curve(
 ) -> Response:
     rate_selections.choose_curve(context, study_id, measure, form, degree, edit)
     return _back_to(study_id, measure)
-
-
-def _number(key: str, text: str) -> float | None:
-    if not text.strip():
-        return None
-    if (number := typed_number(text.replace("−", "-"))) is None:
-        remedy = "Write it like 1.0425, or leave it empty to use the computed value."
-        raise InputError.of("invalid-selection", f"“{text[:100]}” is not a number.", remedy, field=key)
-    return number
 
 
 def _back_to(study_id: int, topic: str) -> Response:

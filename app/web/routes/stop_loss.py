@@ -12,7 +12,7 @@ from app.studies.stop_loss.assumptions import LagBasis
 from app.studies.stop_loss.tables import Coverage
 from app.web.menus import StudyPage
 from app.web.pages import GivenEdit, GivenForm, redirect, render_study
-from app.web.typed_fields import typed_numbers
+from app.web.typed import typed_numbers
 
 router = APIRouter()
 STUDY_PAGES = [
