@@ -77,6 +77,7 @@ class Record(BaseModel):
     kind: str
     kind_title: str
     exported_from: str
+    copy_name: str | None = None  # the study's name, if it is a copy of another
     assumptions: dict[str, Any]
     settings: list[tuple[Path, str, int]]  # those on the assumptions sheet: each one's path, title and row
     statements: list[Statement]

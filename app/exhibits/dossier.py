@@ -62,6 +62,8 @@ class Dossier:
     revision: int | None = None
     author: str | None = None
     sign_off: str | None = None
+    software_version: str = __version__  # that computed the result
+    is_copy: bool = False
 
     @property
     def name(self) -> str:
@@ -79,8 +81,14 @@ class Dossier:
     def checksum(self) -> str:
         return self.data.checksum()
 
+    @property
+    def footer(self) -> str:
+        revision = f"Revision {self.revision} · " if self.revision else ""
+        return f"{revision}Data {self.checksum[:12]} · Reserve Review {self.software_version}"
+
     def particulars(self) -> list[tuple[str, str]]:
         """What identifies this work, for a cover."""
+        exporter = "" if self.software_version == __version__ else f" (this file was written by {__version__})"
         facts = [
             ("Study", self.study_name),
             ("Revision", str(self.revision) if self.revision else "None: run from files"),
@@ -88,7 +96,7 @@ class Dossier:
             ("Status", self.status),
             ("Amounts in", self.result.units),
             ("Data checksum (SHA-256)", self.checksum),
-            ("Software", f"Reserve Review {__version__}"),
+            ("Software", f"Reserve Review {self.software_version}{exporter}"),
         ]
         return [(label, text) for label, text in facts if text]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from app.services.context import Context
-from app.services.results import assumptions_of, dataset_of, result_of, stored_json
+from app.services.results import assumptions_of, dataset_of, result_of, stored_json, version_of
 from app.services.sign_off import sign_off_of
 from app.services.studies import StudyView
 from app.studies.exporting import Run, Stamp, format_named
@@ -19,7 +19,14 @@ class Download:
 def run_of(context: Context, study: StudyView) -> Run:
     signed = sign_off_of(context, study).signature
     name = signed.study_name if signed else study.name
-    stamp = Stamp(name, study.revision.number, study.revision.author, signed.statement if signed else None)
+    stamp = Stamp(
+        name,
+        study.revision.number,
+        study.revision.author,
+        sign_off=signed.statement if signed else None,
+        software_version=version_of(context, study),
+        is_copy=study.copied_from_id is not None,
+    )
     return Run(study.study_kind, dataset_of(context, study), assumptions_of(study), result_of(context, study), stamp)
 
 

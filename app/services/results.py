@@ -64,6 +64,13 @@ def stored_json(context: Context, study: StudyView) -> bytes | None:
         return stored.content.encode() if stored else None
 
 
+def version_of(context: Context, study: StudyView) -> str:
+    """The release that computed what `result_of` gives."""
+    query = select(StoredResult.software_version).where(StoredResult.revision_id == study.revision.id)
+    with context.reading() as db:
+        return db.scalar(query) or __version__
+
+
 def exhibit_of(result: Result, key: str) -> Exhibit:
     try:
         return result.exhibit(key)

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from app import __version__
 from app.data.dataset import Dataset
 from app.data.workbook_record import Path, dotted
 from app.exhibits.delimited import result_csv
@@ -26,6 +27,8 @@ class Stamp:
     revision: int | None = None
     author: str | None = None
     sign_off: str | None = None  # who signed it and when; None marks a draft
+    software_version: str = __version__  # that computed the result, which may have been stored long ago
+    is_copy: bool = False
 
 
 @dataclass(frozen=True)

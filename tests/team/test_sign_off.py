@@ -6,11 +6,13 @@ import pytest
 from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
 
+from app import __version__
 from app.services import results
 from app.studies.exporting import FORMATS
 from app.studies.registry import kinds
 from tests.support.api import API, finished, ok, refused, result_of, upload
 from tests.support.team import TRIANGLE
+from tests.support.workbooks import values_of
 
 
 def step(client, action, revision=1, study=1, **fields):
@@ -116,6 +118,17 @@ def test_a_later_release_cannot_change_a_signed_result(client, kind, monkeypatch
     assert result_of(client, 1) == json.loads(before["json"])
     if kind == "durational":
         assert all(exported(client, format) for format in FORMATS)
+
+
+def test_a_signed_revisions_files_name_the_release_that_computed_it(client, monkeypatch):
+    upload(client, [TRIANGLE])
+    with monkeypatch.context() as earlier:
+        earlier.setattr(results, "__version__", "0.0.1")
+        ok(step(client, "finalise"))
+    summary = values_of(exported(client, "xlsx"))["Summary"]
+    facts = dict(summary.iter_rows(max_col=2, values_only=True))
+    assert facts["Software"] == f"Reserve Review 0.0.1 (this file was written by {__version__})"
+    assert "Reserve Review 0.0.1" in summary.oddFooter.left.text
 
 
 def test_reviewers_who_act_at_once_get_one_outcome(store_team):

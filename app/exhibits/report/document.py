@@ -3,17 +3,16 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from app import __version__
 from app.exhibits.dossier import SEVERITIES, Dossier, Setting
 from app.exhibits.formats import show
 from app.exhibits.model import Chart, Exhibit
 from app.exhibits.notes import printed_notes
 from app.exhibits.report.drawing import svg_of
+from app.exhibits.report.fonts import boxes_note, fonts_for
 from app.exhibits.report.tables import breakable, lay_out
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
@@ -29,31 +28,22 @@ _MARKS = {
     "low": "↓ is low",
     "latest": "the latest diagonal is shaded",
 }
-# Latin, Greek, Cyrillic, Hebrew, punctuation, arrows and signs are in the fonts that Typst carries.
-_OTHER_SCRIPTS = re.compile("[^\x00-\u05ff\u1e00-\u22ff]")
 
 
 def study_report(dossier: Dossier) -> bytes:
     import typst
 
     content = json.dumps(_content(dossier), ensure_ascii=False)
-    fonts = _fonts(system=_OTHER_SCRIPTS.search(content) is not None)
-    compiler = typst.Compiler(_TEMPLATE.read_bytes(), font_paths=fonts, sys_inputs={"report": content})
+    fonts, lacking = fonts_for(content)
+    inputs = {"report": content, "boxes": boxes_note(lacking) or ""}
+    compiler = typst.Compiler(_TEMPLATE.read_bytes(), font_paths=fonts, sys_inputs=inputs)
     report = compiler.compile(format="pdf", pdf_tags=False)
     assert isinstance(report, bytes)
     return report
 
 
-@cache
-def _fonts(system: bool) -> Any:
-    import typst
-
-    return typst.Fonts(include_system_fonts=system)
-
-
 def _content(dossier: Dossier) -> dict[str, Any]:
     result = dossier.result
-    revision = f"Revision {dossier.revision} · " if dossier.revision else ""
     settings = [each for each in dossier.settings if each.path != ("commentary",)]
     given = [each for each in settings if each.value not in (None, "")]
     return {
@@ -61,7 +51,7 @@ def _content(dossier: Dossier) -> dict[str, Any]:
         "title": breakable(result.title, 30),
         "name": breakable(dossier.name[:90] + "…" * (len(dossier.name) > 90)),
         "draft": dossier.sign_off is None,
-        "footer": f"{revision}Data {dossier.checksum[:12]} · Reserve Review {__version__}",
+        "footer": dossier.footer,
         "particulars": [(label, breakable(text, 64)) for label, text in dossier.particulars()],
         "verdict": breakable(result.verdict, _LINE),
         "caveats": _prose(result.caveats),

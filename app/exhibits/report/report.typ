@@ -146,6 +146,7 @@
   inset: (left: 0pt, right: 14pt, y: 4pt),
   ..report.particulars.map(((label, fact)) => (aside(label), fact)).flatten(),
 )
+#if sys.inputs.boxes != "" { text(size: 9pt, fill: amber, sys.inputs.boxes) }
 #v(40pt)
 
 #set page(

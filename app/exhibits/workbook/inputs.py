@@ -23,13 +23,12 @@ from app.exhibits.formats import UNDEFINED
 from app.exhibits.statements import item_title, month_title, origin_title
 from app.exhibits.workbook.sheets import (
     CORRECTED,
-    HEADING,
     INDENTED,
     LEFT,
     LIVE_INPUT,
     NOTE,
     OTHER_INPUT,
-    RULED,
+    RULED_HEADING,
     SUBTITLE,
     TITLE,
     WRAPPED,
@@ -43,7 +42,6 @@ from app.exhibits.workbook.translation import Place
 MOST_TABLE_CELLS = 60_000  # a longer table shows its first rows and those that formulas read
 _FIRST_ROWS = 1_000
 _TAB = "#E69F00"
-_HEADING = {**HEADING, **RULED}
 _PARTS = {"detail": "Part 1", "incurred": "Part 2", "paid": "Part 3", "bulk": "Bulk and IBNR", "triangle": "Triangles"}
 _SUPERSEDED = "Earlier statements"
 _COLOURS = "Shaded cells feed the formulas. The others take effect when the workbook is uploaded again."
@@ -89,7 +87,11 @@ class InputSheets:
 
     def _write_assumptions(self) -> None:
         sheet = self._begin(ASSUMPTIONS_SHEET, "Assumptions and selections", [56, 28, 40], _COLOURS)
-        headings = [("Assumption", _HEADING | LEFT), (VALUE_HEADING, _HEADING), (KEY_HEADING, _HEADING | INDENTED)]
+        headings = [
+            ("Assumption", RULED_HEADING | LEFT),
+            (VALUE_HEADING, RULED_HEADING),
+            (KEY_HEADING, RULED_HEADING | INDENTED),
+        ]
         sheet.put_row(3, list(headings))
         shown = [each for each in self.dossier.settings if len(str(each.value)) <= LONGEST_TEXT]
         live = [each for each in shown if dotted(each.path) in self.live]
@@ -148,7 +150,7 @@ class InputSheets:
         labels = list(map(origin_title, origins))
         block = Block(sheet=sheet.name, title=title, top=top, origins=labels, headings=list(columns), cells=[])
         sheet.put(top, 0, title, SUBTITLE)
-        sheet.put_row(top + 1, [("Origin", _HEADING | LEFT), *((heading, _HEADING) for heading in columns)])
+        sheet.put_row(top + 1, [("Origin", RULED_HEADING | LEFT), *((heading, RULED_HEADING) for heading in columns)])
         for at, label in enumerate(labels):
             sheet.put(top + 2 + at, 0, label)
         for column, cells in enumerate(columns.values()):
@@ -176,8 +178,8 @@ class InputSheets:
         sheet = self._begin(f"Data {title}", f"Data: {title}", widths, note)
         titles = [spec.title for spec in specs]
         headings = {spec.name: spec.title if titles.count(spec.title) == 1 else spec.name for spec in specs}
-        sides = [_HEADING | (INDENTED if spec.type == "text" else {}) for spec in specs]
-        sheet.put_row(3, [(ROW_HEADING, _HEADING | LEFT), *zip(headings.values(), sides, strict=True)])
+        sides = [RULED_HEADING | (INDENTED if spec.type == "text" else {}) for spec in specs]
+        sheet.put_row(3, [(ROW_HEADING, RULED_HEADING | LEFT), *zip(headings.values(), sides, strict=True)])
         for row, at in enumerate(shown, 4):
             sheet.put(row, 0, at + 1, NOTE | LEFT)
         for column, spec in enumerate(specs, 1):

@@ -19,6 +19,7 @@ NOTE: Style = {"font_color": SOFT, "font_size": 9}
 CAUTION: Style = {"bold": True, "font_color": "#7A4D00"}
 HEADING: Style = {"bold": True, "bg_color": WASH, "text_wrap": True, "valign": "bottom", "align": "right"}
 RULED: Style = {"bottom": 1, "bottom_color": RULE}
+RULED_HEADING: Style = HEADING | RULED
 LEFT: Style = {"align": "left"}
 INDENTED: Style = {"align": "left", "indent": 1}
 WRAPPED: Style = {"text_wrap": True, "valign": "top", "align": "left"}

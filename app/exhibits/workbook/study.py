@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator
 
-from app import __version__
 from app.data.workbook_record import RECORD_SHEET, Record, Target, WatchedCell, WatchedSheet, fingerprint
 from app.exhibits.dossier import Dossier
 from app.exhibits.formats import UNDEFINED
@@ -19,8 +18,7 @@ from app.exhibits.workbook.translation import Translator, input_keys
 
 def study_workbook(dossier: Dossier) -> bytes:
     result = dossier.result
-    revision = f"Revision {dossier.revision} · " if dossier.revision else ""
-    book = Book(dossier.name, dossier.status, f"{revision}Data {dossier.checksum[:12]} · Reserve Review {__version__}")
+    book = Book(dossier.name, dossier.status, dossier.footer)
     summary = SummarySheet(book, dossier)
     readers = {exhibit.key: Counter(_inputs_read(dossier, _formulas(exhibit))) for exhibit in result.exhibits}
     headline = _inputs_read(dossier, (figure.formula for figure in result.key_figures if figure.formula))
@@ -104,6 +102,7 @@ def _write_record(book: Book, dossier: Dossier, inputs: InputSheets, watched: li
         kind=dossier.result.kind,
         kind_title=dossier.kind_title,
         exported_from=f"“{dossier.name}”" + (f", revision {dossier.revision}" if dossier.revision else ""),
+        copy_name=dossier.name if dossier.is_copy else None,
         assumptions=dossier.assumptions,
         settings=inputs.settings,
         statements=list(dossier.data.statements),

@@ -9,13 +9,12 @@ from app.exhibits.workbook.sheets import (
     BLUE,
     CAUTION,
     CORRECTED,
-    HEADING,
     INDENTED,
     LEFT,
     LIVE_INPUT,
     NOTE,
     OTHER_INPUT,
-    RULED,
+    RULED_HEADING,
     SUBTITLE,
     TITLE,
     VALUE,
@@ -26,7 +25,6 @@ from app.exhibits.workbook.sheets import (
 )
 from app.exhibits.workbook.translation import Place, Translator
 
-_HEADING = {**HEADING, **RULED}
 _MOST_LISTED = 300
 _STALE = "Figures have changed since the export. Wording and purple values have not followed: upload to renew them."
 _LEGEND: list[tuple[str, Style, str]] = [
@@ -97,7 +95,7 @@ class SummarySheet:
         sheet, result, top = self._sheet, self._dossier.result, self._figures_top
         title = f"Key figures ({result.units})" if result.units else "Key figures"
         headings = [(title, LEFT), ("Now", {}), ("As exported", {}), (None, {})]
-        sheet.put_row(top, [(text, _HEADING | style) for text, style in headings])
+        sheet.put_row(top, [(text, RULED_HEADING | style) for text, style in headings])
         unchanged = []
         for row, figure in enumerate(result.key_figures, top + 1):
             value, style = UNDEFINED if figure.value is None else figure.value, number_style(figure.format)
@@ -119,7 +117,7 @@ class SummarySheet:
             return
         self._heading("Selections, as exported")
         headings = [("What", LEFT), ("Computed", {}), ("Selected", {}), ("Reason", INDENTED)]
-        self._sheet.put_row(self._row, [(text, _HEADING | style) for text, style in headings])
+        self._sheet.put_row(self._row, [(text, RULED_HEADING | style) for text, style in headings])
         for each in self._dossier.result.selections:
             self._row += 1
             style = {**number_style(each.format), "align": "right", "valign": "top", "text_wrap": True}

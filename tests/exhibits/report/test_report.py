@@ -40,6 +40,7 @@ def test_each_example_has_every_exhibit_on_numbered_draft_pages(kind):
     pages = pages_of(run)
     texts = list(map(text_of, pages))
     assert all(fact in texts[0] for fact in (run.data.checksum(), f"Reserve Review {__version__}", "DRAFT"))
+    assert "boxes" not in texts[0]
     for number, text in enumerate(texts[1:], 2):
         assert f"Page {number} of {len(pages)}" in text
         assert "DRAFT" in text
@@ -59,6 +60,11 @@ def test_a_signed_report_prints_its_revision_reasons_corrections_and_commentary_
     assert "DRAFT" not in whole
     assert all(words in whole for words in (MARKUP, "#panic()", "Was a *slip*.", "Revision 7", stamp.sign_off))
     assert_within_margins(pages)
+
+
+def test_the_cover_owns_up_to_characters_that_no_font_has():
+    cover = text_of(pages_of(triangle(2, {"commentary": "Łódź, Αθήνα, Київ ≥ \u0378"}))[0])  # U+0378 is unassigned
+    assert "print as boxes in this report, because no font on the server has them (U+0378)" in cover
 
 
 def test_a_large_triangle_is_turned_and_split_with_its_headings_repeated():
