@@ -39,7 +39,7 @@ def test_any_output_has_its_percentiles_tail_and_threshold(abc):
     assert [chart["key"] for chart in explored["charts"]] == ["fan", "histogram"]
 
     for output in ok(abc.get(f"{STUDY}/outputs")):
-        line = {} if output["of_company"] else {"line": "WC"}
+        line = {} if output["of_company"] and output["key"] != "ceded_loss_ratio" else {"line": "HMP"}
         assert ok(abc.get(f"{STUDY}/outputs/{output['key']}", params=line))["years"][-1]["mean"] is not None
     assert ok(abc.get(f"{STUDY}/outputs/premium_to_surplus"))["years"][-1]["undefined_trials"] > 0
     assert "undefined in every" in ok(abc.get(f"{STUDY}/outputs/ceded_loss_ratio", params={"line": "WC"}))["answer"]

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from app.cli.io import Out, Paths, read_paths, report, write_output
+from app.cli.io import Out, Paths, read_paths, report, with_read_options, write_output
+from app.ingest.options import ReadOptions
 
 AsOf = Annotated[
     int | None, typer.Option(metavar="YEAR", min=1, max=9999, help="The valuation year. Nothing later is used.")
@@ -29,8 +30,10 @@ def register(cli: typer.Typer) -> None:
     cli.command("back-test")(backtest)
 
 
+@with_read_options
 def screen(
     paths: Paths,
+    options: ReadOptions,
     as_of: AsOf = None,
     format: Annotated[ScreenFormat, typer.Option()] = ScreenFormat.table,
     out: Out = None,
@@ -40,7 +43,7 @@ def screen(
     from app.studies.reserves.forecasting.listing import Choice, chosen_rows, render_screen
     from app.studies.reserves.forecasting.screen import screen_dataset
 
-    data = read(read_paths(paths))
+    data = read(read_paths(paths), options=options)
     rows = chosen_rows(screen_dataset(data, as_of), Choice())
     report([*data.findings, *dict.fromkeys(each for statement in data.statements for each in statement.findings)])
     if lacking := sum(row.reason is not None for row in rows):
@@ -48,8 +51,10 @@ def screen(
     write_output(render_screen(rows, format.value), out)
 
 
+@with_read_options
 def backtest(
     paths: Paths,
+    options: ReadOptions,
     as_of: AsOf = None,
     format: Annotated[BacktestFormat, typer.Option()] = BacktestFormat.table,
     out: Out = None,
@@ -61,7 +66,7 @@ def backtest(
     from app.studies.reserves.forecasting.reports import backtests_csv, portfolio_report
     from app.studies.reserves.forecasting.screen import books_in
 
-    data = read(read_paths(paths))
+    data = read(read_paths(paths), options=options)
     books = books_in(data)
     report(data.findings)
     for year in [as_of] if as_of else starting_years(book[-1].valuation for book in books):

@@ -12,13 +12,13 @@ def _whole(count: Floats) -> Floats:
     return np.floor(np.round(count, 6) + 0.5)
 
 
-def project_exposures(opening: Floats, renewal_ratio: Floats, growth: Floats) -> Floats:
+def project_exposures(opening: Floats, renewal_ratio: Floats, growth: Floats, added: Floats | float = 0.0) -> Floats:
     """By year, the opening one first. Renewals come from last year's book, and new business makes up the plan."""
     years = [opening]
-    for planned in growth:
+    for planned, extra in zip(growth, np.broadcast_to(added, np.shape(growth)), strict=True):
         renewing = years[-1] * renewal_ratio
         first, later = _whole(renewing[:, 0]), _whole(renewing[:, 1] + renewing[:, 2])
-        new = np.maximum(_whole(years[-1].sum(axis=1) * (1 + planned)) - first - later, 0)
+        new = np.maximum(_whole(years[-1].sum(axis=1) * (1 + planned)) - first - later, 0) + extra
         years.append(np.stack([new, first, later], axis=1))
     return np.array(years)
 

@@ -50,6 +50,8 @@ def project(model: Model, draws: Draws) -> Projection:
     company |= statements.balance(company) | statements.income(company)
     company["market_surplus"] = company["surplus"] + company["invested_market"] - company["invested_assets"]
     company |= ratios.trade_ratios(company, opening) | ratios.iris_ratios(company, opening)
+    if len(reinsurance.covered_for_nothing(model)):
+        company["ceded_loss_ratio"][:] = np.nan  # their recoveries would stand over other lines' premium
     return Projection(company, book.lines, book.ages)
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from app.engines.dfa.distributions import lognormal_excess
-from app.engines.dfa.model import Floats, Layer, Treaties
+from app.engines.dfa.model import Floats, Integers, Layer, Model, Treaties
 
 # The table of a layer's share covers mean claims from e^-24 to e^12 times the retention, in steps of 1/256 in the log.
 _LOWEST, _HIGHEST, _STEPS = -24, 12, 256
@@ -49,6 +49,14 @@ def excess_recoveries(treaties: Treaties, losses: Floats, severity: Floats) -> d
 
 def stop_loss_recovery(cover: Layer, losses: Floats, earned: Floats) -> Floats:
     return np.clip(losses - cover.attachment * np.maximum(earned, 0), 0, cover.limit)
+
+
+def covered_for_nothing(model: Model) -> Integers:
+    """The lines that a cover protects though they cede no premium."""
+    treaties = model.treaties
+    covered = (treaties.limit > 0) | (treaties.stop_loss.limit > 0)
+    covered[model.events.lines] |= treaties.catastrophe.limit > 0
+    return np.flatnonzero(covered & (retained_share(treaties) == 1) & (treaties.flat_premium == 0))
 
 
 def retained_share(treaties: Treaties) -> Floats:

@@ -29,7 +29,10 @@ def mean_of(values: NDArray[Any]) -> Estimate:
 
 
 def chance_of(count: int, trials: int) -> Estimate:
-    return Estimate(count / trials, math.sqrt(count * (trials - count) / trials**3)) if trials else UNKNOWN
+    """The error is unknown, not nil, where it happened in no trial or in all."""
+    if not trials:
+        return UNKNOWN
+    return Estimate(count / trials, math.sqrt(count * (trials - count) / trials**3) or math.nan)
 
 
 def tail_count(trials: int, level: float) -> int:

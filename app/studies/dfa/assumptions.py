@@ -40,8 +40,8 @@ def _entries(title: str, description: str, percent: bool = False) -> Any:
 
 
 class Run(AssumptionGroup):
-    first_year: int = Field(
-        ge=1900, le=2200, title="First year", description="The opening position is at the end of the year before."
+    first_year: int | None = _number(
+        None, "First year", "The company opens at the end of the year before. Blank: as the tables imply.", 1900, 2200
     )
     years: int = _number(5, "Years", f"How many to project, up to {MOST_YEARS}.", 1, MOST_YEARS)
     trials: int = _number(1000, "Trials", f"Up to {MOST_TRIALS:,}.", 1, MOST_TRIALS)
@@ -236,7 +236,7 @@ class Company(AssumptionGroup):
 
 
 class DfaAssumptions(Assumptions):
-    run: Run = Field(title="Run")
+    run: Run = Field(default=Run(), title="Run")
     growth: GrowthPlan = Field(default=GrowthPlan(), title="Growth")
     risk: Risk = Field(default=Risk(), title="Measures of risk")
     random: Randomness = Field(default=Randomness(), title="Sources of randomness")
@@ -252,7 +252,3 @@ class DfaAssumptions(Assumptions):
     jurisdiction: Jurisdiction = Field(default=Jurisdiction(), title="Regulatory lag")
     tax: Tax = Field(default=Tax(), title="Income tax")
     balance_sheet: BalanceSheet = Field(default=BalanceSheet(), title="Balance sheet")
-
-    @property
-    def years(self) -> tuple[int, ...]:
-        return tuple(range(self.run.first_year, self.run.first_year + self.run.years))

@@ -9,13 +9,12 @@ from app.exhibits.model import Chart, Exhibit, Row, plain
 from app.findings import InputError
 from app.studies.dfa import outputs
 from app.studies.dfa.exhibits import charts, common
-from app.studies.dfa.exhibits.common import simulated
+from app.studies.dfa.exhibits.common import chance_in_words, simulated
 from app.studies.dfa.exhibits.surplus import level_key, risk_levels
 from app.studies.dfa.inputs.reading import AGE_NAMES
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import OUTPUT_NAMES, OUTPUTS, Selector
 from app.studies.dfa.samples import samples_of
-from app.studies.dfa.verdict import chance_in_words
 
 
 class OutputListing(BaseModel):
@@ -148,6 +147,7 @@ def explore(
         bands, histogram = charts.histogram("histogram", in_year, "", distributions[at], format, units, threshold)
         exhibits += [_tail(setup, distributions[at], years[at].year, tail, level, format, units), bands]
         drawn.append(histogram)
+    why_undefined = common.no_ceded_ratio(setup) if selector == Selector("ceded_loss_ratio") else []
     return Exploration(
         output=selector.output,
         line=None if selector.line is None else setup.model.lines[selector.line],
@@ -157,7 +157,7 @@ def explore(
         tail=tail,
         level=level,
         threshold=threshold,
-        answer=_answer(setup, title, years[at], format, tail, threshold),
+        answer=" ".join([_answer(setup, title, years[at], format, tail, threshold), *why_undefined]),
         years=years,
         exhibits=exhibits,
         charts=drawn,
@@ -176,7 +176,10 @@ def _answer(setup: Setup, title: str, year: YearStatistics, format: str, tail: T
         return f"{title}, {year.year}: undefined in every trial."
     low, median, high = (spoken(year.percentiles[each]) for each in ("p5", "p50", "p95"))
     answer = f"{title}, {year.year}: the median is {median}, and nine trials in ten lie between {low} and {high}."
-    if year.chance is not None:
+    if year.chance == 0 and setup.model.random:
+        bound = common.unseen_chance(setup.given.run.trials - year.undefined_trials)
+        answer += f" No trial is {_beyond(tail)} {spoken(threshold)}: that chance is {bound}."
+    elif year.chance is not None:
         answer += f" The chance that it is {_beyond(tail)} {spoken(threshold)} is {chance_in_words(year.chance)}."
     if year.undefined_trials:
         answer += f" Trials where it is undefined are left out: {year.undefined_trials:,} of them."

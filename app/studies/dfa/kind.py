@@ -26,7 +26,7 @@ def run_chunk(data: Dataset, assumptions: DfaAssumptions, index: int) -> Chunk:
 def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk]) -> Result:
     setup = setup_of(data, assumptions)
     outcome = samples.gather(setup, chunks)
-    surplus, years, units = Surplus.of(setup, outcome), assumptions.years, assumptions.run.units
+    surplus, years, units = Surplus.of(setup, outcome), setup.model.years, assumptions.run.units
     summary, amount, ruin = (
         verdict.summary(setup, outcome, surplus),
         common.amount_format(setup),

@@ -16,7 +16,6 @@ from app.studies.dfa.exploring import selector_of
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import OUTPUTS, title_of
 from app.studies.dfa.samples import SURPLUS, Sample, samples_of
-from app.studies.dfa.verdict import chance_in_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +111,8 @@ def _headline(scenarios: Sequence[Scenario], output: str, year: int) -> list[Row
         own = common.statistics(distribution) | {"trials": len(ruined)}
         if each is not base:
             estimates["gain"], own["higher"] = _gain(base, each, base.in_year(year), each.in_year(year))
-            estimates["ruin_gain"], _ = _gain(base, each, base.ruined_by(year), ruined)
+            safer, _ = _gain(base, each, base.ruined_by(year), ruined)
+            estimates["ruin_gain"] = risk.Estimate(safer.value, safer.error or np.nan)
         own |= {name: estimate.value for name, estimate in estimates.items()}
         figures[each.key] = own | {f"{name}_error": estimate.error for name, estimate in estimates.items()}
     error, chance, gain = "Its simulation error", "percent:2", "Difference from the first scenario"
@@ -142,18 +142,19 @@ def _headline(scenarios: Sequence[Scenario], output: str, year: int) -> list[Row
 
 def _answer(scenarios: Sequence[Scenario], headline: Exhibit, year: int, format: str) -> str:
     def ruin(scenario: Scenario) -> str:
-        return chance_in_words(float(headline.value("ruin", scenario.key) or 0))
+        chance = float(headline.value("ruin", scenario.key) or 0)
+        return f"the chance of ruin is {common.chance_in_words(chance)}" if chance else "no trial is ruined"
 
     base, *others = scenarios
     mean = headline.value("mean", base.key)
     level = common.figure_in_words(base.setup, mean, format) if isinstance(mean, float) else "undefined"
-    said = [f"{base.title}, {year}: under “{base.name}” the mean is {level}, and the chance of ruin {ruin(base)}."]
+    said = [f"{base.title}, {year}: under “{base.name}” the mean is {level}, and {ruin(base)}."]
     for each in others:
         gain, moved = headline.value("gain", each.key), "cannot be compared"
         if isinstance(gain, float):
             size = common.figure_in_words(base.setup, abs(gain), format).replace("%", " points")
             moved = f"is {size} {'higher' if gain > 0 else 'lower'}" if gain else "is the same"
-        said.append(f"Under “{each.name}” it {moved}, and the chance of ruin is {ruin(each)}.")
+        said.append(f"Under “{each.name}” it {moved}, and {ruin(each)}.")
     return " ".join(said)
 
 

@@ -44,7 +44,8 @@ LINES = TableSpec(
     "lines",
     "Lines",
     "A row for each line. Its inflation is intercept + slope × general inflation + noise. Expenses are shares of "
-    "direct premium. A blank is zero, but blank inflation in reserves is that expected at the opening short rate.",
+    "direct premium. The opening phase is mature hard, immature soft, mature soft or immature hard. A blank is zero, "
+    "but blank inflation in reserves is that expected at the opening short rate.",
     (
         _LINE,
         _text("opening_phase", "Opening phase of the cycle"),
@@ -67,7 +68,8 @@ BUSINESS = TableSpec(
     "business",
     "Business by age",
     "The opening year's direct book: three rows for each line, with the ages new, first_renewal and later_renewal. "
-    "Frequency and severity leave out catastrophes. A blank prior year is taken to be like the opening year.",
+    "The rate is premium per exposure. Frequency and severity leave out catastrophes, and their deviations are those "
+    "of a year's average, not of one claim. A blank prior year is taken to be like the opening year.",
     (
         _LINE,
         _text("age", "Age of business"),
@@ -86,12 +88,17 @@ BUSINESS = TableSpec(
 PLAN = TableSpec(
     "plan",
     "Plan",
-    "Growth in exposures by line and year. An expense ratio here replaces the line's own for that year.",
+    "Growth in exposures by line and year. Added exposures are new business on top of it, as when a line is launched. "
+    "An expense ratio here replaces the line's own for that year.",
     (
         _LINE,
         _YEAR,
         replace(_GROWTH, blank=True),
-        *_optional(_amount("one_off_expense", "One-off expense", low=-LARGEST_AMOUNT), *_EXPENSES),
+        *_optional(
+            _amount("added_exposures", "Added exposures", high=1e12),
+            _amount("one_off_expense", "One-off expense", low=-LARGEST_AMOUNT),
+            *_EXPENSES,
+        ),
     ),
     key=("line", "year"),
     required=False,

@@ -8,15 +8,12 @@ from app.exhibits.model import KeyFigure, Selection
 from app.findings import Finding
 from app.studies.dfa.assumptions import Randomness
 from app.studies.dfa.exhibits import common
+from app.studies.dfa.exhibits.common import chance_in_words
 from app.studies.dfa.exhibits.surplus import Surplus, level_key
 from app.studies.dfa.inputs.events import uses_event_table
 from app.studies.dfa.inputs.reading import listed
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.samples import SURPLUS, Outcome
-
-
-def chance_in_words(chance: float) -> str:
-    return show(chance, "percent" if chance >= 0.01 or not chance else "percent:2" if chance >= 0.0001 else "percent:4")
 
 
 def verdict(setup: Setup, surplus: Surplus) -> str:
@@ -38,14 +35,19 @@ def verdict(setup: Setup, surplus: Surplus) -> str:
 
 def caveats(setup: Setup, surplus: Surplus) -> list[str]:
     run, ruin, said = setup.given.run, surplus.ruin[-1], []
-    if setup.model.random and ruin.value:
+    if setup.model.random and ruin.value == 1:
+        said.append(
+            f"Ruin in all {run.trials:,} trials puts the chance of survival {common.unseen_chance(run.trials)}."
+        )
+    elif setup.model.random and ruin.value:
         error = chance_in_words(ruin.error)
         said.append(
             f"From {run.trials:,} trials on seed {run.seed}. The chance of ruin has a simulation error of {error}."
         )
     elif setup.model.random:
-        most = chance_in_words(1 - 0.05 ** (1 / run.trials))
-        said.append(f"No ruin in {run.trials:,} trials puts its chance below {most}, with 95% confidence.")
+        said.append(f"No ruin in {run.trials:,} trials puts its chance {common.unseen_chance(run.trials)}.")
+    if setup.model.random and surplus.by_year[-1].percentile(1 - setup.given.risk.level) > setup.opening["surplus"]:
+        said.append("VaR is in parentheses because surplus ends above its opening level even that far into the tail.")
     off = [
         (each.title or name).lower() for name, each in Randomness.model_fields.items() if name not in setup.model.random
     ]
@@ -103,7 +105,7 @@ def key_figures(setup: Setup, summary: dict[str, Any]) -> list[KeyFigure]:
         note = f"simulation error {show(error, format)}" if error and error == error and setup.model.random else None
         return KeyFigure(label=label, value=value, format=format, note=note, formula=f"[{cell}]")
 
-    at_level = f"{common.level_in_words(level)}, fall in surplus"
+    at_level = f"{common.level_in_words(level)}, fall by {years[-1]}"
     return [
         figure("Opening surplus", summary["opening_surplus"], f"balance_sheet!{years[0] - 1}@surplus"),
         figure(f"Mean surplus, {years[-1]}", final["mean"], f"surplus!mean@{years[-1]}", final["mean_error"]),

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from app.engines.dfa.reinsurance import covered_for_nothing
 from app.engines.dfa.risk import Distribution
 from app.exhibits.formats import in_words, show
 from app.exhibits.model import Column, Row
+from app.studies.dfa.inputs.reading import listed
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import OUTPUTS
 
@@ -45,6 +47,22 @@ def units_of(setup: Setup, output: str) -> str | None:
 def amount_in_words(setup: Setup, amount: float) -> str:
     units = setup.given.run.units
     return f"{'minus ' if amount < 0 else ''}{in_words(amount, units)}"
+
+
+def chance_in_words(chance: float) -> str:
+    return show(chance, "percent" if chance >= 0.01 or not chance else "percent:2" if chance >= 0.0001 else "percent:4")
+
+
+def unseen_chance(trials: int) -> str:
+    """What can be said of something that happened in no trial."""
+    return f"below {chance_in_words(1 - 0.05 ** (1 / trials))}, with 95% confidence"
+
+
+def no_ceded_ratio(setup: Setup) -> list[str]:
+    """Why the company has no ceded loss ratio, if its treaties are the cause."""
+    lines = [setup.line_titles[at] for at in covered_for_nothing(setup.model)]
+    why = f"Covers protect lines that cede no premium for them ({listed(lines, 3)})"
+    return [f"{why}, so the company's ceded loss ratio is undefined."] if lines else []
 
 
 def level_in_words(level: float) -> str:

@@ -114,14 +114,18 @@ def opening_book(setup: Setup) -> Exhibit:
     )
 
 
+def _planned_cell(setup: Setup, column: str, line: int, year: int) -> str | None:
+    plan = setup.inputs.table("plan")
+    rows = np.flatnonzero((setup.inputs.lines.column(plan, "line") == line) & (numbers(plan, "year") == year)).tolist()
+    return _cell(setup, "plan", column, next(iter(rows), None))
+
+
 def _growth_formula(setup: Setup, line: int, year: int) -> str:
     """None is given where states grow at rates of their own."""
     inputs, terms = setup.inputs, setup.given.growth
     if terms.by_state or len(inputs.table("state_growth")):
         return ""
-    plan = inputs.table("plan")
-    rows = np.flatnonzero((inputs.lines.column(plan, "line") == line) & (numbers(plan, "year") == year)).tolist()
-    planned = _cell(setup, "plan", "growth", next(iter(rows), None)) or "[$growth.default]"
+    planned = _planned_cell(setup, "growth", line, year) or "[$growth.default]"
     for name in terms.by_line:
         if inputs.lines.find(name) == line:
             if set(name) & set(".[]"):
@@ -147,6 +151,8 @@ def exposure_plan(setup: Setup) -> Exhibit:
                     "later_renewal": f"ROUND([first_renewal@^]*{ratios[1]}+[later_renewal@^]*{ratios[2]},0)",
                     "new": "MAX(ROUND([total@^]*(1+[growth]),0)-[first_renewal]-[later_renewal],0)",
                 }
+                if added := _planned_cell(setup, "added_exposures", line, year):
+                    formulas["new"] += f"+{added}"
             rows.append(
                 Row(key=f"{safe_key(model.lines[line])}_{year}", label=str(year), values=values, formulas=formulas)
             )
@@ -181,7 +187,10 @@ def exposure_plan(setup: Setup) -> Exhibit:
             *(limits if len(setup.inputs.states) else ()),
         ],
         rows=rows,
-        notes=["Renewals are last year's exposures at their renewal ratios, rounded. New business makes up the plan."],
+        notes=[
+            "Renewals are last year's exposures at their renewal ratios, rounded.",
+            "New business makes up the growth, and takes any exposures that the plan adds.",
+        ],
     )
 
 

@@ -37,9 +37,12 @@ def percentiles(setup: Setup, outcome: Outcome, key: str, title: str, section: s
         for year, values in zip(setup.model.years, outcome.samples[Selector(output)], strict=True):
             figures = common.shown(common.statistics(Distribution(values)), columns)
             rows.append(Row(key=f"{output}_{year}", label=str(year), values=figures))
-    return Exhibit(
-        key=key, title=title, section=section, units=common.units_of(setup, outputs[0]), columns=columns, rows=rows
-    )
+    units, notes = common.units_of(setup, outputs[0]), _notes(setup, outputs)
+    return Exhibit(key=key, title=title, section=section, units=units, columns=columns, rows=rows, notes=notes)
+
+
+def _notes(setup: Setup, outputs: Sequence[str]) -> list[str]:
+    return common.no_ceded_ratio(setup) if "ceded_loss_ratio" in outputs else []
 
 
 def _ranges(setup: Setup) -> dict[str, tuple[float, float]]:
@@ -108,8 +111,10 @@ def of_trial(setup: Setup, trial: Means, section: str) -> list[Exhibit]:
             )
             for name in outputs
         ]
-        columns = common.year_columns(setup.model.years)
-        return Exhibit(key=key, title=title, section=section, layout="triangle", columns=columns, rows=rows)
+        columns, notes = common.year_columns(setup.model.years), _notes(setup, outputs)
+        return Exhibit(
+            key=key, title=title, section=section, layout="triangle", columns=columns, rows=rows, notes=notes
+        )
 
     return [
         exhibit("economy", "The economy and catastrophes", (*ECONOMY, *CATASTROPHES)),

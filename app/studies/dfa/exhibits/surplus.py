@@ -43,6 +43,9 @@ def surplus_exhibit(setup: Setup, surplus: Surplus) -> Exhibit:
         values = common.statistics(distribution) | {"ruin": ruin.value, "ruin_error": ruin.error}
         rows.append(Row(key=str(year), label=str(year), values=common.shown(values, columns)))
     level = common.amount_in_words(setup, setup.given.risk.ruin_level)
+    notes = [f"Ruin is surplus below {level} at the end of that year or an earlier one. A ruined trial carries on."]
+    if setup.model.random and not surplus.ruin[0].value:
+        notes.append(f"Where no trial is ruined, the chance is {common.unseen_chance(setup.given.run.trials)}.")
     return Exhibit(
         key="surplus",
         title="Surplus at each year's end",
@@ -51,7 +54,7 @@ def surplus_exhibit(setup: Setup, surplus: Surplus) -> Exhibit:
         units=setup.given.run.units,
         columns=columns,
         rows=rows,
-        notes=[f"Ruin is surplus below {level} at the end of that year or an earlier one. A ruined trial carries on."],
+        notes=notes,
     )
 
 

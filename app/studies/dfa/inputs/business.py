@@ -47,7 +47,7 @@ def _line_growth(inputs: Inputs) -> Floats:
         growth[:, inputs.lines.named(name, "growth.by_line")] = rate
     if len(plan) and (silent := np.isnan(growth)).any():
         lines = [inputs.lines.names[at] for at in np.flatnonzero(silent.any(axis=0))]
-        years = [inputs.given.years[at] for at in np.flatnonzero(silent.any(axis=1))]
+        years = [inputs.years[at] for at in np.flatnonzero(silent.any(axis=1))]
         message = f"The plan has gaps for {listed(lines)} in {listed(years)}. Growth there is {terms.default:.1%}."
         inputs.note("info", "plan-silent", message, "Add rows to the plan, or set the growth.", field="growth.default")
     return np.where(np.isnan(growth), terms.default, growth)
@@ -123,9 +123,10 @@ def book(inputs: Inputs, growth: Floats) -> Book:
         return (sd / np.maximum(mean, 1e-300))[rows]
 
     exposures, rate = numbers(table, "exposures"), numbers(table, "rate")
-    projected = business.project_exposures(exposures[rows], numbers(table, "renewal_ratio")[rows], growth)
+    added = _planned(inputs, "added_exposures", 0.0)
+    projected = business.project_exposures(exposures[rows], numbers(table, "renewal_ratio")[rows], growth, added)
     totals = projected.sum(axis=-1)
-    if over := np.flatnonzero((totals[1:] > totals[:-1] * (1 + growth) + 1).any(axis=0)).tolist():
+    if over := np.flatnonzero((totals[1:] > totals[:-1] * (1 + growth) + added + 1).any(axis=0)).tolist():
         message = f"Renewals alone exceed the plan for {listed([inputs.lines.names[at] for at in over])}."
         inputs.note("info", "renewals-exceed-plan", f"{message} New business stops there, and the renewals are kept.")
     if few := np.flatnonzero((totals[0] > 0) & (totals[0] < 100)).tolist():
@@ -133,6 +134,10 @@ def book(inputs: Inputs, growth: Floats) -> Book:
             f"Exposures are rounded to whole numbers, which distorts {listed([inputs.lines.names[at] for at in few])}."
         )
         inputs.note("warning", "few-exposures", message, "Count exposures in a smaller unit.", table="business")
+    if idle := np.flatnonzero(~totals.any(axis=0) & (growth > 0).any(axis=0)).tolist():
+        message = f"There is no business in {listed([inputs.lines.names[at] for at in idle])}, so growth adds none."
+        inputs.note("warning", "growth-from-nothing", message, "Give added exposures in the plan.", table="plan")
+    _check_loss_ratios(inputs, rows[projected.any(axis=0)])
     return Book(
         exposures=projected,
         rate=rate[rows],
@@ -144,6 +149,17 @@ def book(inputs: Inputs, growth: Floats) -> Book:
         severity_cv=cv("severity"),
         losses_follow_earned=inputs.given.run.loss_exposure_basis == "earned",
     )
+
+
+def _check_loss_ratios(inputs: Inputs, rows: Integers) -> None:
+    """A rate and a severity in different units show here, and nowhere else before the answer."""
+    table = inputs.table("business")
+    cost, rate = numbers(table, "frequency") * numbers(table, "severity"), numbers(table, "rate")
+    odd = [row for row in sorted(rows.tolist()) if cost[row] > 3 * rate[row] or 0 < cost[row] < 0.02 * rate[row]]
+    for row in odd[:5]:
+        message = f"Frequency × severity is {cost[row]:,.6g} for each exposure, against a rate of {rate[row]:,.6g}."
+        remedy = "Check that the rate and the severity are in the same units, and the frequency is per exposure."
+        inputs.findings.append(table.finding("warning", "odd-loss-ratio", message, remedy, row, "rate"))
 
 
 def general_inflation(inputs: Inputs) -> Regression:

@@ -47,12 +47,12 @@ def opening_reserves(inputs: Inputs) -> Reserves:
     table, run, patterns = inputs.table("reserves"), inputs.given.run, payouts(inputs)
     lines, years = inputs.lines.column(table, "line"), numbers(table, "accident_year").astype(np.intp)
     refuse_repeats(table, "line", lines, years)
-    message = f"This accident year is not before the first year projected, {run.first_year}."
-    refuse_where(table, years >= run.first_year, "accident_year", message, "Correct it, or the first year.")
+    message = f"This accident year is not before the first year projected, {inputs.years[0]}."
+    refuse_where(table, years >= inputs.years[0], "accident_year", message, "Correct it, or the first year.")
     carried = numbers(table, "reserve")
     run_off = np.zeros((run.years + 1, len(inputs.lines)))
     for line, year, unpaid in zip(lines, years.tolist(), carried + numbers(table, "deficiency"), strict=True):
-        shares = reserves.run_off_shares(patterns[line], run.first_year - year if year else None)
+        shares = reserves.run_off_shares(patterns[line], inputs.years[0] - year if year else None)
         run_off[:, line] += unpaid * reserves.within_horizon(shares, run.years)
     by_line = np.bincount(lines, carried, len(inputs.lines)).astype(float)
     message = "This line's reserves are negative in total."
@@ -85,6 +85,7 @@ def treaties(inputs: Inputs, book: Book, events: Events) -> Treaties:
         "stop_loss": covers.stop_loss.limit > 0,
     }
     cost = np.sum([numbers(table, f"{cover}_cost") * bought for cover, bought in in_force.items()], axis=0)
+    _note_free_covers(inputs, in_force)
     message = "The quota share and the costs of the covers come to more than the line's premium."
     refuse_where(table, numbers(table, "quota_share") + cost > 1 + 1e-12, "quota_share", message, "Lower them.")
 
@@ -108,6 +109,19 @@ def treaties(inputs: Inputs, book: Book, events: Events) -> Treaties:
         ),
         stop_loss=Layer(covers.stop_loss.attachment_loss_ratio, covers.stop_loss.limit),
     )
+
+
+def _note_free_covers(inputs: Inputs, in_force: dict[str, Any]) -> None:
+    table, covers = inputs.table("treaties"), inputs.given.reinsurance
+    free = "has no cost, so its recoveries are pure gain and surplus is overstated."
+    for row in np.flatnonzero(in_force["excess"] & (numbers(table, "excess_cost") == 0)).tolist()[:5]:
+        message = f"This excess of loss treaty {free}"
+        remedy = "Give its cost, unless the line's rates are already net of it."
+        inputs.findings.append(table.finding("warning", "free-cover", message, remedy, row, "excess_cost"))
+    for name, title in (("catastrophe", "catastrophe cover"), ("stop_loss", "stop loss")):
+        if in_force[name] and not getattr(covers, name).premium and not numbers(table, f"{name}_cost").any():
+            remedy = "Give it a flat premium, or a cost by line in the treaties table."
+            inputs.note("warning", "free-cover", f"The {title} {free}", remedy, field=f"reinsurance.{name}.premium")
 
 
 def _shared(amount: float, weights: Floats) -> Floats:

@@ -17,7 +17,9 @@ def uses_event_table(inputs: Inputs) -> bool:
 def events(inputs: Inputs, where: Footprint, book: Book) -> Events:
     terms = inputs.given.catastrophe
     totals = book.exposures.sum(axis=-1)
-    line_index = totals[1:] / np.maximum(totals[0], 1e-300)
+    # A line that is launched later has its catastrophe terms on its first year's book.
+    first_book = totals[(totals > 0).argmax(axis=0), np.arange(totals.shape[1])]
+    line_index = totals[1:] / np.maximum(first_book, 1e-300)
     # Rounding, and renewals that exceed the plan, move every state of a line alike.
     kept = line_index / np.maximum(compounded(where.growth)[1:], 1e-300)
     # The last "state" stands for the line as a whole, so that BLANK picks it.

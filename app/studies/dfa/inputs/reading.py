@@ -107,6 +107,26 @@ class Inputs:
             Names.of("state", self.table("states"), "state"),
         )
         self.bond_classes = Names.of("bond class", self.table("bond_classes"), "class")
+        first = self.given.run.first_year or self._implied_first_year()
+        self.years = tuple(range(first, first + self.given.run.years))
+
+    def _implied_first_year(self) -> int:
+        planned = [year for name in ("plan", "state_growth") for year in self.table(name).columns.get("year", ())]
+        reserved = [year + 1 for year in self.table("reserves").columns.get("accident_year", ()) if year]
+        signs = {"the plan starts in it": min(planned, default=0)}
+        signs["the opening reserves end with the accident year before"] = max(reserved, default=0)
+        years = {year for year in signs.values() if year}
+        if len(years) != 1 or not 1900 <= min(years) <= 2200:
+            message = (
+                f"The plan starts in {min(planned)}, but the opening reserves end with {max(reserved) - 1}."
+                if len(years) > 1
+                else "The tables do not say which year the projection starts in."
+            )
+            raise refusal("run.first_year", message, "Give the first year to project.")
+        first, why = years.pop(), " and ".join(sign for sign, year in signs.items() if year)
+        message = f"The first year projected is taken to be {first}, since {why}."
+        self.note("info", "first-year-implied", message, "If it is another, set it.", field="run.first_year")
+        return int(first)
 
     def table(self, name: str) -> Table:
         return self.data.tables.get(name) or Table(name, {})
@@ -119,7 +139,7 @@ class Inputs:
     def years_of(self, table: Table) -> Integers:
         """Each row's place among the years projected, or BLANK for a row outside them."""
         given = numbers(table, "year").astype(np.intp)
-        at = given - self.given.run.first_year
+        at = given - self.years[0]
         outside = (at < 0) | (at >= self.given.run.years)
         self._note_unused(sorted(set(given[outside].tolist())), table=table.name, file=table.file or table.name)
         return np.where(outside, BLANK, at)
@@ -127,8 +147,8 @@ class Inputs:
     def by_year(self, amounts: Mapping[str, float], path: str) -> Floats:
         if wrong := [year for year in amounts if not re.fullmatch(r"[0-9]{4}", year)]:
             raise refusal(path, f"“{wrong[0]}” is not a year.", "Write each line like 2030 = 1,000,000.")
-        self._note_unused([year for year in amounts if int(year) not in self.given.years], field=path)
-        return np.array([amounts.get(str(year), 0.0) for year in self.given.years])
+        self._note_unused([year for year in amounts if int(year) not in self.years], field=path)
+        return np.array([amounts.get(str(year), 0.0) for year in self.years])
 
     def _note_unused(self, years: Sequence[object], **place: str) -> None:
         if years:

@@ -111,7 +111,7 @@ def _model(inputs: Inputs) -> Model:
     catastrophes = events.events(inputs, where, book)
     bonds, holdings = assets.bonds(inputs), assets.holdings(inputs)
     return Model(
-        years=given.years,
+        years=inputs.years,
         lines=inputs.lines.names,
         seed=given.run.seed,
         random=frozenset(source for source in get_args(Source) if getattr(given.random, source)),

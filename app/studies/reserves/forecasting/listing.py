@@ -55,7 +55,8 @@ COLUMNS = [
 ]
 GROUPS = [(group, len(list(columns))) for group, columns in groupby(COLUMNS, lambda column: column.group)]
 NOTES = [
-    "Indicated is the calibrated method's median with its tail, from the latest statements and with no selections.",
+    "Indicated is the calibrated method's median with its tail, from the latest statements and with no selections. "
+    "A review starts from the chain ladder instead, so its indication differs; it shows this figure beside its own.",
     "Redundancy is carried less indicated; a deficiency is in parentheses. The carried percentile is the chance that "
     "the carried reserve is enough.",
     "Development is the change in carried ultimates as a share of the reserve then held; above zero it is adverse.",

@@ -1,6 +1,7 @@
 """The screen: the calibrated method on every company and line, against what each carries."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
@@ -14,14 +15,13 @@ from app.engines.reserving.calibrated.forecast import Evidence, Forecast, foreca
 from app.engines.reserving.calibrated.ranges import PERCENTILES
 from app.engines.reserving.scoring import HIGH, LOW
 from app.exhibits.build import ratio
+from app.exhibits.statements import month_title
 from app.findings import InputError
+from app.studies.reserves.book import Book, assemble_book
 from app.studies.reserves.forecasting.subjects import Subject, batches, subject_of, whole_book
 
 _BOOKS_AT_ONCE = 1000
-_LATE_START = (
-    "The oldest origins are empty, so the later ages rest on a default payout. "
-    "The review leaves those origins out, and its calibrated figure may differ."
-)
+_LATE_START = "The oldest origins are empty, so the later ages rest on a default payout."
 _THIN = "A thin book: the estimate rests mostly on a single view, and the range is wide."
 
 
@@ -108,11 +108,12 @@ def _screen(books: list[Sequence[Statement]], as_of: int | None) -> Iterator[Scr
         try:
             book = whole_book(statements, as_of)
             row |= {"valuation": book.valuation, "units": book.units}
-            subjects.append(subject_of(book))
+            subjects.append(_subject(book))
+            row["valuation"] = subjects[-1].book.valuation
         except InputError as error:
             row["reason"] = error.findings[0].message
         else:
-            row["notes"] = [*subjects[-1].notes, *_cautions(subjects[-1], as_of or newest.year)]
+            row["notes"] = [*subjects[-1].notes, *_cautions(subjects[-1], book.valuation, as_of or newest.year)]
             open_rows.append(row)
     for places, experience in batches(subjects):
         alike = [subjects[at] for at in places]
@@ -122,11 +123,27 @@ def _screen(books: list[Sequence[Statement]], as_of: int | None) -> Iterator[Scr
     return map(ScreenRow.model_validate, rows)
 
 
-def _cautions(subject: Subject, year: int) -> Iterator[str]:
+def _subject(book: Book) -> Subject:
+    """A book whose last diagonal alone is of a part year stands at the year's end before it."""
+    try:
+        return subject_of(book)
+    except InputError as error:
+        year, month = divmod(book.valuation, 100)
+        if error.findings[0].code != "broken-history" or month == book.year_end_month:
+            raise
+        year_end = (year - (month < book.year_end_month)) * 100 + book.year_end_month
+        with suppress(InputError):
+            return subject_of(assemble_book(book.statements, trim=False, valuation=year_end))
+        raise
+
+
+def _cautions(subject: Subject, latest: int, year: int) -> Iterator[str]:
     book, carried = subject.book, subject.carried
     if carried is not None and not (carried[0] or subject.premium[0] or subject.paid[0, subject.now[0]]):
         yield _LATE_START
-    if book.valuation // 100 < year:
+    if book.valuation < latest:
+        yield f"The last diagonal, at {month_title(latest)}, is of a part year and is left out."
+    elif book.valuation // 100 < year:
         yield f"The latest evaluation is in {book.valuation // 100}, not {year}."
     if any(finding.severity != "info" for statement in book.statements for finding in statement.findings):
         yield "Its statements have findings to check: see the review."

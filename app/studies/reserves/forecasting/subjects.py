@@ -1,5 +1,6 @@
 """Prepares books for the calibrated method, or says why it cannot take one."""
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,9 @@ from app.studies.reserves.recipes import Basis
 from app.studies.reserves.wording import listed
 
 _LARGEST_BATCH = 200_000  # cells, so that memory stays flat however many books there are
+_COMPENSATION = re.compile(
+    r"(?<![a-z])(wc|wk[\W_]*comp|work(ers?|m[ae]n)?[\W_]*s?[\W_]*comp[a-z]*)(?![a-z])", re.IGNORECASE
+)
 _NO_PREMIUM = "No premium: the signals from growth and the loss ratio are left out."
 _NO_CARRIED = "No carried ultimates: projected ones stand in for them."
 _NO_CASE = "No case reserves: the views that need them are left out."
@@ -127,5 +131,5 @@ def experience_of(alike: Sequence[Subject]) -> Experience:
         incurred=None if first.incurred is None else np.array([each.incurred for each in alike]),
         carried=None if first.carried is None else np.array([each.carried for each in alike]),
         premium=np.array([each.premium for each in alike]),
-        compensation=np.array([each.book.line == "wkcomp" for each in alike]),
+        compensation=np.array([bool(_COMPENSATION.search(each.book.line)) for each in alike]),
     )

@@ -10,6 +10,7 @@ from app.engines.reserving.triangles import Floats
 from app.exhibits.model import Column, Exhibit, Row
 from app.findings import InputError
 from app.studies.reserves.analysis import Position
+from app.studies.reserves.book import assemble_book
 from app.studies.reserves.exhibits.tables import Part, by_origin, figures, latest_of
 from app.studies.reserves.forecasting.subjects import Subject, experience_of, subject_of
 from app.studies.reserves.projection import Triangle
@@ -51,22 +52,26 @@ _PARAGRAPH = (
 class _Fit:
     subject: Subject
     made: Forecast
+    shown: slice  # the origins that the review has
 
 
 @lru_cache(maxsize=4)
 def _fit(position: Position) -> _Fit | None:
+    """Empty early origins go back in, as they were in the back-tests and are in the screen."""
+    book = position.book
+    whole = assemble_book(book.statements, trim=False, valuation=book.valuation) if book.empty_origins else book
     try:
-        subject = subject_of(position.book, position.basis)
+        subject = subject_of(whole, position.basis)
     except InputError:
         return None
-    return _Fit(subject, forecast(Evidence.of(experience_of([subject]))))
+    return _Fit(subject, forecast(Evidence.of(experience_of([subject]))), slice(-len(book.origins), None))
 
 
 def _estimate(position: Position) -> Floats | None:
     fit = _fit(position)
     if fit is None or position.paid is None:
         return None
-    return position.paid.latest + (fit.made.payments + fit.made.tail)[0]
+    return position.paid.latest + (fit.made.payments + fit.made.tail)[0, fit.shown]
 
 
 def _workings(position: Position) -> Part:
@@ -90,11 +95,11 @@ def _ultimates(position: Position, paid: Triangle, fit: _Fit) -> Exhibit:
     group = f"Views of payments to {age} months"
     weighted = "+".join(f"[{key}_blend!value@{name}]*[{name}_view]" for name in views)
     credibility, thin = f"[{key}_blend!value@credibility]", f"[{key}_blend!value@thin]*[{made.evidence.thin_view}_view]"
-    payments, tail = made.payments[0], made.tail[0]
+    payments, tail = made.payments[0, fit.shown], made.tail[0, fit.shown]
     columns = [
         latest_of("paid", "Paid to date", paid),
         *(
-            figures(f"{name}_view", title, views[name][0], None, True, **_fitted(note, group))
+            figures(f"{name}_view", title, views[name][0, fit.shown], None, True, **_fitted(note, group))
             for name, (title, note) in _VIEWS.items()
             if name in views
         ),

@@ -105,6 +105,33 @@ def test_the_review_shows_the_screens_figures_and_can_select_them():
     assert found == pytest.approx([row.indicated_reserve, row.indicated_high, row.carried_percentile])
 
 
+def test_a_late_starting_book_has_the_same_figures_in_its_review():
+    paid = [[0] * 5, [0] * 4, [100, 180, 220], [120, 200], [130]]
+    data = triangles(paid_net=paid, carried_net=[[300 * bool(cell) for cell in row] for row in paid])
+    row, summary = row_of(data), reviewed(data).summary
+    found = [summary[f"net_calibrated_reserve{end}"] for end in ("", "_p5", "_p95")]
+    assert found == pytest.approx([row.indicated_reserve, row.indicated_low, row.indicated_high])
+
+
+def test_workers_compensation_is_known_however_it_is_spelt():
+    def forecast(line):
+        return screen([[replace(each, line=line) for each in sample("clrd2025.csv").books()[STATE_FARM]]])[
+            0
+        ].horizon_paid
+
+    assert {forecast(line) for line in ("WKCOMP", "WC", "Workers' Compensation", "work_comp")} == {forecast("wkcomp")}
+    assert forecast("Newcastle auto") == forecast("Comprehensive") != forecast("wkcomp")
+
+
+def test_a_last_diagonal_of_a_part_year_is_left_out_with_a_note():
+    (whole,) = triangles(paid_net=[[100, 180, 220], [120, 200], [130]]).statements
+    june = {"2001": 230.0, "2002": 225.0, "2003": 170.0, "2004": 40.0}
+    later = tuple(StatementValue("triangle", "paid_net", origin, 200406, paid) for origin, paid in june.items())
+    row, at_year_end = screen([[replace(whole, valuation=200406, values=whole.values + later)], [whole]])
+    assert (row.valuation, row.horizon_paid) == (200312, at_year_end.horizon_paid)
+    assert "part year" in " ".join(row.notes)
+
+
 def test_a_lone_paid_triangle_falls_back_and_says_so():
     row = row_of(sample("genins.csv"))
     assert [note.split(":")[0] for note in row.notes[:3]] == ["No carried ultimates", "No premium", "No case reserves"]
