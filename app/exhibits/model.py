@@ -27,8 +27,9 @@ Value = float | str | None
 Format = Annotated[
     str,
     Field(
-        pattern=r"^(text|(amount|count|factor|percent)(:\d{1,2})?)$",
-        description="`amount`, `count`, `factor`, `percent` or `text`, with optional decimals, as in `factor:4`.",
+        pattern=r"^(text|(amount|count|factor|percent)(:-?\d{1,2})?)$",
+        description="`amount`, `count`, `factor`, `percent` or `text`, with optional decimals, as in `factor:4`. "
+        "`amount:-3` is to the nearest thousand.",
     ),
 ]
 Mark = Literal["latest", "selected", "override", "excluded", "projected", "flagged", "high", "low"]

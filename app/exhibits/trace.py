@@ -201,7 +201,11 @@ def _is_negative(operand: Operand) -> bool:
 def _closely(value: Value, format: str) -> str:
     """With enough places for the arithmetic to be checked by hand."""
     style, decimals = split_format(format)
-    return show_exactly(value, format, decimals + _MORE_DECIMALS[style]) if isinstance(value, float) else show(value)
+    return (
+        show_exactly(value, format, max(decimals, 0) + _MORE_DECIMALS[style])
+        if isinstance(value, float)
+        else show(value)
+    )
 
 
 def _letters(column: int) -> str:

@@ -37,7 +37,7 @@ def number_style(format: str) -> Style:
     style, decimals = split_format(format)
     if style == "text":
         return LEFT
-    digits = "#,##0" + ("." + "0" * decimals if decimals else "") + ("%" if style == "percent" else "")
+    digits = "#,##0" + ("." + "0" * decimals if decimals > 0 else "") + ("%" if style == "percent" else "")
     return {"num_format": f"{digits}_);({digits});{digits}_);@_)", "align": "right"}
 
 

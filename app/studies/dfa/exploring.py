@@ -132,13 +132,20 @@ def explore(
         _statistics(each, spread, tail, level, threshold)
         for each, spread in zip(setup.model.years, distributions, strict=True)
     ]
-    title, format = outputs.title_of(selector, setup.line_titles), common.format_of(setup, selector.output)
+    title, format = (
+        outputs.title_of(selector, setup.line_titles),
+        common.format_of(setup, selector.output, distributions),
+    )
     units = common.units_of(setup, selector.output)
 
     by_year = _by_year(years, format, units)
     exhibits, drawn = [by_year], []
     if threshold is not None:
-        exhibits.append(_chances(years, f"Chance of being {_beyond(tail)} {show(threshold, format)}"))
+        exhibits.append(
+            _chances(
+                years, f"Chance of being {_beyond(tail)} {show(threshold, common.format_of(setup, selector.output))}"
+            )
+        )
     if defined := {str(each.year): each.percentiles for each in years if each.mean is not None}:
         actuals = {str(setup.model.years[each.year]): each.value for each in setup.actuals if each.selector == selector}
         drawn.append(charts.fan("fan", f"{title}, by year", by_year, format, defined, threshold, actuals))

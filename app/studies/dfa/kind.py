@@ -27,11 +27,7 @@ def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk])
     setup = setup_of(data, assumptions)
     outcome = samples.gather(setup, chunks)
     surplus, years, units = Surplus.of(setup, outcome), setup.model.years, assumptions.run.units
-    summary, amount, ruin = (
-        verdict.summary(setup, outcome, surplus),
-        common.amount_format(setup),
-        assumptions.risk.ruin_level,
-    )
+    summary, amount, ruin = verdict.summary(setup, outcome, surplus), surplus.format, assumptions.risk.ruin_level
 
     by_year = surplus_exhibit(setup, surplus)
     start = {str(years[0] - 1): {f"p{each}": setup.opening["surplus"] for each in common.PERCENTILES}}
@@ -41,7 +37,7 @@ def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk])
     bands, histogram = charts.histogram(
         "surplus_histogram", title, SECTION, surplus.by_year[-1], amount, units, ruin, True
     )
-    allocations, allocation_charts = capital(setup, outcome)
+    allocations, allocation_charts = capital(setup, outcome, amount)
     curve, curve_chart = opening.yield_curve(setup)
     return Result(
         kind="dfa",
@@ -50,14 +46,14 @@ def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk])
         caveats=verdict.caveats(setup, surplus),
         units=units,
         summary=summary,
-        key_figures=verdict.key_figures(setup, summary),
+        key_figures=verdict.key_figures(setup, summary, amount),
         findings=by_severity(verdict.findings(setup, outcome)),
         methods=verdict.methods(setup),
         selections=verdict.selections(setup),
         exhibits=[
             *(by_year, risk_measures(setup, surplus), bands, *allocations),
             *([ratios.actual_results(setup, outcome)] if setup.actuals else ()),
-            *statements.statements(setup, outcome.means, "Mean statements"),
+            *statements.statements(setup, outcome.means, "Mean statements", amount),
             ratios.percentiles(setup, outcome, "ratios", "Trade ratios", "Ratios", ratios.TRADE),
             *ratios.iris(setup, outcome, "Ratios"),
             lines.line_results(setup, outcome.means, "Mean results by line"),

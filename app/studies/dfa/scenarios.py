@@ -11,7 +11,7 @@ from app.engines.dfa.risk import Distribution
 from app.exhibits import charts
 from app.exhibits.model import Chart, Column, Exhibit, Row
 from app.studies.dfa.exhibits import common
-from app.studies.dfa.exhibits.charts import value_axis, year_axis
+from app.studies.dfa.exhibits.charts import tooltip_format, value_axis, year_axis
 from app.studies.dfa.exploring import selector_of
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import OUTPUTS, title_of
@@ -63,7 +63,8 @@ def _gain(base: Scenario, other: Scenario, before: Sample, after: Sample) -> tup
 def compare(scenarios: Sequence[Scenario], output: str, year: int) -> tuple[str, list[Exhibit], list[Chart]]:
     """The answer, exhibits and charts. The first scenario is the base."""
     setup, years = scenarios[0].setup, shared_years([each.setup for each in scenarios])
-    format, units = common.format_of(setup, output), common.units_of(setup, output)
+    format = common.format_of(setup, output, (Distribution(each.in_year(years[0])) for each in scenarios))
+    units = common.units_of(setup, output)
     statistics = {
         (each.key, at): common.statistics(Distribution(each.in_year(at))) for each in scenarios for at in years
     }
@@ -176,7 +177,7 @@ def _paths(
         {"scenario": names[key], "label": str(year), **{name: figures[name] for name in ("mean", "p5", "p95")}}
         for (key, year), figures in statistics.items()
     ]
-    y, figures = value_axis(format, exhibit.units), charts.tooltip_format(format)
+    y, figures = value_axis(format, exhibit.units), tooltip_format(format)
     tooltip = [
         {"field": "scenario", "title": "Scenario"},
         *(

@@ -156,7 +156,7 @@ def open_trial(setup: Setup, run: Result, number: int) -> Result:
         ],
         exhibits=[
             *(causes, gains, *_catastrophes(setup, draws)),
-            *statements.statements(setup, trial, "Statements"),
+            *statements.statements(setup, trial, "Statements", amount),
             *ratios.of_trial(setup, trial, "Economy and ratios"),
             lines.line_results(setup, trial, "Results by line"),
             *lines.loss_ratios(setup, trial, "Results by line"),

@@ -97,8 +97,8 @@ def summary(setup: Setup, outcome: Outcome, surplus: Surplus) -> dict[str, Any]:
     }
 
 
-def key_figures(setup: Setup, summary: dict[str, Any]) -> list[KeyFigure]:
-    years, amount, level = setup.model.years, common.amount_format(setup), setup.given.risk.level
+def key_figures(setup: Setup, summary: dict[str, Any], amount: str) -> list[KeyFigure]:
+    years, level = setup.model.years, setup.given.risk.level
     final, tail = summary["surplus"][str(years[-1])], f"{years[-1]}_{level_key(level)}"
 
     def figure(label: str, value: float, cell: str, error: float | None = None, format: str = amount) -> KeyFigure:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from app.exhibits.formats import show
 from app.findings import InputError
 from app.studies.dfa.exploring import explore
 from app.studies.dfa.outputs import Selector
@@ -66,3 +67,9 @@ def test_what_no_trial_shows_has_a_bound_and_no_error_of_zero():
     surplus = result(small({"run.trials": 300, "random.frequency": True})).exhibit("surplus")
     assert (surplus.value("2030", "ruin"), surplus.value("2030", "ruin_error")) == (0, None)
     assert "below 0.99%" in surplus.notes[-1]  # the rule of three
+
+
+def test_simulated_amounts_are_shown_without_digits_that_are_noise():
+    noisy = result(example({"run.trials": 20})).key_figures[1]
+    assert show(noisy.value, noisy.format) == f"{round(noisy.value, -3):,.0f}"
+    assert result(small()).key_figures[1].format == "amount"

@@ -6,7 +6,7 @@ from typing import Any, Literal
 from app.engines.dfa.risk import Distribution
 from app.exhibits import charts
 from app.exhibits.model import Chart, Exhibit, Row
-from app.studies.dfa.exhibits.common import simulated
+from app.studies.dfa.exhibits.common import TO_THOUSANDS, simulated
 
 _BANDS = (
     ("p1", "p99", "1st to 99th", "#dce8f2"),
@@ -14,6 +14,10 @@ _BANDS = (
     ("p25", "p75", "25th to 75th", "#7ba6c9"),
 )
 _DASHED = {"type": "rule", "color": charts.RISE, "strokeDash": [5, 3], "strokeWidth": 1.5}
+
+
+def tooltip_format(format: str) -> str:
+    return ",.4r" if format == TO_THOUSANDS else charts.tooltip_format(format)
 
 
 def value_axis(format: str, title: str | None) -> dict[str, Any]:
@@ -45,7 +49,7 @@ def fan(
     marked_as: str = "Actual",
 ) -> Chart:
     """`years` holds each year's percentiles, by its label."""
-    y, figures = value_axis(format, exhibit.units), charts.tooltip_format(format)
+    y, figures = value_axis(format, exhibit.units), tooltip_format(format)
     bands = [
         {"label": label, "band": band, "low": values[low], "high": values[high]}
         for low, high, band, _ in _BANDS
@@ -127,7 +131,7 @@ def histogram(
     x["title"] = (
         "; ".join(filter(None, [units, f"trials off the chart: {', '.join(outside)}" if outside else None])) or None
     )
-    figures = charts.tooltip_format(format)
+    figures = tooltip_format(format)
     bars = {
         "data": {"values": [row.values for row in rows[1:-1]]},
         "mark": {"type": "rect", "stroke": "white", "strokeWidth": 0.5},

@@ -12,6 +12,7 @@ from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import OUTPUTS
 
 PERCENTILES = (1, 5, 10, 25, 50, 75, 90, 95, 99)
+TO_THOUSANDS = "amount:-3"
 
 
 def simulated(
@@ -32,12 +33,16 @@ def heading(key: str, label: str) -> Row:
     return Row(key=f"about_{key}", label=label, kind="heading")
 
 
-def amount_format(setup: Setup) -> str:
+def amount_format(setup: Setup, distributions: Iterable[Distribution] = ()) -> str:
+    """To the nearest thousand where even the surest of these means is out by several."""
+    errors = [error for each in distributions if (error := each.mean().error) > 0]
+    if setup.model.random and min(errors, default=0) >= 5_000:
+        return TO_THOUSANDS
     return "amount:2" if setup.given.run.units == "millions" else "amount"
 
 
-def format_of(setup: Setup, output: str) -> str:
-    return amount_format(setup) if OUTPUTS[output].format == "amount" else OUTPUTS[output].format
+def format_of(setup: Setup, output: str, distributions: Iterable[Distribution] = ()) -> str:
+    return amount_format(setup, distributions) if OUTPUTS[output].format == "amount" else OUTPUTS[output].format
 
 
 def units_of(setup: Setup, output: str) -> str | None:

@@ -31,7 +31,8 @@ _UNDEFINED = (
 
 
 def percentiles(setup: Setup, outcome: Outcome, key: str, title: str, section: str, outputs: Sequence[str]) -> Exhibit:
-    rows, columns = [], common.statistic_columns(common.format_of(setup, outputs[0]), (1, 5, 25, 50, 75, 95, 99))
+    format = common.format_of(setup, outputs[0], map(Distribution, outcome.samples[Selector(outputs[0])]))
+    rows, columns = [], common.statistic_columns(format, (1, 5, 25, 50, 75, 95, 99))
     for output in outputs:
         rows.append(common.heading(output, OUTPUTS[output].title))
         for year, values in zip(setup.model.years, outcome.samples[Selector(output)], strict=True):

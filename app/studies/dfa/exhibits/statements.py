@@ -87,8 +87,8 @@ def _row(setup: Setup, means: Means, name: str, formula: str = "", deductions: b
     )
 
 
-def statements(setup: Setup, means: Means, section: str) -> list[Exhibit]:
-    years, amount = setup.model.years, common.amount_format(setup)
+def statements(setup: Setup, means: Means, section: str, amount: str) -> list[Exhibit]:
+    years = setup.model.years
 
     def exhibit(key: str, title: str, rows: list[Row], first: Sequence[Column] = (), note: str = "") -> Exhibit:
         columns = [*first, *common.year_columns(years, amount)]

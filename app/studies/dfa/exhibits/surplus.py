@@ -24,17 +24,22 @@ SECTION = "Surplus and ruin"
 class Surplus:
     by_year: list[risk.Distribution]
     ruin: list[risk.Estimate]  # by each year's end
+    format: str  # of its amounts
 
     @classmethod
     def of(cls, setup: Setup, outcome: Outcome) -> "Surplus":
         surplus = outcome.samples[SURPLUS]
         ruined = np.logical_or.accumulate(surplus < setup.given.risk.ruin_level).sum(axis=1)
-        return cls(list(map(risk.Distribution, surplus)), [risk.chance_of(int(n), surplus.shape[1]) for n in ruined])
+        by_year, ruin = (
+            list(map(risk.Distribution, surplus)),
+            [risk.chance_of(int(n), surplus.shape[1]) for n in ruined],
+        )
+        return cls(by_year, ruin, common.amount_format(setup, by_year))
 
 
 def surplus_exhibit(setup: Setup, surplus: Surplus) -> Exhibit:
     columns = [
-        *common.statistic_columns(common.amount_format(setup), (1, 5, 25, 50, 75, 95)),
+        *common.statistic_columns(surplus.format, (1, 5, 25, 50, 75, 95)),
         simulated("ruin", "Chance", "percent:2", "Ruin by then"),
         simulated("ruin_error", "Simulation error", "percent:2", "Ruin by then"),
     ]
@@ -46,6 +51,8 @@ def surplus_exhibit(setup: Setup, surplus: Surplus) -> Exhibit:
     notes = [f"Ruin is surplus below {level} at the end of that year or an earlier one. A ruined trial carries on."]
     if setup.model.random and not surplus.ruin[0].value:
         notes.append(f"Where no trial is ruined, the chance is {common.unseen_chance(setup.given.run.trials)}.")
+    if surplus.format == common.TO_THOUSANDS:
+        notes.append("Simulated amounts are shown to the nearest thousand. Downloads hold them in full.")
     return Exhibit(
         key="surplus",
         title="Surplus at each year's end",
@@ -69,7 +76,7 @@ def level_key(level: float) -> str:
 
 
 def risk_measures(setup: Setup, surplus: Surplus) -> Exhibit:
-    amount, opening = common.amount_format(setup), setup.opening["surplus"]
+    amount, opening = surplus.format, setup.opening["surplus"]
     start = f"[balance_sheet!{setup.model.years[0] - 1}@surplus]"
     rows = []
     for at in sorted({0, len(surplus.by_year) - 1}):
@@ -103,7 +110,7 @@ def risk_measures(setup: Setup, surplus: Surplus) -> Exhibit:
     )
 
 
-def capital(setup: Setup, outcome: Outcome) -> tuple[list[Exhibit], list[Chart]]:
+def capital(setup: Setup, outcome: Outcome, amount: str) -> tuple[list[Exhibit], list[Chart]]:
     final, totals = outcome.samples[SURPLUS][-1], drivers.over_all_years(setup, outcome.samples)
     causes, lines = drivers.by_cause(totals), [totals[selector] for selector in line_gains(setup)]
     parts = {
@@ -117,8 +124,8 @@ def capital(setup: Setup, outcome: Outcome) -> tuple[list[Exhibit], list[Chart]]
     named = {key: (title, causes[key]) for key, (title, _) in drivers.DRIVERS.items()}
     named["tax"] = named["tax"][0], causes["tax"] + change - np.sum(list(causes.values()), axis=0)
 
-    by_line = _co_tvar(setup, "capital", "Capital allocated by line (co-TVaR)", final, parts, allocate=True)
-    by_cause = _co_tvar(setup, "tail_drivers", "What drives the tail", final, named, allocate=False)
+    by_line = _co_tvar(setup, "capital", "Capital allocated by line (co-TVaR)", final, parts, amount, allocate=True)
+    by_cause = _co_tvar(setup, "tail_drivers", "What drives the tail", final, named, amount, allocate=False)
     return [by_line, by_cause], [
         bars("Co-TVaR by line", by_line, "co_tvar"),
         bars("Co-TVaR by cause", by_cause, "co_tvar"),
@@ -126,9 +133,15 @@ def capital(setup: Setup, outcome: Outcome) -> tuple[list[Exhibit], list[Chart]]
 
 
 def _co_tvar(
-    setup: Setup, key: str, title: str, final: Floats, parts: Mapping[str, tuple[str, Floats]], allocate: bool
+    setup: Setup,
+    key: str,
+    title: str,
+    final: Floats,
+    parts: Mapping[str, tuple[str, Floats]],
+    amount: str,
+    allocate: bool,
 ) -> Exhibit:
-    level, amount, years = setup.given.risk.level, common.amount_format(setup), setup.model.years
+    level, years = setup.given.risk.level, setup.model.years
     shares = {name: risk.co_tvar(gain, final, level) for name, (_, gain) in parts.items()}
     whole = sum(share.value for share in shares.values())
     whole = whole if whole > 1e-7 * abs(final).max() else 0.0  # with no randomness there is only rounding to share out
