@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from app.data.items import item_words
 from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, origin_period
 from app.exhibits.model import Column, Exhibit, Row
 
@@ -13,16 +14,12 @@ _PARTS = {
     "counts": "Part 5",
     "premium": "Part 6",
 }
-_PHRASES = {"loss_dcc": "loss and DCC", "dcc": "DCC", "aoe": "A&O", "salvage_subrogation": "salvage and subrogation"}
 _COLUMNS_IN_A_BLOCK = 12
 
 
-def item_title(item: str) -> str:
-    stem, _, basis = item.rpartition("_")
-    words = f"{stem}, {basis}" if basis in ("gross", "ceded", "net") else item
-    for short, phrase in _PHRASES.items():
-        words = words.replace(short, phrase)
-    return words[:1].upper() + words[1:].replace("_", " ")
+def item_title(item: str, layout: str = "") -> str:
+    words = item_words(item, layout)
+    return words[:1].upper() + words[1:]
 
 
 def origin_title(origin: str) -> str:
@@ -46,7 +43,8 @@ def lay_out(statement: Statement) -> list[Exhibit]:
         if len({value.origin for value in values}) == len(values):
             single.setdefault(part, []).append(values)
         else:
-            title = f"{_PARTS[part]}: {item_title(item)}" if part in _PARTS else item_title(item)
+            title = item_title(item, statement.layout)
+            title = f"{_PARTS[part]}: {title}" if part in _PARTS else title
             triangles.append(_exhibit(statement, f"{part}-{item}", title, values, by_item=False))
     blocks = [
         _exhibit(
@@ -74,7 +72,7 @@ def _exhibit(statement: Statement, key: str, title: str, values: Sequence[Statem
     columns = [
         Column(
             key=name,
-            title=item_title(name) if by_item else month_title(int(name)),
+            title=item_title(name, statement.layout) if by_item else month_title(int(name)),
             format="amount" if all(float(cell.value).is_integer() for cell in cells) else "amount:3",
         )
         for name, cells in by_column.items()

@@ -17,7 +17,7 @@ def test_a_failed_reading_is_corrected_stored_and_remembered(page):
         expect(page.locator(f'.changed[data-column="{caption}"]')).to_be_visible()
     expect(page.get_by_role("group", name="Cells of motor 2002.csv")).to_contain_text("<b>Betrag</b>")
     page.locator("[data-option=measure]").select_option("reported")
-    expect(page.get_by_role("group", name="Reported, net as read")).to_contain_text("1,500")
+    expect(page.get_by_role("group", name="Net reported loss as read")).to_contain_text("1,500")
     store.click()
     expect(page.get_by_role("link", name="Open the review")).to_be_visible()
 
@@ -25,4 +25,4 @@ def test_a_failed_reading_is_corrected_stored_and_remembered(page):
     expect(preview).to_contain_text("as you chose for an earlier file")
     expect(page.locator("[data-option=measure]")).to_have_value("reported")
     page.locator("[data-option=measure]").select_option("")
-    expect(page.get_by_role("group", name="Paid, net as read")).to_be_visible()
+    expect(page.get_by_role("group", name="Net paid loss as read")).to_be_visible()
