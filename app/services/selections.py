@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from math import isnan
 from typing import Any
 
 from app.findings import InputError
@@ -147,6 +148,20 @@ def type_factors(
 
 def select_tail(opened: OpenTriangle, tail: Mapping[str, Any]) -> StudyView:
     return type_factors(opened, {}, tail)
+
+
+def fill_undefined(context: Context, study_id: int, edit: Edit) -> StudyView:
+    """Types 1 for each undefined factor and tail of the chain ladders that the answer lacks for want of them."""
+    study = revisions.open_for_edit(context, study_id, edit)
+    one = {"factor": 1.0, "reason": edit.reason or "The history gives no factor here; no development is assumed."}
+    changes: dict[str, Any] = {}
+    for position in review_of(context, study).headline_positions:
+        for projection in position.projections.values():
+            changes |= {f"{projection.path}.ages.{age}": one for age in projection.needed_factors}
+            if isnan(projection.tail.factor):
+                changes[f"{projection.path}.tail"] = one
+    given = with_changes(revisions.complete(study.study_kind, study.assumptions), changes)
+    return revisions.set_assumptions(context, study, given, edit, "Selected 1.000 for each undefined factor")
 
 
 def select_methods(context: Context, study_id: int, basis: Basis, changes: Mapping[str, Any], edit: Edit) -> StudyView:

@@ -122,3 +122,14 @@ def test_a_company_totals_its_lines_in_one_unit_at_one_date_without_the_summary(
     assert (net["units"], total["indicated_reserve"], total["redundancy"]) == ("thousands", 100 + 200_000, None)
     assert sum("is not in the total" in note for note in net["notes"]) == 2
     assert "200,100" in client.get("/companies/1").text
+
+
+def test_one_step_selects_the_undefined_factors_that_an_ultimate_waits_for(client):
+    text = "origin,age,paid\n2001,12,0\n2001,24,0\n2001,36,50\n2002,12,0\n2002,24,70\n2003,12,0\n"
+    [study] = client.post("/api/v1/uploads", files={"files": ("paid.csv", text)}).json()["study_ids"]
+    assert "Select 1.000" in client.get(f"/studies/{study}").text
+
+    chosen = client.post(f"/api/v1/studies/{study}/undefined-factors").json()["assumptions"]
+    assert list(chosen["net"]["paid"]["ages"]) == ["24"]
+    assert client.get(f"/api/v1/studies/{study}/result").json()["summary"]["net_selected_ultimate"] == 120
+    assert "Select 1.000" not in client.get(f"/studies/{study}").text

@@ -99,6 +99,12 @@ def select_tail(context: Caller, study_id: Id, triangle: TriangleName, body: Tai
     return selections.select_tail(selections.open_triangle(context, study_id, triangle, edit), body.tail.model_dump())
 
 
+@router.post("/studies/{study_id}/undefined-factors")
+def fill_undefined_factors(context: Caller, study_id: Id, body: EditBody | None = None) -> StudyView:
+    """Selects 1, no development, for each undefined factor and tail that leaves an origin without an ultimate."""
+    return selections.fill_undefined(context, study_id, (body or EditBody()).edit)
+
+
 @router.get("/studies/{study_id}/methods/{basis}")
 def get_method_sheet(context: Caller, study: OpenStudy, basis: Basis) -> MethodSheet:
     """Each method's ultimates, and the weights and overrides that make the selected one."""

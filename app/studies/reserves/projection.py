@@ -161,6 +161,14 @@ class Projection:
     def ultimate(self) -> Floats:
         return methods.chain_ladder(self.triangle.latest, self.origin_factors)
 
+    @property
+    def needed_factors(self) -> list[int]:
+        """The ages at which a factor is undefined and some origin's ultimate waits for it."""
+        triangle = self.triangle
+        waiting = np.array(triangle.latest_ages)[np.isnan(self.ultimate) & ~np.isnan(triangle.latest)]
+        ahead = np.array(triangle.ages[1:]) > waiting.min(initial=triangle.ages[-1])
+        return [triangle.ages[at] for at in np.flatnonzero(ahead & np.isnan(self.pattern.factors))]
+
     @cached_property
     def variances(self) -> Floats:
         """Mack's sigmas squared: the scatter of all ratios not excluded, about their volume-weighted average."""

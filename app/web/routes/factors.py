@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request, Response
@@ -5,14 +6,14 @@ from fastapi import APIRouter, Depends, Request, Response
 from app.findings import InputError
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.services import selections
-from app.services.errors import NotFound
 from app.services.selections import OpenTriangle
 from app.studies.reserves import industry
 from app.studies.reserves.choices import AVERAGE_TITLES, Averaging, ExcludedDiagonal, ExcludedRatio, TailChoice
 from app.studies.reserves.sheets import TriangleName
 from app.web.menus import StudyPage
-from app.web.pages import GivenEdit, GivenForm, redirect, render_study
+from app.web.pages import GivenEdit, GivenForm, redirect
 from app.web.typed import model_from, number_in
+from app.web.workbench import back_to, render_sheet
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("factors", "Factors and tails", ("reserves",), order=10)]
@@ -27,25 +28,21 @@ Opened = Annotated[OpenTriangle, Depends(_open)]
 
 
 def _back(opened: OpenTriangle, triangle: str, form: dict[str, str]) -> Response:
-    """To the address that the page was opened at, so that it updates in place."""
-    page = f"/studies/{opened.study.id}/factors"
-    return redirect(page if form.get("from") == page else f"{page}/{triangle}")
+    return back_to(f"/studies/{opened.study.id}/factors", triangle, form)
 
 
 @router.get("/studies/{study_id}/factors")
 @router.get(_FACTORS)
 def factors(request: Request, context: Caller, study: OpenStudy, triangle: TriangleName | None = None) -> Response:
-    sheet, absent = None, None
-    try:
-        sheet = selections.factor_sheet(context, study, triangle)
-    except NotFound as error:
-        if study.kind != "reserves":
-            raise
-        absent = str(error)
-    except InputError:
-        pass  # the frame lists the problems
-    shown = {"sheet": sheet, "absent": absent, "averages": AVERAGE_TITLES, "industry_lines": industry.LINES}
-    return render_study(request, context, study, "reserves/factors.html", **shown)
+    sheet = partial(selections.factor_sheet, context, study, triangle)
+    shown = {"averages": AVERAGE_TITLES, "industry_lines": industry.LINES}
+    return render_sheet(request, context, study, "reserves/factors.html", sheet, **shown)
+
+
+@router.post("/studies/{study_id}/undefined-factors")
+def fill_undefined(context: Caller, study_id: Id, edit: GivenEdit) -> Response:
+    selections.fill_undefined(context, study_id, edit)
+    return redirect(f"/studies/{study_id}")
 
 
 @router.post(f"{_FACTORS}/ratio")

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
@@ -5,13 +6,13 @@ from fastapi import APIRouter, Request, Response
 from app.findings import InputError
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.services import selections
-from app.services.errors import NotFound
 from app.services.studies import get_study
 from app.studies.reserves.recipes import Basis
 from app.studies.reserves.sheets import MethodSheet
 from app.web.menus import StudyPage
-from app.web.pages import GivenEdit, GivenForm, redirect, render_study
+from app.web.pages import GivenEdit, GivenForm
 from app.web.typed import number_in
+from app.web.workbench import back_to, render_sheet
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("methods", "Methods and weights", ("reserves",), order=11)]
@@ -21,16 +22,8 @@ _RATES = {"cape_cod_trend": "Cape Cod trend", "cape_cod_decay": "Cape Cod decay"
 @router.get("/studies/{study_id}/methods")
 @router.get("/studies/{study_id}/methods/{basis}")
 def methods(request: Request, context: Caller, study: OpenStudy, basis: Basis | None = None) -> Response:
-    sheet, absent = None, None
-    try:
-        sheet = selections.method_sheet(context, study, basis)
-    except NotFound as error:
-        if study.kind != "reserves":
-            raise
-        absent = str(error)
-    except InputError:
-        pass  # the frame lists the problems
-    return render_study(request, context, study, "reserves/methods.html", sheet=sheet, absent=absent)
+    sheet = partial(selections.method_sheet, context, study, basis)
+    return render_sheet(request, context, study, "reserves/methods.html", sheet)
 
 
 @router.post("/studies/{study_id}/methods/{basis}")
@@ -58,8 +51,7 @@ def select_methods(context: Caller, study_id: Id, basis: Basis, edit: GivenEdit,
         for origin in sheet.origins
     }
     selections.select_methods(context, study_id, basis, changes, edit)
-    page = f"/studies/{study_id}/methods"
-    return redirect(page if form.get("from") == page else f"{page}/{basis}")
+    return back_to(f"/studies/{study_id}/methods", basis, form)
 
 
 def _weights(
