@@ -114,6 +114,13 @@ class Position:
     def carried_reserve(self) -> float | None:
         return self.reserve_for(self.carried.latest if self.carried else None)
 
+    def is_adequate(self, redundancy: float) -> bool:
+        """Whether a gap is too small to call: within the chosen share of the carried reserve, or mere rounding."""
+        rounding = 0.5 if self.book.units == "thousands" else 1e-9
+        return abs(redundancy) <= max(
+            self.assumptions.adequate_within * abs(self.carried_reserve or 0) + 1e-9, rounding
+        )
+
     def reserve_for(self, ultimate: Floats | None) -> float | None:
         if self.paid is None or ultimate is None:
             return None

@@ -29,6 +29,7 @@ from app.studies.reserves.exhibits import (
 from app.studies.reserves.exhibits.tables import Part
 from app.studies.reserves.findings import review_findings, statement_findings
 from app.studies.reserves.paragraphs import describe_methods
+from app.studies.reserves.second_opinion import objections, second_opinions
 from app.studies.reserves.wording import date_of
 
 
@@ -37,15 +38,17 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
     review = analyse(book, assumptions)
     since = roll_forward.roll_forward(review, _narrow(data, assumptions).statements, assumptions.prior)
     contents = _contents(review, since)
+    opinions = second_opinions(review, contents.summary)
+    found = [*statement_findings(book), *objections(opinions), *review_findings(review, assumptions)]
     return Result(
         kind="reserves",
         title=f"{book.title}, at {date_of(book.valuation)}" if book.is_dated else book.title,
-        verdict=verdict.verdict(review, assumptions),
-        caveats=verdict.caveats(review, assumptions),
+        verdict=verdict.verdict(review, assumptions, opinions),
+        caveats=verdict.caveats(review, assumptions, opinions),
         units=book.units,
         summary={"valuation": book.valuation, **contents.summary},
-        key_figures=verdict.key_figures(review, contents.exhibits[0]),
-        findings=by_severity([*statement_findings(book), *review_findings(review, assumptions), *contents.findings]),
+        key_figures=verdict.key_figures(review, contents.exhibits[0], opinions),
+        findings=by_severity([*found, *contents.findings]),
         methods=[*describe_methods(review), *dict.fromkeys(contents.methods)],
         selections=contents.selections,
         exhibits=contents.exhibits,
@@ -57,19 +60,17 @@ def _contents(review: Review, since_prior: Part) -> Part:
     """In reading order."""
     per_claim, evidence = claims.claims(review), diagnostics.diagnostics(review)
     made = {exhibit.key: exhibit for exhibit in (*per_claim.exhibits, *evidence.exhibits)}
-    developed = Part().add(*(development.development(review.book, each) for each in review.positions.values()))
+    by_basis = _by_basis(review)
     return Part().add(
         comparison.overview(review),
         since_prior,
-        developed,
-        comparison.ceded_check(review),
-        _methods(review),
+        by_basis,
         ranges.ranges(review),
         payout.payout(review),
         adjusting.adjusting_expense(review),
         per_claim,
         counts_and_averages.counts_and_averages(review),
-        checklist.checklist(review, {*made, *(exhibit.key for exhibit in developed.exhibits)}),
+        checklist.checklist(review, {*made, *(exhibit.key for exhibit in by_basis.exhibits)}),
         evidence,
         iris.iris(review, made.get("net_past_development")),
         residuals.residuals(review),
@@ -77,11 +78,14 @@ def _contents(review: Review, since_prior: Part) -> Part:
     )
 
 
-def _methods(review: Review) -> Part:
-    """Each basis's methods, before any method that has a section of its own."""
-    positions = review.positions.values()
-    part = Part().add(*(selection.selection(each, each in review.headline_positions) for each in positions))
-    sections = set(map(selection.section_of, positions))
+def _by_basis(review: Review) -> Part:
+    """Each basis's development and then its methods, before any method that has a section of its own."""
+    part, sections = Part(), set()
+    for position in review.positions.values():
+        part.add(development.development(review.book, position))
+        part.add(selection.selection(position, position in review.headline_positions))
+        sections |= {development.section_of(position), selection.section_of(position)}
+    part.add(comparison.ceded_check(review))
     part.exhibits.sort(key=lambda exhibit: exhibit.section not in sections)
     return part
 

@@ -1,17 +1,19 @@
 """The answer in words, and how far it can be trusted."""
 
+from collections.abc import Mapping
 from math import isnan
 
 import numpy as np
 
 from app.data.statements import origin_period
-from app.exhibits.formats import in_words, show
+from app.exhibits.formats import show
 from app.exhibits.model import Exhibit, KeyFigure
 from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.book import Book
 from app.studies.reserves.projection import Projection
-from app.studies.reserves.wording import capital, listed
+from app.studies.reserves.second_opinion import SecondOpinion, range_caveats
+from app.studies.reserves.wording import amount_in_words, capital, gap_in_words, listed
 
 FEWEST_ORIGINS = 5
 ERRATIC_ABOVE = 0.3  # Mack's standard error, over the reserve
@@ -19,11 +21,11 @@ UNSEEN_ABOVE = 0.1  # what is carried on origins that a method projects to nothi
 PLAUSIBLE_TAILS = (0.95, 1.5)
 
 
-def verdict(review: Review, assumptions: ReserveAssumptions) -> str:
+def verdict(review: Review, assumptions: ReserveAssumptions, opinions: Mapping[str, SecondOpinion]) -> str:
     positions = [position for position in review.headline_positions if position.projections]
     if not positions:
         return _without_history(review)
-    clauses = [_clause(review.book, position, assumptions) for position in positions]
+    clauses = [_clause(review.book, position, assumptions, opinions.get(position.basis)) for position in positions]
     if any("," in clause or ":" in clause for clause in clauses):
         return " ".join(f"{capital(clause)}." for clause in clauses)
     return f"{capital('; '.join(clauses))}."
@@ -31,7 +33,7 @@ def verdict(review: Review, assumptions: ReserveAssumptions) -> str:
 
 def _without_history(review: Review) -> str:
     carried = [
-        f"{in_words(reserve, review.book.units)} {position.basis}"
+        f"{amount_in_words(review.book, reserve)} {position.basis}"
         for position in review.headline_positions
         if (reserve := position.carried_reserve) is not None and reserve > 0
     ]
@@ -39,7 +41,7 @@ def _without_history(review: Review) -> str:
     return f"{answer} The company carries {listed(carried)}." if carried else answer
 
 
-def _clause(book: Book, position: Position, assumptions: ReserveAssumptions) -> str:
+def _clause(book: Book, position: Position, assumptions: ReserveAssumptions, opinion: SecondOpinion | None) -> str:
     basis = position.basis
     if position.selected is None or np.isnan(position.selected).any():
         gap = any(np.isnan(each.triangle.latest).any() for each in position.projections.values())
@@ -47,33 +49,29 @@ def _clause(book: Book, position: Position, assumptions: ReserveAssumptions) -> 
         if not any(np.isnan(each.ultimate).any() for each in position.projections.values()):
             cause = "the methods that have a weight give no ultimate for some origins"
         return f"{basis} reserves cannot be estimated yet: {cause}"
+    if position.carried_reserve == 0 and position.is_adequate(position.indicated_reserve or 0):
+        return f"no {basis} reserve is carried, and past development indicates none"
     reasons = doubts(book, position, assumptions)
+    if opinion and opinion.objection:
+        reasons.insert(0, opinion.objection)
     but = f", but this is uncertain: {listed(reasons[:2])}" if reasons else ""
     if position.redundancy is None or np.isnan(position.redundancy).any():
         return _indication(book, position, float(position.selected.sum())) + but
     redundancy = float(position.redundancy.sum())
     verb = "look" if reasons else "are"
-    if abs(redundancy) <= assumptions.adequate_within * abs(position.carried_reserve or 0) + 1e-9:
+    if position.is_adequate(redundancy):
         return f"{basis} reserves {verb} adequate{but}"
-    return f"{basis} reserves {verb} {_gap(book, redundancy)}{but}"
-
-
-def _gap(book: Book, redundancy: float) -> str:
-    return f"{in_words(redundancy, book.units)} {'redundant' if redundancy > 0 else 'short'}"
-
-
-def _signed(book: Book, amount: float) -> str:
-    return f"{'minus ' if amount < 0 else ''}{in_words(amount, book.units)}"
+    return f"{basis} reserves {verb} {gap_in_words(book, redundancy)}{but}"
 
 
 def _indication(book: Book, position: Position, ultimate: float) -> str:
-    reserve, on = position.indicated_reserve, f"on an ultimate of {_signed(book, ultimate)}"
+    reserve, on = position.indicated_reserve, f"on an ultimate of {amount_in_words(book, ultimate)}"
     if reserve is not None and not isnan(reserve):
-        return f"the indicated {position.basis} reserve is {_signed(book, reserve)} {on}"
+        return f"the indicated {position.basis} reserve is {amount_in_words(book, reserve)} {on}"
     if position.incurred and "incurred" in position.projections:
         ibnr = ultimate - float(position.incurred.latest.sum())
-        return f"indicated {position.basis} IBNR is {_signed(book, ibnr)} {on}"
-    return f"the indicated {position.basis} ultimate is {_signed(book, ultimate)}"
+        return f"indicated {position.basis} IBNR is {amount_in_words(book, ibnr)} {on}"
+    return f"the indicated {position.basis} ultimate is {amount_in_words(book, ultimate)}"
 
 
 def doubts(book: Book, position: Position, assumptions: ReserveAssumptions) -> list[str]:
@@ -82,11 +80,12 @@ def doubts(book: Book, position: Position, assumptions: ReserveAssumptions) -> l
     size = reserve_size(position)
     errors = [error for each in projections if not isnan(error := float(each.errors.total))]
     redundancy = abs(float(position.redundancy.sum())) if position.redundancy is not None else 0
-    beyond_adequate = redundancy > assumptions.adequate_within * abs(position.carried_reserve or 0) + 1e-9
-    erratic = not errors or min(errors) > ERRATIC_ABOVE * size + 1e-9
+    beyond_adequate = not position.is_adequate(redundancy)
+    erratic = bool(errors) and min(errors) > ERRATIC_ABOVE * size + 1e-9
+    thin = any(map(_is_thin, projections))
     whole_period = is_part_earned(book) and not assumptions.earned_part_only
     reasons = {
-        "the data is thin": any(map(_is_thin, projections)),
+        "the data is thin": thin,
         "the paid and incurred methods disagree widely": methods_disagree(position, assumptions),
         "some origins have nothing yet to develop": _unseen_reserve(position) > UNSEEN_ABOVE * size + 1e-9,
         "the latest origin is only part earned": whole_period,
@@ -94,7 +93,8 @@ def doubts(book: Book, position: Position, assumptions: ReserveAssumptions) -> l
         "the tail is implausible": not all(map(has_plausible_tail, projections)),
         "some origins are not evaluated at the valuation date": any(stale_origins(book, each) for each in projections),
         "development is erratic": erratic,
-        "the gap is less than one standard error": not erratic and beyond_adequate and redundancy < min(errors),
+        "no standard error can be measured": not errors and not thin,
+        "the gap is less than one standard error": not erratic and beyond_adequate and redundancy < min(errors or [0]),
     }
     return [reason for reason, holds in reasons.items() if holds]
 
@@ -147,7 +147,7 @@ def stale_origins(book: Book, projection: Projection) -> list[str]:
     return [origin for origin, seen, current in ages if seen < min(current, triangle.ages[-1])]
 
 
-def caveats(review: Review, assumptions: ReserveAssumptions) -> list[str]:
+def caveats(review: Review, assumptions: ReserveAssumptions, opinions: Mapping[str, SecondOpinion]) -> list[str]:
     book, said = review.book, []
     positions = [position for position in review.headline_positions if position.projections]
     for position in positions:
@@ -177,19 +177,19 @@ def caveats(review: Review, assumptions: ReserveAssumptions) -> list[str]:
         said.append(f"{capital(untested[0])} reserves are not tested: that needs them at two or more evaluations.")
     if any(position.prior_reserve for position in positions):
         said.append("Reserves on the Prior row count in the totals as carried; they are not tested.")
-    return said
+    return said + range_caveats(opinions)
 
 
 def _both_methods(book: Book, position: Position) -> str:
     totals = {measure: float(each.ultimate.sum()) for measure, each in position.projections.items()}
     if position.carried is None or np.isnan(position.carried.latest).any():
-        paid, incurred = (_signed(book, amount) for amount in totals.values())
+        paid, incurred = (amount_in_words(book, amount) for amount in totals.values())
         return f"The {position.basis} ultimate is {paid} by the paid method and {incurred} by the incurred."
-    paid, incurred = (_gap(book, float(position.carried.latest.sum()) - amount) for amount in totals.values())
+    paid, incurred = (gap_in_words(book, float(position.carried.latest.sum()) - amount) for amount in totals.values())
     return f"{capital(position.basis)} reserves are {paid} by the paid method and {incurred} by the incurred."
 
 
-def key_figures(review: Review, overview: Exhibit) -> list[KeyFigure]:
+def key_figures(review: Review, overview: Exhibit, opinions: Mapping[str, SecondOpinion]) -> list[KeyFigure]:
     labels = {
         "carried_reserve": "carried reserve",
         "indicated_reserve": "indicated reserve",
@@ -206,4 +206,6 @@ def key_figures(review: Review, overview: Exhibit) -> list[KeyFigure]:
                 note = f"{show(abs(share), 'percent')} of the carried reserve" if isinstance(share, float) else None
                 formula = f"[{overview.key}!{key}@{row.key}]"
                 found.append(KeyFigure(label=f"{row.label} {label}", value=row.values[key], note=note, formula=formula))
+        if opinion := opinions.get(position.basis):
+            found += opinion.key_figures()
     return found

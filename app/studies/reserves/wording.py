@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from app.data.statements import origin_period
+from app.exhibits.formats import in_words
 from app.findings import Finding, Severity
 from app.studies.reserves.book import Book
 
@@ -24,6 +25,20 @@ def span(origins: Sequence[str]) -> str:
 
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def size_in_words(book: Book, amount: float) -> str:
+    """Data in thousands cannot tell amounts apart more finely."""
+    return in_words(round(amount, 0 if book.units == "thousands" else 8), book.units)
+
+
+def amount_in_words(book: Book, amount: float) -> str:
+    size = size_in_words(book, amount)
+    return f"minus {size}" if amount < 0 and size != "0" else size
+
+
+def gap_in_words(book: Book, redundancy: float) -> str:
+    return f"{size_in_words(book, redundancy)} {'redundant' if redundancy > 0 else 'short'}"
 
 
 def date_of(evaluation: int) -> str:

@@ -85,9 +85,8 @@ def test_a_reserve_carried_on_an_origin_with_nothing_paid_is_not_flatly_called_r
     paid = [[50, *[100] * (6 - origin)] for origin in range(6)] + [[0]]
     carried = [[None] * (6 - origin) + [100] for origin in range(7)]
     verdict = reviewed(triangles(paid_net=paid, carried_net=carried)).verdict
-    assert (
-        verdict == "Net reserves look 100 redundant, but this is uncertain: some origins have nothing yet to develop."
-    )
+    assert verdict.startswith("Net reserves look 100 redundant, but this is uncertain:")
+    assert "some origins have nothing yet to develop" in verdict
 
 
 def test_gaps_stay_out_of_the_factors_and_a_stale_origin_is_named():
@@ -154,7 +153,7 @@ def test_one_whole_statement_tests_net_and_only_reports_gross():
     assert result.verdict == "Net reserves are adequate."
     assert result.summary["gross_carried"] == 279_212
     assert "gross_redundancy" not in result.summary
-    assert result.caveats[-1].startswith("Gross reserves are not tested")
+    assert any(each.startswith("Gross reserves are not tested") for each in result.caveats)
 
 
 def test_one_part_1_says_why_it_cannot_be_developed():

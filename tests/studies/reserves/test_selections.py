@@ -164,7 +164,9 @@ def test_ranges_are_recentred_and_place_the_carried_reserve():
 
 def test_an_erratic_triangle_is_said_to_unsettle_the_bootstrap():
     erratic = triangles(paid_net=[[2, 300, 250, 600, 590], [40, 30, 700, 650], [1, 500, 520], [5, 9], [3]])
-    assert finding(reviewed(erratic), "unstable-bootstrap").severity == "warning"
+    assert (
+        finding(reviewed(erratic), "unstable-bootstrap").message == reviewed(erratic).exhibit("net_bootstrap").caution
+    )
     assert "unstable-bootstrap" not in {each.code for each in reviewed(sample("genins.csv")).findings}
 
 

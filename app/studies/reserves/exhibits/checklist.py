@@ -17,10 +17,11 @@ from app.studies.reserves.book import Book
 from app.studies.reserves.exhibits.diagnostics import SECTION
 from app.studies.reserves.exhibits.tables import Part
 from app.studies.reserves.verdict import reserve_size
-from app.studies.reserves.wording import capital, finding_on
+from app.studies.reserves.wording import capital, finding_on, size_in_words
 
 BEYOND_CHANCE = 2.5  # standard deviations
 _FAR_OUTRUN = 0.25
+_STILL_PAYING = 1.02  # over the last two steps
 _NOTES = [
     "A change is the latest diagonal against the mean of the earlier years, over the first four ages. It is flagged "
     f"when it passes the limit and is over {BEYOND_CHANCE} standard deviations, judged by the scatter of those years.",
@@ -211,13 +212,19 @@ def _tail(position: Position) -> Iterator[Check]:
         return
     theirs = industry.tail(book.line, "paid", projection.triangle.ages[-1])
     change = Statistic(projection.tail.factor / theirs - 1)
+    moved = float(projection.ultimate.sum() * (divide(theirs, projection.tail.factor) - 1))
+    effect = "" if isnan(moved) else f" Theirs would move the paid ultimate by {size_in_words(book, moved)}."
+    # A book that has all but stopped paying by its last ages has shown that its tail is shorter than the industry's.
+    still_paying = projection.pattern.factors[-2:].prod() > _STILL_PAYING
+    unexamined = projection.choices.tail.method == "carried" and (still_paying or change.value > 0)
     yield Check(
         "tail-unlike-industry",
         "Net paid tail, against the industry's",
         change,
         0.05,
         f"The net paid tail of {show(projection.tail.factor, 'factor')} is {_by(change)} the industry's "
-        f"{show(theirs, 'factor')} for this line.",
+        f"{show(theirs, 'factor')} for this line.{effect}",
         "Try the industry's tail or a fitted curve, and see how far the reserve moves.",
         "net_paid_factors",
+        severity="warning" if unexamined else "info",
     )

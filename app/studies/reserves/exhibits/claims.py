@@ -24,7 +24,7 @@ from app.studies.reserves.exhibits.triangle_charts import by_age_chart
 from app.studies.reserves.keeping import kept
 from app.studies.reserves.wording import capital
 
-SECTION = "Claims and averages"
+SECTION = "Claim counts"
 _COUNTS = {"claims_reported": "Claims reported", "claims_outstanding": "Claims open", "claims_closed": "Claims closed"}
 
 

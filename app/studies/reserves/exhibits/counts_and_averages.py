@@ -11,6 +11,7 @@ from app.exhibits.model import Exhibit, Row
 from app.studies.reserves.analysis import CountsAndAverages, Review
 from app.studies.reserves.book import Book, unit_size
 from app.studies.reserves.exhibits import development
+from app.studies.reserves.exhibits.claims import SECTION
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.factors import factor_selection
 from app.studies.reserves.exhibits.tables import (
@@ -31,7 +32,6 @@ from app.studies.reserves.keeping import kept
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.wording import capital
 
-SECTION = "Counts and averages"
 _METHOD = (
     "Counts and averages. Reported claims and the paid amount per reported claim are each developed (by simple "
     "averages, unless others are selected), and the ultimate is their product. Unless other tails are chosen, "

@@ -26,7 +26,7 @@ _MEANINGS = {
 
 
 def section_of(position: Position) -> str:
-    return f"{capital(position.basis)} development"
+    return "Ceded losses" if position.basis == "ceded" else f"{capital(position.basis)} development"
 
 
 def factors_key(position: Position, measure: str) -> str:

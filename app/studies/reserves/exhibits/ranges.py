@@ -209,7 +209,7 @@ def _instability(position: Position, projection: Projection, simulated: Simulate
     quartiles, error = simulated.quantiles[[250, 750], -1], float(simulated.error[-1])
     signs = {
         f"in {simulated.collapsed:.1%} of the draws a factor's opening amounts sum to zero or less": simulated.collapsed
-        >= 0.001,
+        >= 0.01,
         "a few extreme draws make most of its standard error": error > 1.5 * np.ptp(quartiles) / 1.349 + 1e-6,
         "its standard error exceeds its mean": error > abs(simulated.mean[-1]) + 1e-6,
     }
@@ -217,11 +217,9 @@ def _instability(position: Position, projection: Projection, simulated: Simulate
         message = f"The {position.basis} paid triangle is too erratic for a stable bootstrap: {listed(seen)}."
         falls = [step for step, f in zip(step_titles(projection), projection.pattern.factors, strict=True) if f < 1]
         message += f" Payments fall at {listed(falls)} months." if falls else ""
-        remedy = (
-            "Do not rely on its mean or outer percentiles. Excluding the ratios that are out of line may steady it."
-        )
+        remedy = "The answer and its range do not use it. Excluding the ratios that are out of line may steady it."
         yield finding_on(
-            position.book, "warning", "unstable-bootstrap", message, remedy, exhibit=f"{position.basis}_bootstrap"
+            position.book, "info", "unstable-bootstrap", message, remedy, exhibit=f"{position.basis}_bootstrap"
         )
 
 

@@ -18,7 +18,8 @@ from app.studies.reserves.wording import capital, finding_on, listed
 
 
 def section_of(position: Position) -> str:
-    return f"{capital(position.basis)} methods"
+    """Ceded losses are mostly a check, and have one section for everything."""
+    return "Ceded losses" if position.basis == "ceded" else f"{capital(position.basis)} methods"
 
 
 def asked_for(position: Position) -> set[str]:

@@ -15,12 +15,12 @@ from app.studies.reserves.keeping import kept
 
 SECTION = "Flawed shortcuts"
 _AVERAGE_CLAIM = (
-    "Flawed; do not rely on it. Small claims close first, so the claims still open are older and larger than those "
+    "Small claims close first, so the claims still open are older and larger than those "
     "already closed, and a higher average reserve proves nothing. The percentage is then applied to bulk and expense "
     "reserves, which it never measured."
 )
 _NET_PATTERN = (
-    "Flawed; do not rely on it. It gives gross losses the development that the company expects of net ones. "
+    "It gives gross losses the development that the company expects of net ones. "
     "Reinsurance usually takes the large, late claims, so gross losses develop more and the shortcut understates them."
 )
 
