@@ -9,9 +9,11 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
+
+import httpx
 
 from app.resources import folder
-from benchmarks.timing import fresh_client, seconds
 
 ROWS, MONTHS = 1_000_000, 120
 MOST_SECONDS, MOST_MEGABYTES = 10, 1000
@@ -38,15 +40,20 @@ def write_book(into: Path) -> float:
     return cents / 100
 
 
+def used_by(pid: int) -> tuple[float, float]:
+    """Once the process has ended: its seconds of CPU, and its most megabytes of memory."""
+    usage = os.wait4(pid, 0)[2]
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def by_command(book: Path, paid: float) -> bool:
     command = [sys.executable, "-m", "app", "run", "stop-loss", str(book), "--format", "json"]
     start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout is not None
         output = process.stdout.read()
-        usage = os.wait4(process.pid, 0)[2]
-    wall, cpu = time.perf_counter() - start, usage.ru_utime + usage.ru_stime
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        cpu, megabytes = used_by(process.pid)
+    wall = time.perf_counter() - start
     assert abs(json.loads(output)["summary"]["paid_claims"] - paid) < 1
     start = time.process_time()
     list(csv.reader((book / "payments.csv").read_text().splitlines()))
@@ -56,33 +63,47 @@ def by_command(book: Path, paid: float) -> bool:
     return wall < MOST_SECONDS and megabytes < MOST_MEGABYTES
 
 
-def by_api(book: Path) -> None:
+def by_api(book: Path) -> bool:
+    """Against a server of its own, so that the memory is the server's alone."""
     files = [("files", (path.name, path.read_bytes())) for path in book.iterdir()]
     study, past = "/api/v1/studies/1", {"changes": {"valuation_date": "2020-06-30"}}
-    with fresh_client() as client:
+    payments = [{"underwriting_month": "2020-01", "amount": 1000}]
+    command = [sys.executable, "-m", "app", "serve", "--port", "0"]
+    settings = {name: value for name, value in os.environ.items() if not name.startswith("RESERVE_REVIEW_")}
+    settings["RESERVE_REVIEW_DATABASE_URL"] = f"sqlite:///{book}/store.sqlite3"
+    with subprocess.Popen(
+        command, env=settings, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as server:
+        assert server.stdout is not None
+        try:
+            with httpx.Client(base_url=server.stdout.readline().split()[-1], timeout=300) as client:
+                upload = {"files": files, "data": {"kind": "stop-loss"}}
+                wall = answered(client, "upload, store and answer", "POST", "/api/v1/studies", **upload)
+                answered(client, "value at a past month", "PATCH", f"{study}/assumptions", json=past)
+                answered(client, "close a month", "POST", f"{study}/closes", json={"payments": payments})
+        finally:
+            server.terminate()
+        cpu, megabytes = used_by(server.pid)
+    print(f"  The server over all three, start-up included: {cpu:.1f} s of CPU, {megabytes:.0f} MB at most")
+    return wall < MOST_SECONDS and megabytes < MOST_MEGABYTES
 
-        def answered(title: str, method: str, url: str, **body: object) -> None:
-            def work() -> None:
-                queued = client.request(method, url, **body).raise_for_status().status_code == 202
-                while queued and client.get("/api/v1/jobs").json()["items"][0]["state"] in ("queued", "running"):
-                    time.sleep(0.05)
-                client.get(f"{study}/result").raise_for_status()
 
-            start = time.process_time()
-            print(f"API, {title}: {seconds(work):.1f} s ({time.process_time() - start:.1f} s of CPU)")
-
-        answered("upload, store and answer", "POST", "/api/v1/studies", files=files, data={"kind": "stop-loss"})
-        answered("value at a past month", "PATCH", f"{study}/assumptions", json=past)
-        payments = [{"underwriting_month": "2020-01", "amount": 1000}]
-        answered("close a month", "POST", f"{study}/closes", json={"payments": payments})
+def answered(client: httpx.Client, title: str, method: str, url: str, **body: Any) -> float:
+    start = time.perf_counter()
+    queued = client.request(method, url, **body).raise_for_status().status_code == 202
+    while queued and client.get("/api/v1/jobs").json()["items"][0]["state"] in ("queued", "running"):
+        time.sleep(0.1)
+    client.get("/api/v1/studies/1/result").raise_for_status()
+    wall = time.perf_counter() - start
+    print(f"API, {title}: {wall:.1f} s")
+    return wall
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         book = Path(name)
-        within = by_command(book, write_book(book))
-        by_api(book)
-    if not within:
+        within = [by_command(book, write_book(book)), by_api(book)]
+    if not all(within):
         sys.exit(f"The listing was not valued within {MOST_SECONDS} s and {MOST_MEGABYTES} MB.")
 
 

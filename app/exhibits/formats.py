@@ -1,5 +1,6 @@
 """How figures are printed. Rounding here is for display only."""
 
+from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from app.exhibits.model import Column, Row, Value
@@ -44,3 +45,7 @@ def in_words(amount: float, units: str | None = None) -> str:
         if size >= scale * 0.99995:
             return f"{size / scale:,.1f} {name}"
     return show(size, "amount" if size >= 100 or size == int(size) else "amount:2")
+
+
+def long_date(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"

@@ -10,6 +10,7 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from app.db.models import Membership, Revision, SignOffStep, StoredResult, Study, User
+from app.exhibits.formats import long_date
 from app.findings import InputError
 from app.services.context import Context, Role
 from app.services.errors import Conflict, Forbidden, Refusal
@@ -93,7 +94,7 @@ def _view(context: Context, db: Session, study: StudyView) -> SignOff:
 
 def _signature(db: Session, step: SignOffStep) -> Signature:
     alone = ", without a second person's review" if step.action == "finalised" else ""
-    when = f"{step.created_at.day} {step.created_at:%B %Y}"
+    when = long_date(step.created_at)
     version = select(StoredResult.software_version).where(StoredResult.revision_id == step.revision_id)
     return Signature(
         statement=f"{step.action.capitalize()} by {step.author_name} on {when}{alone}",

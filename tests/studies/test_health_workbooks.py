@@ -5,7 +5,6 @@ from tests.support.health import health_files
 from tests.support.workbooks import (
     assumption_cell,
     disagreements,
-    example,
     exhibit_cell,
     exported,
     input_behind,
@@ -16,55 +15,45 @@ from tests.support.workbooks import (
 )
 
 
-def altered(kind, table, *changes):
-    text = (EXAMPLES / kind / f"{table}.csv").read_text()
-    for old, new in changes:
-        assert text.count(old) == 1
-        text = text.replace(old, new)
-    return text
+def changed(kind, cells, assumption, start=None):
+    """The workbook with these inputs retyped, and the engine's result from files that were changed likewise.
 
-
-def retyped(run, *cells):
-    book = exported(run)
-    for *place, figure in cells:
+    A cell is its table, its text there, its place in an exhibit, and the new figure.
+    """
+    run = run_of(kind, health_files(kind), start or {})
+    book, texts = exported(run), {}
+    for table, old, place, figure in cells:
         input_behind(book, exhibit_cell(book, run.result, *place)).value = figure
-    return book
+        text = texts.get(table) or (EXAMPLES / kind / f"{table}.csv").read_text()
+        assert text.count(old) == 1
+        texts[table] = text.replace(old, str(figure))
+    path, value = assumption
+    assumption_cell(book, path).value = value
+    return book, run_of(kind, health_files(kind, **texts), {**(start or {}), path: value}).result
 
 
-def stop_loss():
-    book = retyped(
-        example("stop-loss"),
-        ("premium", "2001-07", "annualized_premium", 3_500_000),
-        ("experience_by_month", "2001-07", "paid_claims", 400_000),
-        ("specific_lags", "5", "given", 0.15),
-    )
-    assumption_cell(book, "expense_loads.taxes").value = 0.06
-    files = health_files(
-        "stop-loss",
-        experience=altered("stop-loss", "experience", ("2933020,121157", "3500000,400000")),
-        lag_factors=altered("stop-loss", "lag_factors", ("0.1375", "0.15")),
-    )
-    return book, run_of("stop-loss", files, {"expense_loads.taxes": 0.06}).result
-
-
-def durational():
-    projection = {"projection": {"years": 5, "future_target": 0.7}}
-    book = retyped(
-        run_of("durational", health_files("durational"), projection),
-        ("premium", "2", "2002", 1_700_000),
-        ("slope", "3", "expected_loss_ratio", 0.6),
-    )
-    assumption_cell(book, "projection.trend").value = 0.05
-    files = health_files(
-        "durational",
-        premium=altered("durational", "premium", ("1516089", "1700000")),
-        slope=altered("durational", "slope", ("0.6475", "0.6")),
-    )
-    return book, run_of("durational", files, {**projection, "projection.trend": 0.05}).result
+CHANGES = {
+    "stop-loss": (
+        [
+            ("experience", "2933020", ("premium", "2001-07", "annualized_premium"), 3_500_000),
+            ("experience", "121157", ("experience_by_month", "2001-07", "paid_claims"), 400_000),
+            ("lag_factors", "0.1375", ("specific_lags", "5", "given"), 0.15),
+        ],
+        ("expense_loads.taxes", 0.06),
+    ),
+    "durational": (
+        [
+            ("premium", "1516089", ("premium", "2", "2002"), 1_700_000),
+            ("slope", "0.6475", ("slope", "3", "expected_loss_ratio"), 0.6),
+        ],
+        ("projection.trend", 0.05),
+        {"projection": {"years": 5, "future_target": 0.7}},
+    ),
+}
 
 
 def test_changed_inputs_carry_through_to_every_derived_figure(tmp_path):
-    cases = {"stop-loss": stop_loss(), "durational": durational()}
+    cases = {kind: changed(kind, *changes) for kind, changes in CHANGES.items()}
     calculated = through_libreoffice(tmp_path, {name: saved(book) for name, (book, _) in cases.items()})
     for name, (_, result) in cases.items():
         assert disagreements(values_of(calculated[name]), result, {each.key for each in result.exhibits}) == []

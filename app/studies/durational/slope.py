@@ -49,8 +49,9 @@ def slope_in_use(table: Table | None, given: SteppedSlope, oldest: int) -> Slope
     if given.first_year_ratio is not None:
         return Slope(_stepped(given, given.first_year_ratio, oldest), None)
     if not table:
-        remedy = "Add slope.csv with the columns duration, expected_loss_ratio, or set a first-year ratio and steps."
-        raise InputError.of("missing-table", "The table “Slope” is missing.", remedy, table="slope")
+        message = "There is no slope: the loss ratio expected at each policy duration."
+        remedy = "Set a first-year ratio and steps, or add slope.csv with the columns duration, expected_loss_ratio."
+        raise InputError.of("assumption-needed", message, remedy, table="slope")
     scales: dict[int, dict[int, Level]] = {}
     for index, row in enumerate(table.rows()):
         level = Level(row["expected_loss_ratio"], table_cell("slope", "expected_loss_ratio", index))

@@ -14,10 +14,12 @@ from app.engines.rate_level.indication import Indication, Method, indicate, unre
 from app.engines.rate_level.on_level import between
 from app.engines.rate_level.rounding import Rounding
 from app.engines.rate_level.selecting import Selector, UndefinedError
+from app.exhibits.formats import long_date
 from app.findings import Finding, InputError
 from app.studies.rate_level import selections
 from app.studies.rate_level.assumptions import RateLevelAssumptions
 from app.studies.rate_level.class_book import ClassBook, class_findings, rate_classes
+from app.studies.rate_level.essentials import expense_findings, require_essentials
 from app.studies.rate_level.industry_groups import Groups, read_groups
 from app.studies.rate_level.inputs import Inputs, read_inputs
 from app.studies.rate_level.names import by_key, link_name, words
@@ -62,10 +64,12 @@ def within_range() -> Iterator[None]:
         ) from None
 
 
-def analyse(data: Dataset, given: RateLevelAssumptions) -> Analysis:
+def analyse(data: Dataset, given: RateLevelAssumptions, with_classes: bool = True) -> Analysis:
+    """Class rates are the slowest step, and nothing else depends on them."""
+    require_essentials(data, given)
     rounding = Rounding(as_filed=given.filing.rounding != "none")
     inputs = read_inputs(data, given, rounding)
-    findings = list(inputs.findings)
+    findings = [*inputs.findings, *expense_findings(given)]
     rate_of_return = solve_return(data, given, rounding, findings)
     method = _method(inputs, given, rounding, rate_of_return, findings)
     stated = selections.overrides(given)
@@ -74,7 +78,7 @@ def analyse(data: Dataset, given: RateLevelAssumptions) -> Analysis:
     findings += plausibility_findings(inputs.call, indication)
     groups = read_groups(data, given, indication, rounding, selector)
     retro_factors = _retro_factors(inputs, indication, rounding, selector)
-    class_book = rate_classes(data, given, method, indication, groups) if groups else None
+    class_book = rate_classes(data, given, method, indication, groups) if groups and with_classes else None
     findings += [*_unused(stated, selector), *(class_findings(class_book) if class_book else ())]
     in_use = {key: stated[key] for key in selector.computed if key in stated}
     return Analysis(
@@ -134,9 +138,6 @@ def _method(
 
 def _check_loading(name: str, loading: expenses.Loading) -> None:
     field = f"expenses.{name}.of_premium"
-    if not any(loading.provisions.values()):
-        message = f"The {name} rates have no expense provisions."
-        raise InputError.of("no-expenses", message, "Give them in the assumptions.", field=field)
     if loading.losses < 0.01:
         message = f"The {name} expense provisions leave {loading.losses:.2%} of premium for losses."
         raise InputError.of("no-loss-provision", message, "Check the provisions.", field=field)
@@ -174,10 +175,9 @@ def _curves(inputs: Inputs, given: RateLevelAssumptions, findings: list[Finding]
 def _average_writing(inputs: Inputs, given: RateLevelAssumptions, findings: list[Finding]) -> float:
     effective, latest = given.filing.effective_date, inputs.experience.years[-1]
     field = "filing.effective_date"
-    if effective is None:
-        raise InputError.of("invalid-assumption", "The filing has no effective date.", "Give it one.", field=field)
+    assert effective
     if effective.year <= latest:
-        message = f"The rates take effect on {effective}, before policy year {latest} of the call data has ended."
+        message = f"The rates take effect on {long_date(effective)}, before policy year {latest} has ended."
         raise InputError.of("invalid-assumption", message, "Bring the effective date up to date.", field=field)
     if effective.year - latest > _LONGEST_USUAL_TREND:
         message = (

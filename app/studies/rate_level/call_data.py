@@ -45,9 +45,14 @@ class CallData:
         return self.sides(measure)[1][self.valuation_year, policy_year_of(self.valuation_year, report)].row
 
 
+def components_in(table: Table) -> list[str]:
+    first_rows = {text: index for index, text in reversed(list(enumerate(table.columns["measure"])))}
+    measures = (_measure(table, index) for index in sorted(first_rows.values()))
+    return list(dict.fromkeys(owner_of(measure) for measure in measures if measure != PREMIUM))
+
+
 def read_call_data(table: Table, development: Development) -> CallData:
-    pairs = _pairs(table)
-    components = list(dict.fromkeys(owner_of(measure) for measure in pairs if measure != PREMIUM))
+    pairs, components = _pairs(table), components_in(table)
     for measure in [PREMIUM, *(f"{name}_{basis}" for name in components or ["loss"] for basis in ("paid", "incurred"))]:
         if measure not in pairs:
             remedy = "Give premium, and both paid and incurred for each loss component."

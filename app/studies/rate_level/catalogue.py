@@ -56,7 +56,7 @@ def catalogue(data: Dataset, given: RateLevelAssumptions) -> RateSelections:
     try:
         require_tables(KIND, data)
         with within_range():
-            analysis = analyse(data, given)
+            analysis = analyse(data, given, with_classes=False)
         computed, measures = analysis.computed, list(analysis.indication.patterns)
     except InputError:
         computed, measures = {}, _measures(data, given)

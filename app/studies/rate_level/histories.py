@@ -182,7 +182,7 @@ def _spread(year: int, market: str, share: Portion, rates: RateHistory) -> dict[
     months = months_written(year, history)
     if sum(months.values()) < 12:
         message = f"The {words(market)} market's rate history begins after policy year {year} does."
-        remedy = f"Add a base row for the level in force on January 1, {year}, or give that year's portions."
+        remedy = f"Add a base row for the level in force on 1 January {year}, or give that year's portions."
         raise rates.table.error("short-history", message, remedy, history[0].row, "effective_date")
     return {
         when: Portion(share.value * span / 12, f"{share.formula} * {span:g} / 12", True)

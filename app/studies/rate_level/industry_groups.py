@@ -54,10 +54,6 @@ def read_groups(
         return None
     rows = _rows(table)
     current = by_key(given.current_collectible_ratio, "current_collectible_ratio")
-    for group in rows:
-        if group not in current:
-            message = f"The industry group “{words(group)}” has no current collectible premium ratio."
-            raise InputError.of("invalid-assumption", message, "Give it one.", field="current_collectible_ratio")
     premium = {group: premium_in(table, *years.values()) for group, years in rows.items()}
     ratios = {group: current[group][0] for group in rows}
     found = group_changes(premium, ratios, indication, given.filing.surcharge_offset, rounding, selector)

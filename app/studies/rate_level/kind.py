@@ -3,6 +3,7 @@
 from typing import Any
 
 from app.data.dataset import Dataset
+from app.exhibits.formats import long_date
 from app.exhibits.model import Result, Selection
 from app.findings import by_severity
 from app.studies.kind import StudyKind
@@ -19,7 +20,7 @@ from app.studies.rate_level.exhibits.on_level import on_level_part
 from app.studies.rate_level.exhibits.rate_of_return import rate_of_return_part
 from app.studies.rate_level.exhibits.retro import retro_part
 from app.studies.rate_level.exhibits.sensitivity import sensitivity_part
-from app.studies.rate_level.exhibits.sheet import WORKINGS, long_date
+from app.studies.rate_level.exhibits.sheet import WORKINGS
 from app.studies.rate_level.exhibits.trend import trend_part
 from app.studies.rate_level.sensitivity import without_each_selection
 from app.studies.rate_level.tables import TABLES

@@ -68,14 +68,10 @@ def _require_whole_patterns(table: Table) -> None:
 
 def _terms(given: RateLevelAssumptions) -> irr.Terms:
     model, of = given.irr, given.expenses.proposed.of_premium
-
-    def needed(name: str) -> float:
-        if (value := getattr(model, name)) is None:
-            message = "The rate of return model needs this assumption."
-            raise InputError.of("invalid-assumption", message, "Give it a value.", field=f"irr.{name}")
-        return float(value)
-
-    if model.investment_tax > needed("pre_tax_return"):
+    assert model.pre_tax_return is not None
+    assert model.reserve_to_surplus is not None
+    assert model.cost_of_capital is not None
+    if model.investment_tax > model.pre_tax_return:
         message, remedy = "The tax on investment income is more than the yield.", "Give it in points of yield."
         raise InputError.of("invalid-assumption", message, remedy, field="irr.investment_tax")
     net = model.premium_written * (1 - of.deviations) * (1 - of.premium_discount)
@@ -85,9 +81,9 @@ def _terms(given: RateLevelAssumptions) -> irr.Terms:
         expenses=model.premium_written * (of.commission + of.other_acquisition + of.general),
         taxes=net * (of.premium_tax + of.other_tax + of.workers_compensation_fund),
         dividends=net * of.dividends,
-        after_tax_yield=needed("pre_tax_return") - model.investment_tax,
+        after_tax_yield=model.pre_tax_return - model.investment_tax,
         income_tax_rate=model.income_tax_rate,
         unearned_deductible=model.unearned_premium_deductible,
-        reserve_to_surplus=needed("reserve_to_surplus"),
-        cost_of_capital=needed("cost_of_capital"),
+        reserve_to_surplus=model.reserve_to_surplus,
+        cost_of_capital=model.cost_of_capital,
     )

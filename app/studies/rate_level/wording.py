@@ -19,6 +19,7 @@ _DOUBTS = {
     "extreme-indication",
     "shares-differ",
     "stray-rate-level",
+    "tiny-expenses",
 }
 _POWERS = ["", "", *"²³⁴⁵⁶⁷⁸"]
 
@@ -72,6 +73,8 @@ def caveats(analysis: Analysis, withdrawn: Sequence[Trial]) -> Iterator[str]:
             f"With no portions or market shares given, all premium is taken as written at {rates_name(analysis)}, "
             "which may overstate it greatly."
         )
+    if "no-adjustment-expense" in codes:
+        yield "It includes no loss adjustment expense, unless the call data's losses do."
     if codes & _DOUBTS:
         yield "Some of the figures behind it look wrong; see the findings."
     if codes & {"unused-selection", "unused-curve"}:

@@ -13,6 +13,7 @@ from app.studies.stop_loss.patterns import pattern_findings
 # The codes of the findings that also qualify the answer.
 CAVEATS = (
     "no-loads",
+    "tiny-loads",
     "tiny-loss-ratio",
     "paid-at-another-date",
     "paid-may-be-later",
@@ -42,13 +43,10 @@ def _assumptions(book: Book) -> Iterator[Finding]:
     given, valued = book.assumptions, f"The book is valued at {month_end_name(book.valuation)}"
     if not given.expense_loads and any(not given.set_ratio(entry.year, entry.coverage) for entry in book.entries):
         message = "No expense loads are given, so claims are expected to take 100% of premium."
-        yield _about(
-            "expense_loads",
-            "warning",
-            "no-loads",
-            message,
-            "Enter the loads, or each year's loss ratio.",
-        )
+        yield _about("expense_loads", "warning", "no-loads", message, "Enter the loads, or each year's loss ratio.")
+    if 0 < (loads := sum(given.expense_loads.values())) < _TINY_RATIO:
+        message = f"The expense loads come to only {show(loads, 'percent:2')} of premium."
+        yield _about("expense_loads", "warning", "tiny-loads", message, "On a page, type 11 for 11%.")
     if given.valuation_date is None:
         message = f"{valued}, the last month that the data reaches."
         yield _about("valuation_date", "info", "valuation-assumed", message, "Set the valuation date if it is another.")

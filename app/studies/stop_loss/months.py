@@ -4,6 +4,8 @@ import calendar
 from collections.abc import Sequence
 from datetime import date
 
+from app.exhibits.formats import long_date
+
 
 def month_of(day: date) -> int:
     return day.year * 12 + day.month - 1
@@ -27,8 +29,7 @@ def month_name(month: int) -> str:
 
 
 def month_end_name(month: int) -> str:
-    day = last_day(month)
-    return f"{day.day} {day:%B} {day.year}"
+    return long_date(last_day(month))
 
 
 def month_names(months: Sequence[int], most: int = 6) -> str:

@@ -137,7 +137,7 @@ def test_an_earlier_valuation_leaves_later_years_out():
 @pytest.mark.parametrize(
     ("changes", "tables", "code"),
     [
-        ({}, {"slope": None}, "missing-table"),
+        ({}, {"slope": None}, "assumption-needed"),
         ({}, {"slope": "duration,slope\n1,0.5\n3,0.7\n"}, "slope-missing"),
         ({}, {"slope": "duration,slope\n1,37\n2,52\n"}, "out-of-range"),
         ({}, {"actual_claims": CLAIMS + "2019,1,5\n"}, "claims-without-premium"),

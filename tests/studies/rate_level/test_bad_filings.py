@@ -180,3 +180,29 @@ def test_no_changed_cell_or_lost_row_ends_in_a_traceback(name, draws):
     except InputError as error:
         outcome = error.findings[0].message
     assert outcome.endswith(".")
+
+
+def test_everything_that_has_no_default_is_asked_for_at_once():
+    with pytest.raises(InputError) as raised:
+        run({name: text for name, text in delaware().items() if name != "assumptions.toml"})
+    assert [finding.field for finding in raised.value.findings] == [
+        "filing.effective_date",
+        "expenses.current.of_premium",
+        "expenses.proposed.of_premium",
+        "current_collectible_ratio",
+    ]
+
+
+def test_expenses_left_out_or_typed_as_fractions_qualify_the_answer():
+    result = run(delaware(), {"expenses.proposed": {"of_premium": {"commission": 0.0007}}})
+    assert {"tiny-expenses", "no-adjustment-expense"} <= {finding.code for finding in result.findings}
+    assert any("no loss adjustment expense" in caveat for caveat in result.caveats)
+
+
+def test_selections_with_nothing_to_fall_back_on_make_no_empty_chart():
+    texts = delaware() | {"call_data.csv": re.sub(r".*prior.*\n", "", ALL["call_data.csv"])}
+    only_tails = {"average_years": 4, "selected_tail": {"indemnity": 1.02, "medical": 1.1, "premium": 1}}
+    result = run(texts, {"development": only_tails, "trend.selected_annual_frequency": None})
+    assert [chart.key for chart in result.charts if chart.exhibit in ("sensitivity", "alternatives")] == [
+        "alternatives"
+    ]

@@ -18,7 +18,7 @@ def test_every_date_ten_years_later_gives_the_same_figures():
         return re.sub(r"(?<![\w.])(19[789]\d|200\d)(?![\d.])", lambda year: str(int(year[0]) + 10), text)
 
     result, original = run({name: later(text) for name, text in delaware(True).items()}), run(delaware(True))
-    assert result.title.endswith("December 1, 2013")
+    assert result.title.endswith("1 December 2013")
     assert changes_of(result) == FILED
     for shifted, same in zip(figures(result), figures(original), strict=True):
         assert shifted == pytest.approx(same)

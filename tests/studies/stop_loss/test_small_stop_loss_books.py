@@ -215,3 +215,7 @@ def test_the_illustrative_listing_runs_on_derived_factors():
     result = checked_run("stop-loss", health_files("stop-loss-listing"), changes)
     parts = result.summary["by_coverage"].values()
     assert sum(each["reserve"] for each in parts) == pytest.approx(result.summary["reserve"])
+
+
+def test_loads_typed_as_fractions_of_a_percent_qualify_the_answer():
+    assert run({"expense_loads.commission": 0.0031}).caveats == ["The expense loads come to only 0.31% of premium."]

@@ -224,7 +224,7 @@ def rate_change(outlook: Outlook) -> Exhibit:
         columns=[
             Column(key="now", title="At current rates", format="percent"),
             Column(key="minimum", title="Minimum", format="percent"),
-            Column(key="met", title="Today", format="text"),
+            Column(key="met", title="At current rates it is", format="text"),
             Column(key="change", title="Rate change", format="percent", note="brings that ratio to its minimum."),
             Column(key="after", title="After the governing change", format="percent"),
         ],

@@ -181,8 +181,16 @@ def _not_reviewed(analysis: Analysis, book: ClassBook) -> Iterator[Exhibit]:
     )
     for index, each in small:
         sheet.add(safe_key(each.code), each.code, _small_class(sheet, book, index, each))
-    yield sheet.done()
-    if scale is not None:
+    if scale is None:
+        yield sheet.done()
+    else:
+        multipliers = {book.found.groups[each.group].multiplier for _, each in small}
+        times = sorted({f"{multiplier * terms.current_loss_cost_share:.2f}" for multiplier in multipliers}, key=float)
+        yield sheet.done(
+            "As the method prescribes, (3) applies the pure premium multiplier to a loss cost. That makes it "
+            f"{' to '.join(dict.fromkeys((times[0], times[-1])))} times the rate that the reference state's "
+            "relativity alone would give."
+        )
         yield _reference_scale(analysis, book, scale)
 
 

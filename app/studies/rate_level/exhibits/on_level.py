@@ -126,7 +126,7 @@ def _benefit_levels(analysis: Analysis, name: str, found: Mapping[int, OnLevel])
         amount(
             "months",
             "Months into the year",
-            note="is counted from January 1, to the nearest half month.",
+            note="is counted from 1 January, to the nearest half month.",
             format="amount:1",
         ),
         factor(

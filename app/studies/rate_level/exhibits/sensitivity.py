@@ -16,17 +16,19 @@ _RERUN = "Each row is the whole filing worked out again with that one change. A 
 
 def sensitivity_part(analysis: Analysis, withdrawn: Sequence[Trial]) -> Part:
     part = Part()
+    charted = any(trial.indication for trial in withdrawn)
     if withdrawn:
         exhibit = _trials(
             analysis, "sensitivity", "The indication without each selection", withdrawn, "Selected", "Computed"
         )
         part.exhibits.append(exhibit)
-        part.charts.append(_chart(analysis, exhibit, "Indicated change without each selection", lead=True))
+        if charted:
+            part.charts.append(_chart(analysis, exhibit, "Indicated change without each selection", lead=True))
     exhibit = _trials(
         analysis, "alternatives", "The indication under other choices", list(other_choices(analysis)), "In use", "Tried"
     )
     part.exhibits.append(exhibit)
-    part.charts.append(_chart(analysis, exhibit, "Indicated change under other choices", lead=not withdrawn))
+    part.charts.append(_chart(analysis, exhibit, "Indicated change under other choices", lead=not charted))
     return part
 
 

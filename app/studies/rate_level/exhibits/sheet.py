@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any, Literal
 
 from app.engines.rate_level.rounding import COEFFICIENT_PLACES, FACTOR_PLACES
@@ -67,10 +66,6 @@ def amount(key: str, title: str, formula: str | None = None, note: str | None = 
 
 def text(key: str, title: str) -> Column:
     return Column(key=key, title=title, format="text")
-
-
-def long_date(when: date) -> str:
-    return f"{when:%B} {when.day}, {when.year}"
 
 
 def added(formulas: Iterable[str]) -> str:

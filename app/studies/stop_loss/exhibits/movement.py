@@ -14,6 +14,7 @@ from app.studies.stop_loss.months import month_name, month_of
 from app.studies.stop_loss.tables import coverages_of
 
 SECTION = "Movement"
+_INCURRED = "is the loss ratio × the premium collected between the two dates."
 _TOTAL = "[movement_by_year!{}@total]"
 
 
@@ -62,12 +63,12 @@ def movement_by_year(book: Book, since: int) -> Exhibit:
         )
         cells["reserve"] = position_of(entries).reserve
         rows.append(derived_row(str(year), str(year), cells))
-    group = "Expected claims on premium collected"
+    group = "Incurred on"
     closing = "[opening]+[earned]+[new_business]-[expected_paid]"
     columns = [
         Column(key="opening", title=f"Reserve, {month_name(since)}", note="is worked out on today's basis."),
-        Column(key="earned", title="Earlier months", group=group),
-        Column(key="new_business", title="New business", group=group),
+        Column(key="earned", title="Policies in force", group=group, note=_INCURRED),
+        Column(key="new_business", title="New policies", group=group, note=_INCURRED),
         Column(key="expected_paid", title="Expected payments", note="is model ultimate × the rise in the lag factor."),
         Column(key="reserve", title=f"Reserve, {month_name(now)}", formula=closing),
     ]
@@ -107,12 +108,26 @@ def reserve_bridge(book: Book, close: LastClose) -> Exhibit:
         notes.append("Revised basis is the effect, at the last close, of premium, ratios and lags changed since.")
     expected_paid = fsum(move.expected_paid for _, move in moves)
     rows += [
-        _line("earned", "Earlier months", fsum(m.earned for new, m in moves if not new), _TOTAL.format("earned")),
-        _line("new_business", "New business", fsum(m.earned for new, m in moves if new), _TOTAL.format("new_business")),
+        _line(
+            "earned",
+            "Incurred on policies in force",
+            fsum(m.earned for new, m in moves if not new),
+            _TOTAL.format("earned"),
+        ),
+        _line(
+            "new_business",
+            "Incurred on new policies",
+            fsum(m.earned for new, m in moves if new),
+            _TOTAL.format("new_business"),
+        ),
         _line("expected_paid", "Expected payments", 0 - expected_paid, f"0-{_TOTAL.format('expected_paid')}"),
         _line("closing", f"Reserve, {month_name(book.valuation)}", book.total.reserve, "SUM([amount@*])", "total"),
     ]
-    notes.insert(0, "Earlier months and new business add the claims expected on the premium that they collected.")
+    incurred = (
+        f"Incurred is the loss ratio × the premium collected since {then}: on policies already in force then, and on "
+        "those written since. Expected payments are what the lag factors say was paid in that time."
+    )
+    notes.insert(0, incurred)
     return _lines("reserve_bridge", f"The reserve since {then}", rows, notes)
 
 

@@ -1,0 +1,53 @@
+"""The assumptions that have no sensible default, asked for all at once, and the slips made in giving them."""
+
+from collections.abc import Iterator
+
+from app.data.dataset import Dataset
+from app.exhibits.formats import show
+from app.findings import Finding, InputError
+from app.studies.rate_level.assumptions import RateLevelAssumptions, RateOfReturn
+from app.studies.rate_level.names import key_of, listed, words
+
+_TINY = 0.02  # below this, fractions were probably typed where percentages were asked for
+
+
+def require_essentials(data: Dataset, given: RateLevelAssumptions) -> None:
+    remedy = "Set this in the assumptions."
+    needed = [
+        Finding(severity="error", code="assumption-needed", message=message, remedy=remedy, field=field)
+        for field, message in _lacking(data, given)
+    ]
+    if needed:
+        raise InputError(*needed)
+
+
+def _lacking(data: Dataset, given: RateLevelAssumptions) -> Iterator[tuple[str, str]]:
+    if given.filing.effective_date is None:
+        yield "filing.effective_date", "The filing has no effective date."
+    for name, loading in (("current", given.expenses.current), ("proposed", given.expenses.proposed)):
+        if not any(loading.of_premium.model_dump().values()):
+            yield f"expenses.{name}.of_premium", f"The {name} rates have no expense provisions."
+    if table := data.tables.get("collectible_premium"):
+        # A row of totals is refused later, at its own place.
+        settled = {"total", "", *map(key_of, given.current_collectible_ratio)}
+        groups = dict.fromkeys(map(key_of, table.columns["industry_group"]))
+        if bare := [f"“{words(group)}”" for group in groups if group not in settled]:
+            yield "current_collectible_ratio", f"There is no current collectible premium ratio for {listed(bare)}."
+    if data.tables.get("irr_patterns"):
+        for name in ("pre_tax_return", "reserve_to_surplus", "cost_of_capital"):
+            if getattr(given.irr, name) is None:
+                yield f"irr.{name}", f"The rate of return model needs “{RateOfReturn.model_fields[name].title}”."
+
+
+def expense_findings(given: RateLevelAssumptions) -> Iterator[Finding]:
+    def warning(code: str, message: str, remedy: str, field: str) -> Finding:
+        return Finding(severity="warning", code=code, message=message, remedy=remedy, field=f"expenses.{field}")
+
+    for name, loading in (("current", given.expenses.current), ("proposed", given.expenses.proposed)):
+        if (total := sum(map(abs, loading.of_premium.model_dump().values()))) < _TINY:
+            message = f"The {name} expense provisions come to only {show(total, 'percent:2')} of premium."
+            yield warning("tiny-expenses", message, "On a page, type 7 for 7%.", f"{name}.of_premium")
+    if not given.expenses.proposed.of_loss.loss_adjustment_expense:
+        message = "The proposed rates have no loss adjustment expense."
+        remedy = "Give its ratio to losses, unless the call data's losses include it."
+        yield warning("no-adjustment-expense", message, remedy, "proposed.of_loss.loss_adjustment_expense")
