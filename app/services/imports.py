@@ -58,7 +58,7 @@ def import_now(
     if kind is None:
         return filing.file_dataset(context, files, data)
     if to.study_id is None:
-        return tables.start_study(context, kind, to.name, files, data, to.changes)
+        return tables.start_study(context, kind, to.name, files, data, to.changes, to.incomplete)
     return tables.add_files(context, open_for_edit(context, to.study_id, to.edit), files, data, to.edit, to.incomplete)
 
 

@@ -23,6 +23,7 @@ from app.services.studies import StudyView
 from app.services.uploads import keep_files
 from app.studies.assumptions import with_changes
 from app.studies.kind import StudyKind
+from app.studies.running import require_tables
 
 GivenRow = dict[str, float | str | None]
 
@@ -40,10 +41,17 @@ def start_study(
     files: Sequence[SourceFile],
     data: Dataset,
     changes: Mapping[str, Any],
+    incomplete: bool = False,
 ) -> StudyView:
-    """`data` is what the files were read as. `changes` set assumptions by dotted path, over the files' own."""
+    """`data` is what the files were read as. `changes` set assumptions by dotted path, over the files' own.
+
+    `incomplete` keeps tables that came with no assumptions, even if the study cannot run on the defaults.
+    """
     assumptions = revisions.complete(kind, with_changes(data.assumptions, changes))
-    check_runs(context, kind, data, assumptions)
+    if incomplete and not data.assumptions:
+        require_tables(kind, data)
+    else:
+        check_runs(context, kind, data, assumptions)
 
     def store(db: Session) -> int:
         keep_files(context, db, files)

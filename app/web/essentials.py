@@ -77,7 +77,14 @@ def _durational(fields: Fields, data: Dataset) -> Iterator[FormGroup]:
     yield _group("Slope in steps", hint, _picked(fields, "slope.", "first_year_ratio steps last_duration"))
 
 
-ESSENTIALS = {"rate-level": _rate_level, "stop-loss": _stop_loss, "durational": _durational}
+def _dfa(fields: Fields, data: Dataset) -> Iterator[FormGroup]:
+    yield _group("The projection", "", _picked(fields, "run.", "first_year years units"))
+    yield _group(
+        "The economy", "", _picked(fields, "", "interest.initial_rate interest.long_run_mean equity.risk_premium")
+    )
+
+
+ESSENTIALS = {"rate-level": _rate_level, "stop-loss": _stop_loss, "durational": _durational, "dfa": _dfa}
 
 
 def essentials_form(kind: str, whole: FormGroup, data: Dataset) -> FormGroup:

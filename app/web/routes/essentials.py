@@ -1,10 +1,12 @@
+from contextlib import suppress
+
 from fastapi import APIRouter, Request, Response
 
 from app.findings import InputError
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.services import revisions
 from app.services.context import Context
-from app.services.errors import NotFound
+from app.services.errors import NotFound, NotReady
 from app.services.results import dataset_of, result_of
 from app.services.studies import StudyView
 from app.web.essentials import ESSENTIALS, essentials_form
@@ -38,7 +40,8 @@ def save_essentials(context: Caller, study_id: Id, edit: GivenEdit, submitted: G
     except InputError as error:
         raise in_the_forms_terms(error, form) from None
     try:
-        result_of(context, study)
+        with suppress(NotReady):
+            result_of(context, study)
     except InputError:
         return redirect(f"/studies/{study_id}/essentials")
     return redirect(f"/studies/{study_id}")

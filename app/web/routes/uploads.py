@@ -27,7 +27,7 @@ def new_study(request: Request, context: Caller, kind: str) -> Response:
 def start_study(
     context: Caller, kind: str, files: GivenFiles, options: GivenOptions, name: Annotated[Name | None, Form()] = None
 ) -> Response:
-    stored = receive(context, files, Destination(options=options, kind=kind, name=name))
+    stored = receive(context, files, Destination(options=options, kind=kind, name=name, incomplete=True))
     return redirect(f"/jobs/{stored.id}" if isinstance(stored, JobView) else f"/studies/{stored.id}")
 
 

@@ -134,7 +134,7 @@ def test_a_state_with_one_market_and_only_the_required_tables_by_hand():
     indicated = sum(0.6 / factor for factor in on_level) / 3 / 0.8
     assert changes_of(result) == pytest.approx([indicated, indicated, indicated * 0.8 / 0.75])
     assert result.exhibit("trend_periods").value("2023", "period") == 2.5
-    assert {each.severity for each in result.findings} == {"info"}
+    assert [each.code for each in result.findings if each.severity != "info"] == ["no-adjustment-expense"]
 
 
 def test_without_portions_the_parallelogram_spreads_the_market_shares():
