@@ -16,7 +16,7 @@ from app.exhibits.formulas import footnotes
 from app.exhibits.html import body_rows
 from app.exhibits.model import Exhibit
 from app.exhibits.statements import item_title, month_title, origin_title
-from app.findings import InputError
+from app.findings import Finding, InputError
 from app.http.dependencies import Text
 from app.http.errors import Problem
 from app.resources import folder
@@ -25,7 +25,7 @@ from app.services.errors import NotReady
 from app.services.results import assumptions_of, result_of
 from app.services.revisions import Edit
 from app.services.studies import StudyView
-from app.studies.assumptions import short_titles
+from app.studies.assumptions import short_titles, words_of
 from app.studies.exporting import FORMATS
 from app.studies.registry import kinds
 from app.web.assets import asset_url
@@ -35,6 +35,12 @@ from app.web.typed import as_typed
 
 def moment(time: datetime) -> str:
     return f"{time.day} {time:%b %Y, %H:%M} UTC"
+
+
+def place_in_words(finding: Finding) -> str:
+    """A dotted path is for scripts; a page spells it out."""
+    field = finding.field and " › ".join(words_of(step) for step in finding.field.split("."))
+    return finding.model_copy(update={"field": field}).place
 
 
 def column_groups(exhibit: Exhibit) -> list[tuple[str | None, int]]:
@@ -57,6 +63,7 @@ templates = Environment(
 )
 templates.filters |= {
     "as_typed": as_typed,
+    "place_in_words": place_in_words,
     "show": show,
     "month_title": month_title,
     "item_title": item_title,

@@ -1,0 +1,32 @@
+import httpx
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from app.studies.registry import kinds
+from tests.support.crawl import crawl, load_example
+
+
+def serious_findings(page):
+    page.wait_for_function("() => [...document.querySelectorAll('.plot')].every(plot => plot.querySelector('svg'))")
+    violations = Axe().run(page).response["violations"]
+    return [
+        f"{page.url}: {each['id']}: {each['nodes'][0]['html'][:200]}"
+        for each in violations
+        if each["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("kind", kinds())
+def test_no_page_has_a_serious_finding_or_runs_off_a_laptops_screen(page, server, kind):
+    with httpx.Client(base_url=server.url, timeout=120) as client:
+        study = f"/studies/{load_example(client, kind)}"
+        urls = [url for url, _ in crawl(client)]
+    # Pages made from one template are tried once: the general ones with the first kind, and one of each family.
+    own = [url for url in urls if kind == "reserves" or url.startswith(study)]
+    families = {tuple(url.partition("?")[0].split("/")[:4]): url for url in reversed(own)}
+    findings = []
+    for url in families.values():
+        page.goto(url)
+        findings += serious_findings(page)
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), url
+    assert findings == []
