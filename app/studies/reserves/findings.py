@@ -27,7 +27,16 @@ def statement_findings(book: Book) -> list[Finding]:
     """What the readers and the identities found in the book's statements, up to its valuation."""
     read = [finding for statement in book.statements for finding in statement.findings]
     found = [*read, *check_statements(book.statements)]
-    return [finding for finding in found if (finding.evaluation or 0) <= book.valuation]
+    return [_correctable(book, finding) for finding in found if (finding.evaluation or 0) <= book.valuation]
+
+
+def _correctable(book: Book, finding: Finding) -> Finding:
+    """A finding about one figure names the statement that it is taken from, so that it can be corrected there."""
+    if finding.statement_year or not finding.evaluation:
+        return finding
+    key = finding.part, finding.item, finding.origin, finding.evaluation
+    holding = (each.year for each in book.statements[::-1] if any(value.key == key for value in each.values))
+    return finding.model_copy(update={"statement_year": next(holding, None)})
 
 
 def review_findings(review: Review, assumptions: ReserveAssumptions) -> list[Finding]:

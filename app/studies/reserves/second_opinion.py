@@ -74,7 +74,7 @@ def range_caveats(opinions: Mapping[str, SecondOpinion]) -> list[str]:
         return []
     estimates = [f"{amount_in_words(each.position.book, each.reserve)} {basis}" for basis, each in opinions.items()]
     said = [
-        f"The 90% range is the calibrated method's, a second opinion that takes no selections and estimates "
+        f"The reserve's 90% range is the calibrated method's, a second opinion that takes no selections and estimates "
         f"{listed(estimates)}. It was back-tested on annual, net US liability triangles, and on nothing else."
     ]
     for basis, each in opinions.items():

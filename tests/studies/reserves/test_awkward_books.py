@@ -237,3 +237,10 @@ def test_a_book_is_chosen_by_code_or_name():
     assert refusal(data, company="Twin").remedy.endswith(": 2 (Twin), 3 (Twin).")
     assert "wkcomp" in refusal(data, company="1").remedy
     assert refusal(data, company="1", line="medmal").found == "medmal"
+
+
+def test_an_outlying_cell_names_the_statement_in_which_to_correct_it():
+    paid = [[100, 150 * (10 if origin == 2 else 1), 160][: 7 - origin] for origin in range(7)]
+    data = triangles(paid_net=paid)
+    outlier = finding(reviewed(data), "outlying-link-ratio")
+    assert (outlier.found, outlier.statement_year) == (1500, data.statements[0].year)
