@@ -1,18 +1,33 @@
 """Importing the industry file, and rendering a review page."""
 
+import os
 import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import pandas as pd
+from fastapi.testclient import TestClient
 
 from app.resources import chainladder_sample
-from benchmarks.timing import forget, fresh_client, seconds
+from app.server import serving_app
+from benchmarks.timing import forget, seconds
+
+
+@contextmanager
+def serving_client() -> Iterator[TestClient]:
+    """The application as `serve` sets it up, its garbage collector included, on a new SQLite database."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["RESERVE_REVIEW_DATABASE_URL"] = f"sqlite:///{folder}/benchmark.sqlite3"
+        with TestClient(serving_app(), base_url="http://localhost") as client:
+            yield client
 
 
 def main() -> None:
     path = chainladder_sample("clrd2025.csv")
     parsing = seconds(lambda: pd.read_csv(path), 5)
-    with fresh_client() as client:
+    with serving_client() as client:
         [ham] = client.post("/api/v1/examples/reserves").json()["study_ids"]
         importing = seconds(lambda: client.post("/api/v1/examples/industry").raise_for_status())
         print(f"Import clrd2025.csv: {importing:.2f} s (target 5 s), {importing / parsing:.0f} times pandas.read_csv")

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from fastapi.testclient import TestClient
 
+from app.engines.reserving.remembering import forget_all
 from app.server import create_app
 from app.settings import Settings
 
@@ -36,3 +37,4 @@ def forget(client: TestClient) -> None:
     runtime = client.app.state.runtime
     runtime.datasets.clear()
     runtime.results.clear()
+    forget_all()

@@ -56,18 +56,22 @@ def simulate(triangle: Floats, used: Mask, draws: int, seed: int) -> Bootstrap |
     mean = np.nan_to_num(model.expected).T[..., None]  # (age, origin, draw), so that every step runs along the draws
     spread, batch = np.sqrt(np.abs(mean)), max(_CELLS_AT_ONCE // triangle.size, 32)
     remaining, collapsed = np.empty((len(age), draws)), 0
+    plan = [(_rows(age >= at), _rows(age < at) if at and (age < at).any() else None) for at in range(len(mean))]
+    pairs = [(_rows(used[:, at]), _rows(used[age > at, at])) for at in range(len(mean) - 1)]
     for start in range(0, draws, batch):
         size = min(batch, draws - start)
         amounts = np.zeros((len(age), size))
         rises, falls, failed = np.zeros_like(amounts), np.zeros_like(amounts), np.zeros(size, dtype=bool)
-        for at in range(triangle.shape[1]):
-            seen, ahead = _rows(age >= at), _rows(age < at)
+        for at, (seen, ahead) in enumerate(plan):
             picks = random.integers(model.residuals.size, size=amounts[seen].shape, dtype=np.int32)
-            step = model.residuals.take(picks) * spread[at, seen] + mean[at, seen]
-            if at and (age < at).any():
-                opening = amounts[_rows(used[:, at - 1])].sum(axis=0)
+            step = model.residuals.take(picks)
+            step *= spread[at, seen]
+            step += mean[at, seen]
+            if ahead is not None:
+                among_all, among_seen = pairs[at - 1]
+                opening = amounts[among_all].sum(axis=0)
                 failed |= opening <= 0
-                projected = amounts[ahead] * divide(step[_rows(used[seen, at - 1])].sum(axis=0), opening)
+                projected = amounts[ahead] * divide(step[among_seen].sum(axis=0), opening)
                 rises[ahead] += np.maximum(projected, 0)
                 falls[ahead] -= np.minimum(projected, 0)
                 amounts[ahead] += projected
@@ -85,4 +89,4 @@ def _rows(wanted: Mask) -> slice | Indices:
 
 def _gamma(random: np.random.Generator, means: Floats, scale: float) -> Floats:
     """Gammas of one scale sum to a gamma, so one draw stands for all of an origin's increments of one sign."""
-    return random.standard_gamma(means / scale) * scale if scale > 0 else means
+    return random.standard_gamma(means / scale) * scale if scale > 0 and means.any() else means

@@ -8,6 +8,7 @@ import numpy as np
 
 P = ParamSpec("P")
 T = TypeVar("T")
+_FORGETTERS: list[Callable[[], None]] = []
 
 
 class _Call:
@@ -39,4 +40,10 @@ def remembered(function: Callable[P, T]) -> Callable[P, T]:
     def ask(*arguments: P.args, **named: P.kwargs) -> T:
         return answer(_Call(arguments, named))
 
+    _FORGETTERS.append(answer.cache_clear)
     return ask
+
+
+def forget_all() -> None:
+    for forget in _FORGETTERS:
+        forget()

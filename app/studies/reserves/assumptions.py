@@ -73,10 +73,10 @@ class Ranges(AssumptionGroup):
     bootstrap: Literal["when_quick", "always", "never"] = Field(
         default="when_quick",
         title="Run the bootstrap",
-        description="At 10,000 draws it is quick on up to 17 origins by 17 ages.",
+        description="At 5,000 draws it is quick on up to 24 origins by 24 ages.",
         json_schema_extra={"labels": {"when_quick": "When it is quick", "always": "Always", "never": "Never"}},
     )
-    draws: int = Field(default=10_000, ge=100, le=100_000, title="Bootstrap draws", description="How many to simulate.")
+    draws: int = Field(default=5_000, ge=100, le=100_000, title="Bootstrap draws", description="How many to simulate.")
     seed: int = Field(default=1, ge=0, le=2**32, title="Bootstrap seed", description="The same seed, the same draws.")
 
 

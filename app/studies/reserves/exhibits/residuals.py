@@ -8,7 +8,7 @@ import numpy as np
 
 from app.engines.reserving import diagnostics, patterns
 from app.exhibits import charts
-from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.exhibits.model import Chart, Column, Exhibit, Row, plain
 from app.findings import Finding
 from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.book import Book
@@ -146,9 +146,10 @@ def _residuals(book: Book, position: Position, measure: str, projection: Project
         }
         for o, at in np.argwhere(shown & used).tolist()[-_MOST_DRAWN:]
     ]
-    return Part(
-        [exhibit], [_heat_map(exhibit, name, points), *(_scatter(exhibit, name, points, each) for each in _ALONG)]
-    )
+    drawn = [_heat_map(exhibit, name), *(_scatter(exhibit, name, each) for each in _ALONG)]
+    # The four share their points, which are plain numbers already and would be slow to validate four times over.
+    data = plain({"values": points})
+    return Part([exhibit], [chart.model_copy(update={"spec": {**chart.spec, "data": data}}) for chart in drawn])
 
 
 _TOOLTIP = [
@@ -159,7 +160,7 @@ _TOOLTIP = [
 ]
 
 
-def _heat_map(exhibit: Exhibit, name: str, points: list[dict[str, Any]]) -> Chart:
+def _heat_map(exhibit: Exhibit, name: str) -> Chart:
     scale = {"domain": [-2.5, 0, 2.5], "range": ["#56a0d3", "#f7f7f7", "#ee8a4e"], "clamp": True, "interpolate": "rgb"}
     colour = {"field": "residual", "type": "quantitative", "scale": scale, "legend": None}
     layers: list[dict[str, Any]] = [{"mark": "rect", "encoding": {"color": colour}}]
@@ -173,12 +174,10 @@ def _heat_map(exhibit: Exhibit, name: str, points: list[dict[str, Any]]) -> Char
         "tooltip": _TOOLTIP,
     }
     title = f"{name} link ratios: orange is high for the age, blue is low"
-    return charts.custom(
-        f"{exhibit.key}_heat_map", title, exhibit, {"data": {"values": points}, "encoding": encoding, "layer": layers}
-    )
+    return charts.custom(f"{exhibit.key}_heat_map", title, exhibit, {"encoding": encoding, "layer": layers})
 
 
-def _scatter(exhibit: Exhibit, name: str, points: list[dict[str, Any]], field: str) -> Chart:
+def _scatter(exhibit: Exhibit, name: str, field: str) -> Chart:
     y = {"field": "residual", "type": "quantitative", "title": "Residual"}
     x: dict[str, Any] = {
         "field": field,
@@ -193,6 +192,4 @@ def _scatter(exhibit: Exhibit, name: str, points: list[dict[str, Any]], field: s
         {"mark": {"type": "line", "color": charts.RISE}, "encoding": {"y": {**y, "aggregate": "mean"}}},
     ]
     title = f"{name} residuals by {_ALONG[field].lower()}, with their mean"
-    return charts.custom(
-        f"{exhibit.key}_by_{field}", title, exhibit, {"data": {"values": points}, "encoding": {"x": x}, "layer": layers}
-    )
+    return charts.custom(f"{exhibit.key}_by_{field}", title, exhibit, {"encoding": {"x": x}, "layer": layers})

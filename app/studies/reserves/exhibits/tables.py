@@ -83,8 +83,10 @@ def stated(key: str, title: str, book: Book, name: str, **column: Any) -> Figure
 
 def sum_of(sources: Iterable[Source]) -> str:
     """The formula of a figure that comes from statements."""
-    terms = [("+" if sign > 0 else "-") + statement_cell(valuation, value) for sign, valuation, value in sources]
-    return "".join(terms).removeprefix("+")
+    formula = ""
+    for sign, valuation, value in sources:
+        formula += ("-" if sign < 0 else "+" if formula else "") + statement_cell(valuation, value)
+    return formula
 
 
 def cells_where(column: str, origins: Sequence[str], wanted: Iterable[bool]) -> str:
