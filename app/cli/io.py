@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from pathlib import Path
@@ -39,7 +40,7 @@ _FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "decimal_mark": (str, "MARK", "A point or a comma."),
     "date_order": (str, "ORDER", "mdy or dmy."),
     "column": (list[str], "CAPTION=NAME", "Say what a column holds, or `ignore` it. Repeatable."),
-    "source": (list[str], "KEY:OPTION=VALUE", "An option for one file, sheet or table: book.xlsx:Notes:skip=true."),
+    "source": (list[str], "KEY:OPTION=VALUE", "An option for one file, sheet or table: book.xlsx:Sheet2:skip=true."),
 }
 _SWITCHES = {"cumulative": "--cumulative/--incremental", "ratios": "--ratios/--amounts"}
 
@@ -90,13 +91,19 @@ def read_paths(paths: Sequence[Path]) -> list[SourceFile]:
     for path in paths:
         try:
             inside = sorted(filter(_is_input, path.iterdir())) if path.is_dir() else [path]
-            files += [SourceFile(each.name, _content(each)) for each in inside]
+            files += [(each, _content(each)) for each in inside]
         except OSError as error:
             cause = f"It cannot be read: {error.strerror}."
             raise InputError.of("unreadable", cause, "Check the path.", file=str(error.filename or path)) from None
         if not inside:
-            raise InputError.of("no-input", "The folder holds no files.", "Check the path.", file=str(path))
-    return files
+            folders = sorted(each for each in path.iterdir() if each.is_dir() and not each.name.startswith("."))
+            remedy = (
+                f"Folders inside it are not read. Name them, such as {folders[0]}." if folders else "Check the path."
+            )
+            raise InputError.of("no-input", "The folder holds no files.", remedy, file=str(path))
+    # Options and findings tell files apart by name, so two of one name keep their folders.
+    names = Counter(path.name for path, _ in files)
+    return [SourceFile(path.name if names[path.name] == 1 else path.as_posix(), content) for path, content in files]
 
 
 def _content(path: Path) -> bytes:
@@ -114,17 +121,21 @@ def _is_input(path: Path) -> bool:
 
 
 def write_output(content: bytes, out: Path | None) -> None:
-    if out is None:
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
-        return
+    if out is None and sys.stdout.isatty() and content.startswith((b"PK", b"%PDF")):
+        raise InputError.of("unwritable", "A terminal cannot show this format.", "Name a file.", field="--out")
     try:
-        out.write_bytes(content)
+        if out is None:
+            sys.stdout.buffer.write(content)
+            sys.stdout.buffer.flush()
+        else:
+            out.write_bytes(content)
+    except BrokenPipeError:
+        raise  # the reader has seen enough, and Typer ends quietly
     except OSError as error:
         cause = f"It cannot be written: {error.strerror}."
-        raise InputError.of("unwritable", cause, "Choose another --out.", file=str(out)) from None
+        raise InputError.of("unwritable", cause, "Choose another --out.", file=str(out or "standard output")) from None
 
 
 def report(findings: Iterable[Finding]) -> None:
-    for finding in findings:
-        print(f"{finding.severity}: {finding}", file=sys.stderr)
+    for line in dict.fromkeys(f"{finding.severity}: {finding}" for finding in findings):
+        print(line, file=sys.stderr)

@@ -12,13 +12,24 @@ from app.ingest.dates import Period, read_periods, readings
 from app.ingest.grid import Cells, quoted, words
 from app.ingest.limits import MAX_AGE_MONTHS, MAX_AGES, MAX_ORIGINS
 from app.ingest.options import GRAIN_MONTHS
+from app.ingest.origin_spellings import plain_origin, plain_origins
 
 _NUMBERED = re.compile(r"(?:ay|origin|year|period)?[ _]*(\d{1,3})(?:\.0)?", re.IGNORECASE | re.ASCII)
 _AGE = re.compile(
     r"(?:dev\w*?|lag|age|year|yr|dy|month|[xdm])?[ _.]*(\d{1,4})(?:[.,]0+)?"
-    r"[ _]*(?:m|mos?|mths?|months?|y|yrs?|years?)?\.?",
+    r"(?:st|nd|rd|th)?[ _]*(?:m|mos?|mths?|months?|y|yrs?|years?|report)?\.?",
     re.IGNORECASE | re.ASCII,
 )
+# As the notes to IFRS accounts count ages.
+_OWN_YEAR_END = re.compile(
+    r"(at )?(the )?end of (the )?(accident|underwriting|policy|loss|first) year\W*", re.IGNORECASE
+)
+_YEARS_LATER = re.compile(r"\W*(\w+) years? later\W*", re.IGNORECASE | re.ASCII)
+_COUNTED = {
+    spelling: number
+    for number, word in enumerate(words("one two three four five six seven eight nine ten eleven twelve"), 1)
+    for spelling in (word, str(number))
+}
 _UNITS = {"month": 1, "mo": 1, "mth": 1, "quarter": 3, "qtr": 3, "year": 12, "yr": 12}
 _GRAIN_NAMES = {1: "month", 3: "quarter", 6: "half-year", 12: "year"}
 
@@ -31,12 +42,17 @@ class Origins(NamedTuple):
 
 
 def is_origin(text: str) -> bool:
-    return bool(_NUMBERED.fullmatch(text) or readings(text))
+    return bool(_NUMBERED.fullmatch(text) or readings(plain_origin(text)))
 
 
 def age_in(text: str) -> int | None:
-    match = _AGE.fullmatch(text) if len(text) < 40 else None
-    return int(match[1]) if match and int(match[1]) < MAX_AGE_MONTHS else None
+    if len(text) >= 40:
+        return None
+    if match := _AGE.fullmatch(text):
+        return int(match[1]) if int(match[1]) < MAX_AGE_MONTHS else None
+    if later := _YEARS_LATER.fullmatch(text):
+        return _COUNTED.get(later[1].lower())
+    return 0 if _OWN_YEAR_END.fullmatch(text) else None
 
 
 def read_origins(cells: Cells) -> Origins:
@@ -50,6 +66,7 @@ def read_origins(cells: Cells) -> Origins:
             cause = "{} seems to be a year without its century."
             cells.refuse([0], "not-an-origin", cause, "Write years with four digits.")
     else:
+        cells = plain_origins(cells)
         periods = _periods(cells, "an origin period", "2005, 2005Q3 or 2005-07")
         labels, grain, year_end = _dated(cells, periods, year_end)
     if len(set(labels.values())) > MAX_ORIGINS:
@@ -106,6 +123,9 @@ def _step(months: Iterable[int]) -> int:
 def read_evaluations(cells: Cells, origins: Origins, caption: str, filled: Sequence[bool]) -> list[int]:
     """The month index at whose end each figure stood. `filled` marks the cells that hold a figure."""
     ages = {text: age for text in set(cells.texts) if (age := age_in(text)) is not None}
+    if any(map(_YEARS_LATER.fullmatch, ages)) and not any(map(_OWN_YEAR_END.fullmatch, ages)):
+        cause = "Ages such as {} with no “At end of accident year” follow each balance sheet's reserve, not an origin."
+        cells.refuse([0], "not-a-triangle", cause, "Give the table by accident year, with its ages in months.")
     if 2 * len(ages) > len(set(cells.texts)):
         remedy = f"Give a lag, or an age of under {MAX_AGE_MONTHS} months."
         cells.refuse_texts(set(cells.texts) - ages.keys(), "impossible-age", "{} is not a possible age.", remedy)

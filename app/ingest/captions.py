@@ -10,7 +10,8 @@ from app.ingest.grid import squash, words
 _PERIOD = "(year|yr|quarter|qtr|halfyear|month|period|date)"
 _ROLES = {
     "origin": re.compile(f"(origin|accident|acc|loss|policy|underwriting|uw|report|treaty|occurrence){_PERIOD}s?"
-                         "|origin|ay|py|uwy|uy|cohort|accident"),
+                         "|origin|ay|py|uwy|uy|cohort|accident|(incurred|incurral)(year|yr)"
+                         "|years?(of(loss|accident|origin|account|occurrence)|(inwhich\\w+)?incurred)"),
     "evaluation": re.compile(f"(calendar|cal|valuation|val|evaluation|eval|statement){_PERIOD}?s?|as(of|at)(date)?|cy"),
     "age": re.compile(f"(development|devel|dev|age|lag|maturity|delay)(age|lag)?(in)?{_PERIOD}?s?|dy"
                       "|months(ofdevelopment)?"),
@@ -88,7 +89,7 @@ def basis_of(text: str) -> str | None:
 
 def is_derived(caption: str) -> bool:
     """Ratios, averages and estimates, which stand beside triangles and are not part of them."""
-    return any(map(_DERIVED.fullmatch, words(re.sub(r"(?i)net of .*", "", caption))))
+    return any(map(_DERIVED.fullmatch, words(re.sub(r"(?i)(net|gross) of .*", "", caption))))
 
 
 def is_loss_ratio(title: str) -> bool:
@@ -103,7 +104,7 @@ def measure_of(caption: str) -> Measure | None:
     have = set(said)
     if is_derived(caption):
         return None
-    incremental = bool(have & {"incremental", "increments", "incr"})
+    incremental = bool(have & {"incremental", "increments", "incr", "noncumulative"}) or {"non", "cumulative"} <= have
     if have & _COUNT_WORDS or (said[:1] == ["claims"] and said[1:] in (["reported"], ["outstanding"])):
         kind = _count(have)
         return Measure(kind, None, incremental) if kind else None
@@ -119,8 +120,19 @@ def measure_of(caption: str) -> Measure | None:
         kinds[0] = "bulk"
     elif kinds == ["paid", "case"]:
         kinds[0] = "reported"
-    expense = have & {"alae", "dcc", "lae", "ulae", "expense", "expenses"} and not have & {"loss", "losses", "claims"}
-    return Measure(kinds[0], basis, incremental, bool(expense or "written" in have))
+    return Measure(kinds[0], basis, incremental, is_expense(caption) or "written" in have)
+
+
+def is_expense(caption: str) -> bool:
+    """Adjustment expense without the losses."""
+    have = set(words(caption))
+    losses = {"loss", "losses", "claims", "indemnity", "incl", "including", "excl", "excluding", "ex", "with"}
+    return bool(have & {"alae", "dcc", "lae", "ulae", "expense", "expenses"}) and not have & losses
+
+
+def is_average(title: str) -> bool:
+    """Surer than `is_derived`, for a sheet's name: “Paid LDFs” often begins with the paid triangle itself."""
+    return re.search(r"severit|average|avg|frequency|paid to (incurred|reported)", " ".join(words(title))) is not None
 
 
 def _count(have: set[str]) -> str | None:

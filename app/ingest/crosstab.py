@@ -8,7 +8,7 @@ from app.data.tables import ColumnSpec, TableSpec
 from app.ingest.columns import names_of
 from app.ingest.dates import readings
 from app.ingest.grid import Cells, Grid, is_total, quoted, squash, words
-from app.ingest.headers import is_note, note_unused, refuse_huge, refuse_overflow
+from app.ingest.headers import is_note, note_unused, refuse_huge, refuse_overflow, second_header
 from app.ingest.limits import FIRST_YEAR, HEADER_SEARCH_ROWS, LAST_YEAR
 from app.ingest.numbers import is_missing, parse_figure, read_numbers
 
@@ -85,7 +85,7 @@ def _fits(text: str, key: ColumnSpec) -> bool:
 def read_crosstab(grid: Grid, spec: TableSpec, top: Crosstab) -> dict[str, Cells]:
     """The cells of the same table in long form. An empty cell or a dash makes no row."""
     assert spec.wide is not None
-    rows = grid.body(top.row)
+    rows = grid.body(top.row)[1 if spec.wide.suffix and second_header(grid, top.row) else 0 :]
     while rows and (is_note(grid.rows[rows[-1]]) or not any(map(str.isalnum, "".join(grid.rows[rows[-1]])))):
         rows.pop()
     note_unused(grid, top.row, {top.side, *top.columns, top.total or 0})

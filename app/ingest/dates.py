@@ -33,7 +33,7 @@ _MONTHS = {
 }
 _TIME = re.compile(r"[T ]\s*\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m|Z|UTC|[-+]\d\d:?\d\d)?$", re.IGNORECASE)
 _TOKEN = re.compile(r"[0-9]+|[^\W0-9]+")
-_FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "m", "ay", "py", "uy", "uwy", "cy", "fy", "ry", "year", "x"}
+_FILLERS = set(words("de del of as at st nd rd th m ay py uy uwy cy fy ry ye fye year end ended ending x"))
 _SERIALS = range(18_264, 73_051)  # a spreadsheet's day numbers for 1950 to 2099
 _CENTURY_PIVOT = 50
 

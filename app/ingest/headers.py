@@ -1,5 +1,6 @@
 """Finding a table's header row, and the rows of figures under it."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,11 @@ from app.ingest.dates import readings
 from app.ingest.grid import Grid, is_total, quoted
 from app.ingest.limits import HEADER_SEARCH_ROWS, MAX_ERRORS, MAX_WIDE_CELLS
 from app.ingest.numbers import parse_figure
+
+_UNIT = re.compile(
+    r"[(\[]?(in )?([-–—$€£%#]+|[$€£]? ?'?000'?s?|usd|eur|gbp|thousands|millions|dollars|years|months|date)[)\]]?",
+    re.IGNORECASE,
+)
 
 
 class Header(NamedTuple):
@@ -37,7 +43,7 @@ def columns_of(grid: Grid, row: int, names: Sequence[str | None]) -> dict[str, i
 def data_rows(grid: Grid, header: int, label_columns: Collection[int], *, notes: bool = True) -> list[int]:
     """The rows of a long table, without its totals and the notes under it."""
     rows = grid.body(header)
-    passed = []
+    passed = [rows.pop(0)] if notes and second_header(grid, header) else []
     while notes and rows and len(grid.rows[header]) > 1 and is_note(grid.rows[rows[-1]]):
         passed.append(rows.pop())
     for column in label_columns:
@@ -46,10 +52,23 @@ def data_rows(grid: Grid, header: int, label_columns: Collection[int], *, notes:
             passed += [row for row, text in zip(rows, texts, strict=True) if text in totals]
             rows = [row for row, text in zip(rows, texts, strict=True) if text not in totals]
     if passed:
-        message = f"Rows of totals or notes were passed over: {len(passed)}, starting here."
+        message = f"Rows of units, totals or notes were passed over: {len(passed)}, starting here."
         grid.note("info", "rows-passed-over", message, None, min(passed))
     refuse_overflow(grid, header, rows)
     return rows
+
+
+def second_header(grid: Grid, header: int) -> Sequence[str]:
+    """The row of units, or of column numbers such as (1), (2), (3), that may stand under the captions."""
+    row = [text.strip() for text in grid.rows[header + 1]] if header + 2 < len(grid.rows) else []
+    filled = [text for text in row if text]
+    numbered = len(filled) > 1 and all(text.startswith(f"({at})") for at, text in enumerate(filled, 1))
+    return row if filled and (numbered or all(map(_UNIT.fullmatch, filled))) else []
+
+
+def whole_caption(grid: Grid, header: int, column: int) -> str:
+    """With its unit."""
+    return " ".join([grid.cell(header, column), *second_header(grid, header)[column : column + 1]]).strip()
 
 
 def is_note(row: Sequence[str]) -> bool:

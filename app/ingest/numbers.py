@@ -126,7 +126,8 @@ def _settle(cells: Cells, figures: dict[str, Figure], ratio: bool) -> list[float
         (mark,) = doubtful
         if ratio or all(figure.percent for figure in figures.values()):
             return _taking(cells, figures, mark)
-        elsewhere = _proved_in(cells.grid)
+        # A workbook's own numbers reach us with a point, whatever its text uses.
+        elsewhere = _proved_in(cells.grid) - ({"."} if cells.grid.typed and mark == "." else set())
         large = any(abs(figure.value) >= 1000 for figure in sure)
         if len(elsewhere) == 1 and not (large and elsewhere == doubtful):
             return _taking(cells, figures, elsewhere.pop())

@@ -23,7 +23,8 @@ from app.ingest.sources import Source
 from app.ingest.statements import statement_sources
 from app.ingest.table_sources import settle_tables, table_sources
 
-_PROSE = re.compile(r"(.*[/\\])?(readme(\.\w+)?|.*\.md|\.ds_store|thumbs\.db)", re.IGNORECASE)
+_PROSE = re.compile(r"(.*[/\\])?(readme(\.\w+)?|.*\.md|\.ds_store|thumbs\.db|desktop\.ini)", re.IGNORECASE)
+_STRAY = ("unknown-layout", "unsupported-file", "empty-file")
 _NO_OPTIONS = ReadOptions()
 
 
@@ -62,9 +63,7 @@ def examine(
     reading = Reading(Mapper(options, " ".join(spec.name for spec in tables), recall if options.recall else None))
     with collector_paused():
         for file in files:
-            for inner in _members(SourceFile(clean_text(file.name)[:255], file.content), reading):
-                with _errors_kept(reading):
-                    _read_file(inner, tables, reading)
+            _read_members(_members(SourceFile(clean_text(file.name)[:255], file.content), reading), tables, reading)
         if tables:
             settle_tables(reading.sources, tables, reading.tables)
         _gather(reading)
@@ -78,6 +77,25 @@ def _members(file: SourceFile, reading: Reading) -> list[SourceFile]:
     with _errors_kept(reading):
         return [inner for inner in unpacked(file) if not _PROSE.fullmatch(inner.name)]
     return []
+
+
+def _read_members(members: list[SourceFile], specs: Sequence[TableSpec], reading: Reading) -> None:
+    """As with a workbook's sheets, an archive's letters and pictures are passed over if it holds anything else."""
+    first = len(reading.sources)
+    for member in members:
+        try:
+            _read_file(member, specs, reading)
+        except InputError as error:
+            if len(members) > 1 and error.findings[0].code in _STRAY:
+                reading.sources.append(Source(Grid(member.name, []), errors=list(error.findings)))
+            else:
+                reading.errors += error.findings
+    sources = reading.sources[first:]
+    for source in sources if any(source.statements or source.table for source in sources) else ():
+        if source.errors and source.errors[0].code in _STRAY:
+            why = source.errors[0]
+            message = f"{why.message} The rest of the archive was read without it."
+            source.pass_over(why.model_copy(update={"severity": "warning", "message": message}))
 
 
 def _read_file(file: SourceFile, specs: Sequence[TableSpec], reading: Reading) -> None:

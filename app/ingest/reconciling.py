@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from app.findings import Severity
-from app.ingest.captions import name_in
+from app.ingest.captions import is_expense, measure_of_title, name_in
 from app.ingest.limits import MAX_LINE
 from app.ingest.sources import Source
 
@@ -20,11 +20,29 @@ def reconcile(sources: Sequence[Source]) -> None:
     plain = [source for source in sources if source.shape in ("triangle", "triangle-long")]
     if len(plain) < 2:
         return
+    _set_expenses_apart(plain)
     for sheet in dict.fromkeys(source.grid.sheet for source in plain):
         together = [source for source in plain if source.grid.sheet == sheet]
         _separate(together, lambda source: name_in(" ".join(source.grid.seen.titles[:2])))
     _separate(plain, lambda source: name_in(source.grid.sheet or "") or source.grid.sheet or "", across_sheets=True)
     _drop_ratios([source for source in plain if source.used])
+
+
+def _set_expenses_apart(sources: list[Source]) -> None:
+    """Expense triangles beside those of losses are a book of their own, so that paid and incurred stay together."""
+    expenses = [source for source in sources if _is_expense(source)]
+    if not any(_is_expense(source) != _is_expense(rival) for source, rival, _ in _clashes(sources) if expenses):
+        return
+    for source in expenses:
+        if all(statement.line == "unspecified" for statement in source.statements):
+            source.statements = [replace(statement, line="Adjustment expense") for statement in source.statements]
+            message = "This triangle holds expense without losses, so it is reviewed as a line of its own."
+            source.grid.note("info", "line-assumed", message)
+
+
+def _is_expense(source: Source) -> bool:
+    named = (each for each in (*source.grid.seen.titles[:2], source.grid.sheet or "") if measure_of_title(each).kind)
+    return is_expense(next(named, ""))
 
 
 def _separate(sources: list[Source], name_of: Callable[[Source], str], across_sheets: bool = False) -> None:

@@ -1,5 +1,6 @@
 """Typed tables: matches a grid to a specification, and reads its cells by type."""
 
+import math
 import re
 from collections.abc import Collection, Sequence
 from itertools import takewhile
@@ -9,8 +10,8 @@ from app.data.tables import ColumnSpec, Table, TableSpec
 from app.findings import Finding, InputError
 from app.ingest.columns import names_of, read_column
 from app.ingest.crosstab import find_crosstab, read_crosstab
-from app.ingest.grid import Cells, Grid, Seen, capped, clean_text, quoted, squash
-from app.ingest.headers import Header, columns_of, data_rows, note_unused
+from app.ingest.grid import Cells, Grid, Seen, capped, clean_text, is_total, quoted, squash
+from app.ingest.headers import Header, columns_of, data_rows, note_unused, whole_caption
 from app.ingest.limits import HEADER_SEARCH_ROWS, MAX_ERRORS
 from app.ingest.numbers import parse_figure, spell
 
@@ -192,17 +193,28 @@ def _missing_columns(grid: Grid, spec: TableSpec, lacking: list[ColumnSpec], row
 
 
 def _label_columns(grid: Grid, spec: TableSpec, header: Header) -> set[int]:
-    """Where the word Total would mark a row of totals. In a column of text it may be a name, if its row is whole."""
+    """Where the word Total would mark a row of totals. In a column of text it may be a name, if its row is no sum."""
     first, *rest = sorted((c for c in spec.columns if c.name in header.columns), key=lambda c: header.columns[c.name])
     last = next(row for row in reversed(range(len(grid.rows))) if "".join(grid.rows[row]).strip())
     whole = all(column.blank or grid.cell(last, header.columns[column.name]) for column in rest)
-    return set() if first.type == "text" and whole else {header.columns[first.name]}
+    amounts = (header.columns[column.name] for column in rest if column.type not in ("text", "date", "month"))
+    named = first.type == "text" and whole
+    if named and is_total(grid.cell(last, header.columns[first.name])):
+        named = not any(_sums_to_its_last(grid.column(column, grid.body(header.row))) for column in amounts)
+    return set() if named else {header.columns[first.name]}
+
+
+def _sums_to_its_last(cells: Cells) -> bool:
+    *parts, total = [figure.taking(".") if (figure := parse_figure(text)) else 0.0 for text in cells.texts] or [0.0]
+    return len(parts) > 1 and total != 0 and math.isclose(sum(parts), total, rel_tol=1e-4)
 
 
 def _long_table(grid: Grid, spec: TableSpec, header: Header, rows: list[int], absent: Collection[str] = ()) -> Table:
     note_unused(grid, header.row, header.columns.values())
     cells = {name: grid.column(column, rows) for name, column in header.columns.items() if name not in absent}
-    return _table(grid, spec, cells, {name: grid.cell(header.row, column) for name, column in header.columns.items()})
+    return _table(
+        grid, spec, cells, {name: whole_caption(grid, header.row, column) for name, column in header.columns.items()}
+    )
 
 
 def _table(grid: Grid, spec: TableSpec, cells: dict[str, Cells], captions: dict[str, str] | None = None) -> Table:

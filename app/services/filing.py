@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import PurePath
 from typing import Any, Literal
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from app.data.dataset import Dataset, SourceFile, statement_checksum
@@ -41,8 +42,7 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
     if not data.statements:
         remedy = "Add a Schedule P statement or a loss triangle."
         raise InputError.of("no-statements", "No statement was found.", remedy, file=files[0].name)
-    statements = [_named(statement, data, files) for statement in data.statements]
-    checksums = list(map(statement_checksum, statements))
+    checksums = list(map(statement_checksum, data.statements))
     # The stored review is of one book already, so a choice among books has no place in it.
     given = {key: value for key, value in data.assumptions.items() if key not in ("company", "line")}
     assumptions = complete(kind_named("reserves"), given) if given else None
@@ -50,8 +50,9 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
 
     with context.writing() as db:
         db.get(Workspace, context.workspace_id, with_for_update=True)  # uploads take turns at numbering versions
-        companies = _companies(context, db, statements)
         history = _history(context, db)
+        statements = _named(context, db, data, history)
+        companies = _companies(context, db, statements)
         filed = [
             _file(context, db, statement, checksum, companies[statement.company_code], history)
             for statement, checksum in zip(statements, checksums, strict=True)
@@ -76,25 +77,55 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
     return receipt
 
 
-def _named(statement: Statement, data: Dataset, files: Sequence[SourceFile]) -> Statement:
-    if statement.company_code:
-        return statement
-    file = statement.values[0].file if statement.values else files[0].name
-    # Pasted triangles have nothing to say that they are one company's, so they are never taken for restatements.
-    name = f"Pasted triangle {data.checksum()[:6]}" if file == PASTED else PurePath(file).stem[:200] or file
-    finding = Finding(
-        severity="info",
-        code="company-unnamed",
-        file=file,
-        message=f"No company is named, so the data is filed under “{name}”.",
-        remedy="Give a company when you upload, so that later valuations join the same history.",
-    )
-    return replace(statement, company_code=name.casefold(), company_name=name, findings=(*statement.findings, finding))
+def _named(context: Context, db: Session, data: Dataset, history: History) -> list[Statement]:
+    """Statements that name no company are filed under their file's name, unless another book is there already."""
+    known = {each.code: each.id for each in db.scalars(_companies_of(context))}
+    unnamed: dict[str, list[Statement]] = {}
+    for statement in (each for each in data.statements if not each.company_code):
+        unnamed.setdefault(statement.values[0].file, []).append(statement)
+    names = {}
+    for file, statements in unnamed.items():
+        # Pasted triangles have nothing to say that they are one company's, so they are never taken for restatements.
+        stem = f"Pasted triangle {data.checksum()[:6]}" if file == PASTED else PurePath(file).stem[:190] or file
+        candidates = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
+        name = next(
+            each for each in candidates if not _holds_another(db, history, known.get(each.casefold()), statements)
+        )
+        other = "" if name == stem else f" Its figures are not those stored under “{stem}”."
+        names[file] = (
+            name,
+            Finding(
+                severity="warning" if other else "info",
+                code="company-unnamed",
+                file=file,
+                message=f"No company is named, so the data is filed under “{name}”.{other}",
+                remedy="Give a company when you upload, so that later valuations join the same history.",
+            ),
+        )
+    return [each if each.company_code else _under(each, *names[each.values[0].file]) for each in data.statements]
+
+
+def _under(statement: Statement, name: str, why: Finding) -> Statement:
+    return replace(statement, company_code=name.casefold(), company_name=name, findings=(*statement.findings, why))
+
+
+def _holds_another(db: Session, history: History, company_id: int | None, statements: list[Statement]) -> bool:
+    """A restatement or a later valuation repeats most of the figures that it shares with what is stored."""
+    agreed: list[bool] = []
+    for statement in statements:
+        if valuations := history.get((company_id or 0, statement.line)):
+            nearest = valuations.get(statement.valuation, valuations[max(valuations)])[-1].id
+            stored = {value.key: value.value for value in load_statements(db, [nearest])[nearest].values}
+            agreed += [stored[new.key] == new.value for new in statement.values if new.value and new.key in stored]
+    return 2 * sum(agreed) < len(agreed)
+
+
+def _companies_of(context: Context) -> Select[tuple[Company]]:
+    return select(Company).where(Company.workspace_id == context.workspace_id)
 
 
 def _companies(context: Context, db: Session, statements: Sequence[Statement]) -> dict[str, Company]:
-    known = db.scalars(select(Company).where(Company.workspace_id == context.workspace_id))
-    companies = {company.code: company for company in known}
+    companies = {company.code: company for company in db.scalars(_companies_of(context))}
     for statement in statements:
         code = statement.company_code
         if code not in companies:

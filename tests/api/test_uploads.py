@@ -111,3 +111,15 @@ def test_pasted_triangles_are_not_taken_for_restatements_of_each_other(client):
     receipts = [ok(client.post(f"{API}/uploads", data={"text": text})) for text in texts]
     assert [receipt["statements"][0]["outcome"] for receipt in receipts] == ["added", "added"]
     assert "company-unnamed" in {finding["code"] for finding in receipts[0]["findings"]}
+
+
+def test_two_clients_files_of_one_name_are_not_one_company(client):
+    other = text_file("paid.csv", "origin,age,paid\n2020,12,700\n2020,24,950\n2021,12,810\n")
+    mended = text_file("paid.csv", other.content.decode().replace("810", "801"))
+    filed = [upload(client, [file])["statements"][0] for file in (PAID, other, mended, PAID)]
+    assert [(each["company_name"], each["outcome"]) for each in filed] == [
+        ("paid", "added"),
+        ("paid (2)", "added"),
+        ("paid (2)", "restated"),
+        ("paid", "already stored"),
+    ]

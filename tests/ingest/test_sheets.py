@@ -116,10 +116,14 @@ def test_a_title_dates_the_diagonal():
 
 
 @pytest.mark.parametrize(
-    "text", ["AY,12,24,36,48\n2001,1,2,3,4\n2002,1,2,3\n2003,1,2", "AY,12,24\n2001,1,2\n2002,1,2\n2003,1,2\n2004,1"]
+    ("text", "codes"),
+    [
+        ("AY,12,24,36,48\n2001,1,2,3,4\n2002,1,2,3\n2003,1,2", {"valuation-assumed"}),
+        ("AY,12,24\n2001,1,2\n2002,1,2\n2003,1,2\n2004,1", set()),
+    ],
 )
-def test_run_off_and_short_triangles_lose_nothing(text):
-    assert found(f"Paid\n{text}")[1] == set()
+def test_run_off_and_short_triangles_lose_nothing(text, codes):
+    assert found(f"Paid\n{text}")[1] == codes
 
 
 @pytest.mark.parametrize(

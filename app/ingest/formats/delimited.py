@@ -14,7 +14,9 @@ from app.ingest.limits import MAX_CELLS, MAX_ROWS
 _DELIMITERS = "\t;|,"
 _MOST_ROWS_PLACED = 50_000
 _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
-_CELL_BREAK = re.compile(r"\s{2,}|(?<=[\d)%*])\s|\s(?=[-($]?\d|[Xx]{3}|\$\s)|(?<=[Xx]{3})\s")
+_CELL_BREAK = re.compile(
+    r"\s{2,}|(?<=[\d)%*])\s|\s(?=[-($]?\d|[Xx]{3}|\$\s)|(?<=[Xx]{3})\s|(?<=\bNA)\s|(?<=[-–—])\s(?=[-–—])"
+)
 
 
 def read_delimited(file: str, text: str) -> Grid:

@@ -56,9 +56,19 @@ def _sheets(content: bytes, most_sheets: int, most_cells: int) -> list[tuple[str
             cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
             if cells > most_cells:
                 raise NativeError("cells", cells)
-            rows = [[c if type(c) in (str, float) else _text(c) for c in row] for row in sheet.to_python(False)]
+            margin = [""] * sheet.start[1]  # iter_rows keeps the empty rows above, but not the empty columns
+            rows = [_row(margin, row) for row in sheet.iter_rows()]
             sheets.append((about.name, about.visible != calamine.SheetVisibleEnum.Visible, rows))
     return sheets
+
+
+def _row(margin: list[str], cells: list[Any]) -> list[Any]:
+    """Without the empty cells at its end, of which one far-off cell makes millions."""
+    if cells.count("") == len(cells):
+        return []
+    while cells[-1] == "":
+        cells.pop()
+    return margin + [cell if type(cell) in (str, float) else _text(cell) for cell in cells]
 
 
 def _text(cell: object) -> str:

@@ -4,16 +4,18 @@ import re
 from typing import Any
 
 from app.data.dataset import SourceFile
-from app.findings import InputError
+from app.findings import Finding, InputError
 from app.ingest.formats import native
 from app.ingest.formats.archives import ZIP, content_of, damaged, opened, protected
 from app.ingest.formats.bounds import megabytes, refuse_many_cells, too_large
 from app.ingest.grid import Grid, clean_text
-from app.ingest.limits import MAX_CELLS, MAX_PAGES, MAX_SHEETS, MAX_UNPACKED_BYTES
+from app.ingest.limits import MAX_CELLS, MAX_PAGES, MAX_SHEETS, MAX_UNPACKED_BYTES, MEGABYTE
 from app.ingest.numbers import spell
 
 COMPOUND = b"\xd0\xcf\x11\xe0"
 _DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
+_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+_UNSAVED = re.compile(rb'(?<!t="str")><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 _FILLED = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,200}>(?!</c>)')
 
 
@@ -22,10 +24,27 @@ def read_workbook(file: SourceFile) -> list[Grid]:
         _check_parts(file)
     elif "EncryptedPackage".encode("utf-16-le") in file.content:
         raise protected(file.name)
-    return [
+    grids = [
         Grid(file.name, list(map(_texts, rows)), clean_text(name)[:100], typed=True, hidden=hidden)
         for name, hidden, rows in read_natively("workbook", file, MAX_SHEETS)
     ]
+    if file.content.startswith(ZIP) and _has_unsaved_formulas(file):
+        message = "Some formulas in this workbook were saved without their results, so their cells were read as empty."
+        remedy = "Open it in a spreadsheet program, and save it again."
+        unsaved = Finding(severity="warning", code="formulas-unsaved", message=message, remedy=remedy, file=file.name)
+        for grid in grids:
+            grid.findings.append(unsaved)
+    return grids
+
+
+def _has_unsaved_formulas(file: SourceFile) -> bool:
+    """Libraries write them so throughout, which makes the start of each sheet enough to tell."""
+    with opened(file) as archive:
+        for entry in filter(_SHEET.fullmatch, archive.namelist()):
+            with archive.open(entry) as stream:
+                if _UNSAVED.search(stream.read(MEGABYTE)):
+                    return True
+    return False
 
 
 def read_natively(reader: str, file: SourceFile, most_parts: int) -> Any:
@@ -43,8 +62,6 @@ def read_natively(reader: str, file: SourceFile, most_parts: int) -> Any:
 
 
 def _texts(row: list[str | float]) -> list[str]:
-    while row and row[-1] == "":
-        row.pop()
     return [cell.replace("\0", "") if isinstance(cell, str) else spell(cell) for cell in row]
 
 
@@ -56,7 +73,7 @@ def _check_parts(file: SourceFile) -> None:
             message, remedy = "This is a document or a presentation.", "Copy its table, and paste it."
             raise InputError.of("unsupported-file", message, remedy, file=file.name)
         for entry in archive.infolist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", entry.filename):
+            if _SHEET.fullmatch(entry.filename):
                 with archive.open(entry) as stream:
                     stated = _DIMENSION.search(stream.read(4096))
                 # Formatting alone can stretch the stated size, so the cells with values have the last word.

@@ -19,7 +19,9 @@ _YEAR = re.compile(r"(?:dec\w*\.? ?31,? ?)?((?:19|20)\d\d) ?(?:\*+|\(\w\)|\(?una
 _TITLE = re.compile(
     r"(incurred|paid) (?:net )?(?:loss|claim)\w*,? (?:and|&|net)|(?:loss|claim)\w* .{0,50}(incurred|paid), net"
 )
-_MARK = re.compile(r"unaudited|incurred.but.not|ibnr (and|plus|liab)|short.duration|total of ibnr")
+_MARK = re.compile(
+    r"unaudited|incurred.but.not|ibnr (and|plus|liab)|short.duration|total of ibnr|years? ended december.*ibnr"
+)
 _UNITS = re.compile(r"(?:dollars|amounts|\$|usd)[ ,(]*(?:are )?in (thousands|millions)|in (millions|thousands(?=, ex))")
 _CAPTION = re.compile(
     r"incurred|paid|unpaid|\bloss|cumulative|accident\b(?! and| &)|year|audited|number|ibnr|liabilities|development"

@@ -36,6 +36,12 @@ def valued(
         else:
             message += ": they lie beyond the latest diagonal, and may be someone's projections."
             grid.note("warning", "after-valuation", message, "If they are real, give a later valuation date.", *place)
+    elif not stated and age_at(youngest, valuation, year_end) >= months + 12 and len(own) > 1:
+        message = (
+            f"The figures run to {_month(valuation)}, though the last origin is {youngest}. All were taken as real."
+        )
+        remedy = "If the latest are projections, give the valuation date."
+        grid.note("warning", "valuation-assumed", message, remedy)
     return valuation, values
 
 

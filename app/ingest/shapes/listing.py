@@ -1,11 +1,12 @@
 """A listing of claims or their transactions, summed into triangles."""
 
+import re
 from collections.abc import Sequence
 
 from app.data.statements import Statement
 from app.ingest.captions import Measure, transaction_kind
 from app.ingest.dates import Period, read_periods
-from app.ingest.grid import Cells, Grid, quoted
+from app.ingest.grid import Cells, Grid, quoted, words
 from app.ingest.headers import data_rows, note_unused
 from app.ingest.numbers import read_numbers
 from app.ingest.shapes.listing_columns import Listing, find_listing
@@ -42,9 +43,18 @@ def read_listing(grid: Grid) -> list[Statement] | None:
         _refuse_impossible(
             grid, rows, flow, months["origin"], at[listing.dated_by] if flow.column in listing.measures else flow.column
         )
+    _note_recoveries(grid, listing)
     note_unused(grid, listing.header, {*at.values(), *(flow.column for flow in flows)})
     longest = max(period.months for period in periods["origin"].values())
     return summed(grid, listing, labels, [month or 0 for month in months["origin"]], flows, longest)
+
+
+def _note_recoveries(grid: Grid, listing: Listing) -> None:
+    for column, caption in enumerate(grid.rows[listing.header]):
+        if transaction_kind(caption) == "recovery" and column not in listing.measures:
+            message = f"{quoted(caption)} was not taken off the payments."
+            remedy = "If the payments are before recoveries, subtract them in the file."
+            grid.note("warning", "recoveries", message, remedy, listing.header, column)
 
 
 def _periods(grid: Grid, dates: dict[str, Cells]) -> dict[str, dict[str, Period]]:
@@ -92,13 +102,30 @@ def _amount_flows(
             measure = measure._replace(kind=options.measure)
         if measure.kind == "reported" and in_doubt and whole and not measure.incremental:
             continue  # paid plus case says the same, without the doubt
-        balance = not measure.incremental and claims is not None and (running or measure.kind == "case")
-        _note_assumed(grid, listing.header, column, measure, balance, in_doubt)
+        to_date = options.cumulative is None and _is_to_date(grid.cell(listing.header, column))
+        balance = not measure.incremental and claims is not None and (running or to_date or measure.kind == "case")
+        if to_date and in_doubt:
+            _note_to_date(grid, listing.header, column, balance)
+        _note_assumed(grid, listing.header, column, measure, balance, in_doubt and not to_date)
         if balance and claims:
             days = [period.day or 31 if (period := periods.get(text)) else 0 for text in dates.texts]
             amounts = _changes(amounts, months, claims, days)
         flows.append(Flow(Measure(measure.kind, options.basis or measure.basis).item, amounts, months, column))
     return flows
+
+
+def _is_to_date(caption: str) -> bool:
+    said = " ".join(words(caption))
+    return "year" not in said and re.search(r"\b(to date|cumulative|cum|itd)\b", said) is not None
+
+
+def _note_to_date(grid: Grid, header: int, column: int, balance: bool) -> None:
+    caption = quoted(grid.cell(header, column))
+    if not balance:
+        message = f"{caption} holds running totals, which can be summed only claim by claim."
+        remedy = "Add a claim number, or say that the amounts are increments."
+        raise grid.error("missing-column", message, remedy, header, column)
+    grid.note("info", "running-totals", f"{caption} was read as each claim's running total.", None, header, column)
 
 
 def _note_assumed(grid: Grid, header: int, column: int, measure: Measure, balance: bool, in_doubt: bool) -> None:

@@ -1,9 +1,10 @@
 """Recognises a listing of claims by its captions."""
 
 import re
+from collections import defaultdict
 from typing import NamedTuple
 
-from app.ingest.captions import Measure, is_derived, measure_of, role_of
+from app.ingest.captions import Measure, is_derived, measure_of, role_of, transaction_kind
 from app.ingest.grid import Grid, quoted, squash, words
 from app.ingest.limits import HEADER_SEARCH_ROWS
 
@@ -22,6 +23,13 @@ _ROLES = {
     "type": re.compile("(transaction|trans|txn|movement|entry)(type|kind)|type|measure"),
 }
 _CHANGE = {"change", "changes", "movement", "movements", "delta", "adjustment", "incremental"}
+_PARTS = {
+    "indemnity": {"indemnity", "loss", "losses"},
+    "medical": {"medical", "med"},
+    "expense": {"expense", "expenses", "alae", "dcc"},
+    "legal": {"legal", "defense", "defence"},
+    "other": {"other"},
+}
 
 
 class Listing(NamedTuple):
@@ -73,26 +81,44 @@ def _role(caption: str) -> str | None:
 
 
 def _measures(grid: Grid, header: int, columns: list[int]) -> dict[int, Measure]:
-    """One column for each item: the one with the plainest caption."""
-    chosen: dict[str, tuple[int, Measure]] = {}
+    """For each item its total, or else its parts, or else the column with the plainest caption."""
+    rivals: dict[tuple[str | None, str | None], dict[int, Measure]] = defaultdict(dict)
     for column in sorted(columns, key=lambda at: len(words(grid.cell(header, at)))):
-        said = words(caption := grid.cell(header, column))
-        measure = measure_of(caption)
-        if {"reserve", "reserves"} & set(said) and not is_derived(caption):
-            measure = Measure("case", measure.basis if measure else None)
-        if measure is None or measure.kind not in (None, "paid", "case", "reported"):
-            continue
-        measure = measure._replace(incremental=bool(_CHANGE & set(said)))
-        first, _ = chosen.setdefault(f"{measure.kind}{measure.basis}", (column, measure))
-        if first != column and measure.kind:
-            message = f"{quoted(caption)} was not added to {quoted(grid.cell(header, first))}, which was used alone."
-            grid.note(
-                "warning",
-                "columns-passed-over",
-                message,
-                "If the two belong together, add them up in one column.",
-                header,
-                column,
-            )
-    named = {column: measure for column, measure in chosen.values() if measure.kind}
-    return dict(sorted((named or dict(chosen.values())).items()))
+        if measure := _measure(grid.cell(header, column)):
+            rivals[measure.kind, measure.basis][column] = measure
+    named = [each for (kind, _), each in rivals.items() if kind]
+    chosen = {column: each[column] for each in named or rivals.values() for column in _chosen(grid, header, each)}
+    return dict(sorted(chosen.items()))
+
+
+def _measure(caption: str) -> Measure | None:
+    said = set(words(caption))
+    measure = measure_of(caption)
+    if {"reserve", "reserves"} & said and not is_derived(caption):
+        measure = Measure("case", measure.basis if measure else None)
+    if (
+        measure is None
+        or measure.kind not in (None, "paid", "case", "reported")
+        or transaction_kind(caption) == "recovery"
+    ):
+        return None
+    return measure._replace(incremental=bool(_CHANGE & said))
+
+
+def _chosen(grid: Grid, header: int, rivals: dict[int, Measure]) -> list[int]:
+    said = {column: set(words(grid.cell(header, column))) for column in rivals}
+    captions = {column: quoted(grid.cell(header, column)) for column in rivals}
+    parts = {column: [part for part, names in _PARTS.items() if names & said[column]] for column in rivals}
+    totals = sorted((at for at in rivals if len(parts[at]) != 1), key=lambda at: "total" not in said[at])
+    distinct = {found[0] for found in parts.values() if len(found) == 1}
+    first = (totals or list(rivals))[0]
+    if len(distinct) == len(rivals) > 1 and rivals[first].kind:
+        message = f"The columns {', '.join(captions[column] for column in sorted(rivals))} were added together."
+        grid.note("warning", "columns-added", message, "To leave one out, ignore it in the preview.", header, first)
+        return list(rivals)
+    for column in rivals:
+        if column != first and rivals[column].kind and not ("total" in said[first] and parts[column]):
+            message = f"{captions[column]} was not added to {captions[first]}, which was used alone."
+            remedy = "If the two belong together, add them up in one column."
+            grid.note("warning", "columns-passed-over", message, remedy, header, column)
+    return [first]

@@ -56,25 +56,26 @@ def summed(
     books = dict.fromkeys(labels)
     refuse_huge(grid, listing.header, len(books) * len(flows) * ((valuation - first) // grain + 1), len(ends) // 2)
     values: dict[RowLabels, list[StatementValue]] = defaultdict(list)
-    for flow in flows:
+    for item, column in {flow.item: flow.column for flow in flows}.items():
         moves: dict[tuple[RowLabels, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
-        for label, start, month, amount in zip(labels, starts, flow.months, flow.amounts, strict=True):
-            if amount and month is not None:
-                moves[label, start][month] += amount
+        for flow in (flow for flow in flows if flow.item == item):
+            for label, start, month, amount in zip(labels, starts, flow.months, flow.amounts, strict=True):
+                if amount and month is not None:
+                    moves[label, start][month] += amount
         for label, opening in _openings(labels, starts).items():
             for start in range(opening, valuation + 1, grain):
                 origin = origin_label(start + (12 - year_end if grain > 1 else 0), grain)
                 values[label] += [
                     StatementValue(
                         "triangle",
-                        flow.item,
+                        item,
                         origin,
                         from_month_index(end),
                         total,
                         grid.file,
                         grid.sheet,
                         None,
-                        flow.column + 1,
+                        column + 1,
                     )
                     for end, total in _running(moves.get((label, start), {}), [end for end in ends if end >= start])
                 ]

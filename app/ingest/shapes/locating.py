@@ -1,11 +1,11 @@
 """Finds the wide triangles on a sheet: each one's row of ages, column of origins, rows and titles."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from app.ingest.axes import age_in, is_origin
-from app.ingest.captions import measure_of, role_of
+from app.ingest.captions import measure_of, measure_of_title, role_of
 from app.ingest.dates import readings
 from app.ingest.formats.bounds import too_large
 from app.ingest.grid import Area, Grid, is_total
@@ -33,6 +33,7 @@ class Top:
     titles: list[str] = field(default_factory=list)  # the nearest first
     sheet_titles: list[str] = field(default_factory=list)  # those above every triangle
     first_row: int = 0
+    section: str = ""  # a title between the header and its rows
 
     @property
     def end(self) -> int:
@@ -54,14 +55,36 @@ def find_triangles(grid: Grid) -> list[Top]:
         if any(len(grid.rows[row]) <= top.ages[-1] + 2 and top.left == 0 for top in beside):
             continue
         for top in _tops_in(grid, row, beside):
-            _find_rows(grid, top)
+            _find_rows(grid, top, row + 1)
             if top.rows:
-                tops.append(top)
-                last = max(last, top.end)
+                top.row -= _numbers_dated_columns(grid, top)
+                tops += _sections(grid, top)
+                last = max(last, tops[-1].end)
     for top in tops:
         _find_titles(grid, top, tops)
         top.sheet_titles = [text for _, text in _texts_above(grid, tops[0].first_row, 0, _SEARCH_COLUMNS, 0)]
     return tops
+
+
+def _numbers_dated_columns(grid: Grid, top: Top) -> bool:
+    """Schedule P and its like number their year-ends. All rows then end in the last column, and start ever later."""
+    dated = top.row > 0 and all(readings(grid.cell(top.row - 1, column)) for column in top.ages)
+    if not dated or age_in(grid.cell(top.row, top.ages[0])) is None:
+        return False
+    first, last = ([parse_figure(grid.cell(row, top.ages[at])) for row in top.rows] for at in (0, -1))
+    return all(figure and figure.value for figure in last) and not all(figure and figure.value for figure in first)
+
+
+def _sections(grid: Grid, top: Top) -> list[Top]:
+    """Under one header, the same origins may come again, each time under the name of a measure."""
+    sections = [top]
+    while top.section and len(sections) <= MAX_TRIANGLES:
+        following = replace(top, rows=[], passed=[], unreadable=None, section="")
+        _find_rows(grid, following, sections[-1].end)
+        if not (following.rows and following.section):
+            break
+        sections.append(following)
+    return sections
 
 
 def find_premium_tables(grid: Grid, tops: list[Top]) -> Iterator[Area]:
@@ -148,6 +171,8 @@ def _origin_column(grid: Grid, row: int, columns: range, below: list[int]) -> in
         return role_of(grid.cell(row, column)) != "origin", uneven, not grid.cell(row, column)
 
     candidates = [column for column in columns if any(is_origin(grid.cell(at, column)) for at in below[:2])]
+    if not candidates and columns and readings(grid.cell(row, columns.stop)):  # ages in words, down the side
+        candidates = [c for c in columns if all(age_in(grid.cell(at, c)) is not None for at in below[:2])]
     return min(candidates, key=rank, default=None)
 
 
@@ -156,13 +181,13 @@ def _is_even(grid: Grid, row: int, columns: list[int]) -> bool:
     return {later - earlier for earlier, later in pairwise(keys)} in ({1}, {3}, {6}, {12})
 
 
-def _find_rows(grid: Grid, top: Top) -> None:
+def _find_rows(grid: Grid, top: Top, start: int) -> None:
     labelled = any(role_of(grid.cell(top.row, c)) for c in range(top.left, top.ages[0]) if c != top.origin)
     seen: set[str] = set()
-    for row in range(top.row + 1, len(grid.rows)):
+    for row in range(start, len(grid.rows)):
         label = grid.cell(row, top.origin)
         cells = grid.rows[row][top.ages[0] + top.shift : top.ages[-1] + top.shift + 1]
-        if is_origin(label):
+        if is_origin(label) or _is_age_down_the_side(grid, top, label):
             if label in seen and row > top.end and not labelled:
                 return  # the origins start again, in a table with no header of its own
             seen.add(label)
@@ -173,11 +198,18 @@ def _find_rows(grid: Grid, top: Top) -> None:
         elif not any(map(parse_figure, cells)) or _is_header(grid, row):
             if top.rows or _is_header(grid, row):
                 return
+            if not role_of(label) and measure_of_title(label).kind:
+                top.section = label
         elif not top.rows:
             top.passed.append(row)
         else:
             top.unreadable = row if _among_origins(grid, top, row) else None
             return
+
+
+def _is_age_down_the_side(grid: Grid, top: Top, label: str) -> bool:
+    first = grid.cell(top.rows[0], top.origin) if top.rows else label
+    return None not in (age_in(label), age_in(first)) and age_in(grid.cell(top.row, top.ages[0])) is None
 
 
 def _is_header(grid: Grid, row: int) -> bool:
@@ -204,6 +236,8 @@ def _find_titles(grid: Grid, top: Top, tops: list[Top]) -> None:
     corner = " ".join(grid.rows[top.row][top.left : top.ages[0]]).strip()
     if len(corner.split()) > 1 and top.origin + 1 == top.ages[0] and not role_of(corner):
         top.titles.insert(0, corner)
+    if top.section:
+        top.titles.insert(0, top.section)
 
 
 def _texts_above(grid: Grid, below: int, left: int, right: int, first: int) -> list[tuple[int, str]]:

@@ -5,7 +5,7 @@ from app.ingest.axes import age_in, read_evaluations, read_origins
 from app.ingest.captions import Measure, is_derived, measure_of_title, role_of, units_in, valuation_in
 from app.ingest.dates import readings
 from app.ingest.grid import Grid, squash
-from app.ingest.headers import columns_of, data_rows, note_unused
+from app.ingest.headers import columns_of, data_rows, note_unused, whole_caption
 from app.ingest.limits import HEADER_SEARCH_ROWS
 from app.ingest.numbers import read_numbers
 from app.ingest.shapes.locating import find_triangles
@@ -69,7 +69,7 @@ def _read(grid: Grid, header: int, roles: dict[str, int], measures: dict[int, Me
     series = [Series(measures[column], cells[column], amounts[column], range(len(rows)), ends) for column in measures]
     note_unused(grid, header, {*roles.values(), *measures})
     titles = [" ".join(row) for row in reversed(grid.rows[:header])]
-    units = units_in(" ".join([*titles, *(grid.cell(header, column) for column in measures)]))
+    units = units_in(" ".join([*titles, *(whole_caption(grid, header, column) for column in measures)]))
     title = measure_of_title(*titles, *grid.names)
     if any(measure.kind for measure in measures.values() if not measure.per_origin):
         title = title._replace(kind=None)

@@ -8,6 +8,7 @@ from app.data.statements import Statement
 from app.ingest.axes import Origins, age_in, read_evaluations, read_origins
 from app.ingest.captions import (
     Measure,
+    is_average,
     is_derived,
     is_loss_ratio,
     measure_of,
@@ -16,6 +17,7 @@ from app.ingest.captions import (
     units_in,
     valuation_in,
 )
+from app.ingest.dates import readings
 from app.ingest.grid import Area, Cells, Grid, is_total, quoted
 from app.ingest.headers import columns_of, refuse_huge, refuse_overflow
 from app.ingest.limits import MAX_TRIANGLES
@@ -39,7 +41,7 @@ def read_plain_wide(grid: Grid) -> list[Source]:
         _lower_captions(piece, top)
         rename_columns(piece, top.row if piece is not grid else None)
         said = piece.options.measure or piece.options.ratios is not None
-        if not said and any(is_derived(title) and not is_loss_ratio(title) for title in top.titles[:2]):
+        if not said and _is_workings(grid, top):
             message = "The title calls this a table of ratios, averages or estimates, so it was not used."
             remedy = "If it holds losses, correct its title or name its measure in the preview."
             sources.append(Source(piece, "triangle"))
@@ -55,6 +57,12 @@ def read_plain_wide(grid: Grid) -> list[Source]:
         rename_columns(piece, 0)
         sources += attempt(piece, "triangle-long", read_plain_long)
     return sources
+
+
+def _is_workings(grid: Grid, top: Top) -> bool:
+    if any((is_derived(title) or is_average(title)) and not is_loss_ratio(title) for title in top.titles[:2]):
+        return True
+    return is_average(grid.sheet or "") and not measure_of_title(*top.titles).kind
 
 
 def _lower_captions(grid: Grid, top: Top) -> None:
@@ -96,6 +104,8 @@ def _read(grid: Grid, top: Top) -> list[Statement]:
         beside: dict[int, Measure] = {}
     else:
         origins = read_origins(grid.column(top.origin, rows))
+        if grid.spaced:
+            _restore_corner(grid, top, origins)
         series, labels = [_triangle(grid, top, origins)], row_labels(grid, rows, roles)
         beside = {c: each for c, each in choose_measures(grid, top.row, others).items() if each.per_origin}
         grid.seen.columns = {top.origin: "origin"} | {column: role for role, column in roles.items()}
@@ -107,7 +117,7 @@ def _read(grid: Grid, top: Top) -> list[Statement]:
     if not top.shift:
         _note_unused(grid, top, {top.origin, *top.ages, *roles.values(), *beside})
     corner = " ".join(grid.cell(top.row, column) for column in range(top.left, top.ages[0]) if column not in beside)
-    title = measure_of_title(corner, *top.titles)
+    title = measure_of_title("" if role_of(corner) else corner, *top.titles)
     grid.seen.measure_named = bool(title.kind or grid.options.measure or "measure" in roles)
     title = title.within(measure_of_title(*top.sheet_titles, *grid.names))
     _settle_ratios(grid, top, series)
@@ -115,10 +125,35 @@ def _read(grid: Grid, top: Top) -> list[Statement]:
     return assemble(grid, labels, origins, series, Context(title, units_in(said), valuation_in(said)))
 
 
+def _restore_corner(grid: Grid, top: Top, origins: Origins) -> None:
+    """Text split at spaces has lost the empty cells before each origin's first year-end."""
+    years = [_year_in(grid.cell(top.row, column)) for column in top.ages]
+    first, rows = top.ages[0] + top.shift, list(grid.rows)
+    for row, start in zip(top.rows, origins.starts, strict=True):
+        lost = sum(0 < year < start // 12 for year in years)
+        if lost and years == sorted(years) and len(rows[row]) + lost == first + len(years):
+            rows[row] = [*rows[row][:first], *[""] * lost, *rows[row][first:]]
+    grid.rows = rows
+
+
 def _is_turned(grid: Grid, top: Top) -> bool:
-    """Dated origins across the top, and ages down the side."""
-    dated = age_in(grid.cell(top.row, top.ages[0])) is None
-    return dated and all(age_in(grid.cell(row, top.origin)) is not None for row in top.rows)
+    """Dated origins across the top, and down the side ages, or dates with no figure before its column's."""
+    if age_in(grid.cell(top.row, top.ages[0])) is not None:
+        return False
+    if all(age_in(grid.cell(row, top.origin)) is not None for row in top.rows):
+        return True
+    if top.shift or grid.spaced or role_of(grid.cell(top.row, top.origin)) == "origin":
+        return False
+    across = {column: _year_in(grid.cell(top.row, column)) for column in top.ages}
+    down = {row: _year_in(grid.cell(row, top.origin)) for row in top.rows}
+    filled = [(r, c) for r in down for c in across if (figure := parse_figure(grid.cell(r, c))) and figure.value]
+    full = len({column for row, column in filled if down[row] == max(down.values())}) > 1
+    ages = {down[row] - across[column] for row, column in filled}
+    return full and min(ages) == 0 < max(ages)
+
+
+def _year_in(text: str) -> int:
+    return max((period.year for period in readings(text).values()), default=0)
 
 
 def _settle_ratios(grid: Grid, top: Top, series: list[Series]) -> None:
@@ -170,7 +205,18 @@ def _triangle(grid: Grid, top: Top, origins: Origins, turned: bool = False) -> S
     ends = read_evaluations(heads, repeated, caption, [bool(a) if dated else a is not None for a in amounts])
     amounts = [None if end < start else a for a, end, start in zip(amounts, ends, repeated.starts, strict=True)]
     _note_dashes(cells, amounts, ends, repeated.starts)
+    _note_holes(cells, amounts, len(top.ages) if turned else 1, entries)
     return Series(Measure(None), cells, amounts, entries, ends)
+
+
+def _note_holes(cells: Cells, amounts: list[float | None], step: int, entries: list[int]) -> None:
+    """A workbook's #REF! or #VALUE! reaches us as an empty cell."""
+    for index in range(step, len(amounts) - step) if cells.grid.typed else ():
+        inside = entries[index - step] == entries[index + step] and amounts[index - step] and amounts[index + step]
+        if inside and not cells.texts[index]:
+            message = "This cell, between two figures, is empty or holds an error, and was read as missing."
+            cells.grid.note("warning", "cell-missing", message, "Fill it in if it is known.", *cells.place(index))
+            return
 
 
 def _note_dashes(cells: Cells, amounts: list[float | None], ends: list[int], starts: list[int]) -> None:

@@ -1,6 +1,7 @@
 """Schedule P as printed or exported, on either blank."""
 
 import re
+from statistics import median
 
 from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, line_title
 from app.findings import Finding
@@ -91,6 +92,9 @@ def _values(grid: Grid, edition: Edition, block: Block, layout: Layout) -> tuple
     places = [(row, index, *cell) for row, cells in found.items() for index, cell in cells.items()]
     texts = [_figure(grid, text, layout.columns[index], dotted) for _, index, _, text in places]
     amounts = read_numbers(Cells(grid, texts, [each[0] for each in places], [each[2] for each in places]))
+    if grid.typed:
+        bare = [layout.columns[index].item in PERCENTAGES and "%" not in text for _, index, _, text in places]
+        amounts = _in_points(amounts, bare)
     values = []
     for (row, index, column, text), amount in zip(places, amounts, strict=True):
         (part, item, end), origin = layout.columns[index], block.origins[row]
@@ -102,6 +106,14 @@ def _values(grid: Grid, edition: Edition, block: Block, layout: Layout) -> tuple
         place = grid.file, grid.sheet, row + grid.first_row, column + 1
         values.append(StatementValue(part, item, origin, end * 100 + 12, amount, *place))
     return (*values, *(_nils(grid, block, layout, found) if edition is BLANK_CURRENT else ()))
+
+
+def _in_points(amounts: list[float | None], percentages: list[bool]) -> list[float | None]:
+    """A spreadsheet that is given 62.9% stores 0.629. No book's loss ratios are mostly under 3%."""
+    sizes = [abs(amount) for amount, percentage in zip(amounts, percentages, strict=True) if percentage and amount]
+    if not sizes or median(sizes) >= 3:
+        return amounts
+    return [round(100 * a, 10) if a and percentage else a for a, percentage in zip(amounts, percentages, strict=True)]
 
 
 def _figure(grid: Grid, text: str, column: Column, dotted: bool) -> str:

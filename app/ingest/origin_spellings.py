@@ -1,0 +1,55 @@
+"""Origins that only their column explains: 2005-06 may be a month or a fiscal year, and 2005-3 a quarter."""
+
+import re
+
+from app.ingest.dates import readings
+from app.ingest.grid import Cells, quoted
+
+_FOOTNOTED = re.compile(r"(\d{4}) ?[(\[]\w[)\]]")
+_SHORT_YEAR = re.compile(r"(?:fy|py|uy|uwy) ?'?(\d\d)", re.IGNORECASE | re.ASCII)
+_TWO_YEARS = re.compile(r"(?:[a-z]{2,3} ?)?(\d{4}) ?[-–/] ?(\d\d|\d{4})", re.IGNORECASE | re.ASCII)
+_TERM = re.compile(r"(\d\d?/\d\d?/\d{2,4}) ?(?:[-–]|to) ?(\d\d?/\d\d?/)?\d{2,4}", re.ASCII)
+_QUARTER = re.compile(r"((?:19|20)\d\d)[-./ ]?0?([1-4])", re.ASCII)
+
+
+def plain_origin(text: str) -> str:
+    """As `readings` knows it. A year that spans two is named for its end, and a term by one of its dates."""
+    if len(text) > 40:
+        return text
+    if footnoted := _FOOTNOTED.fullmatch(text):
+        return footnoted[1]
+    if short := _SHORT_YEAR.fullmatch(text):
+        return str(readings(f"Jan {short[1]}")[""].year)
+    if term := _TERM.fullmatch(text):
+        return text[term.start(2) :] if term[2] else term[1]
+    return text if readings(text) else _closing_year(text) or text
+
+
+def plain_origins(cells: Cells) -> Cells:
+    texts = set(cells.texts)
+    years = {text: year for text in texts if (year := _closing_year(text))}
+    quarters = {text: f"{found[1]}Q{found[2]}" for text in texts if (found := _QUARTER.fullmatch(text))}
+    first = quoted(cells.texts[0])
+    if len(years) == len(texts) > 1:
+        plain = years
+        if not cells.grid.options.year_end_month:
+            message = f"The origin {first} was read as a year that ends in December {years[cells.texts[0]]}."
+            remedy = "If the years end in another month, give it in the preview."
+            cells.grid.note("warning", "fiscal-years", message, remedy, *cells.place(0))
+    elif len(quarters) == len(texts) and _cross_a_year_end(set(quarters.values())):
+        plain = quarters
+        message = f"The origin {first} was read as a quarter, {quarters[cells.texts[0]]}."
+        cells.grid.note("info", "origin-length", message, None, *cells.place(0))
+    else:
+        plain = {text: plain_origin(text) for text in texts}
+    return cells._replace(texts=[plain[text] for text in cells.texts])
+
+
+def _closing_year(text: str) -> str | None:
+    both = _TWO_YEARS.fullmatch(text)
+    return year if both and (year := str(int(both[1]) + 1)).endswith(both[2]) else None
+
+
+def _cross_a_year_end(quarters: set[str]) -> bool:
+    """Months would go from 4 to 5."""
+    return any(f"{int(each[:4]) + 1}Q1" in quarters for each in quarters if each.endswith("4"))
