@@ -21,6 +21,7 @@ _ROLES = {
     "basis": re.compile("basis|reinsurance|grossnet|netgross"),
     "measure": re.compile("measure|metric|variable|type|triangle|item"),
 }  # fmt: skip
+BOOKED = "booked_ultimate"  # one figure for each origin, which becomes the carried amount at the valuation
 _BASES = {"net": "net", "gross": "gross", "direct": "gross", "ceded": "ceded"}
 _DERIVED = re.compile(
     "severit(y|ies)|ratios?|rates?|average|avg|factors?|ldfs?|ultimate|ult|frequency|percent|per|salvage|subrogation"
@@ -63,7 +64,7 @@ class Measure(NamedTuple):
 
     @property
     def per_origin(self) -> bool:
-        return self.kind in ("premium", "exposure")
+        return self.kind in ("premium", "exposure", BOOKED)
 
     @property
     def item(self) -> str:
@@ -92,6 +93,15 @@ def is_derived(caption: str) -> bool:
     return any(map(_DERIVED.fullmatch, words(re.sub(r"(?i)(net|gross) of .*", "", caption))))
 
 
+def is_booked(caption: str) -> bool:
+    """The company's own ultimates, unlike anyone else's, are data."""
+    said = set(words(caption))
+    ultimate = said & {"ultimate", "ultimates", "ult"}
+    other = "%" in caption or said & {"prior", "previous", "last", "change", "less", "vs", "count", "counts", "premium"}
+    held = ultimate and said & {"booked", "carried", "held", "recorded"}
+    return bool(held) and not other and not is_derived(" ".join(said - ultimate))
+
+
 def is_loss_ratio(title: str) -> bool:
     said = " ".join(words(title.replace("%", " percent ")))
     if re.search("ultimate|expected|link|factor|paid to|to incurred|to reported", said):
@@ -102,6 +112,8 @@ def is_loss_ratio(title: str) -> bool:
 def measure_of(caption: str) -> Measure | None:
     said = words(caption)
     have = set(said)
+    if is_booked(caption):
+        return Measure(BOOKED, basis_of(caption))
     if is_derived(caption):
         return None
     incremental = bool(have & {"incremental", "increments", "incr", "noncumulative"}) or {"non", "cumulative"} <= have
@@ -155,6 +167,8 @@ def measure_of_title(*titles: str) -> Measure:
 
 def _measure_in(title: str) -> Measure:
     """A title is looser than a caption: `test case` and `paid and incurred` name no measure."""
+    if is_booked(title):
+        return Measure("carried", basis_of(title))
     said = [word for word in words(title) if not (is_loss_ratio(title) and _DERIVED.fullmatch(word))]
     if not re.search(r"case (reserve|basis)|paid (plus |and )?case|^((net|gross|ceded) )?case$", " ".join(said)):
         said = [word for word in said if word != "case"]

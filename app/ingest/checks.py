@@ -6,9 +6,10 @@ from functools import cache
 from statistics import median
 from typing import Any, NamedTuple
 
+from app.data.items import item_words
 from app.data.statements import PRIOR, TOTAL, Statement, StatementValue
 from app.findings import Finding
-from app.ingest.editions import BLANK_CURRENT, EDITIONS, PERCENTAGES, item_title
+from app.ingest.editions import BLANK_CURRENT, EDITIONS, PERCENTAGES
 from app.ingest.identities import Identity, identities_of
 from app.ingest.plausibility import check_plausibility
 
@@ -183,7 +184,7 @@ def _name(statement: Statement, cell: StatementValue) -> str:
     origin = {PRIOR: "the Prior row", TOTAL: "the Totals row"}.get(cell.origin, cell.origin)
     number = next((each.detail_columns.get(cell.item) for each in EDITIONS if each.layout == statement.layout), None)
     when = f" at the end of {cell.evaluation // 100}" if cell.item.startswith(("loss_dcc", "counts")) else ""
-    return f"{item_title(cell.item, statement.layout)} for {origin}{when}" + (
+    return f"{item_words(cell.item, statement.layout)} for {origin}{when}" + (
         f" (Part 1, column {number})" if number else ""
     )
 

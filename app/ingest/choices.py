@@ -36,6 +36,8 @@ ROLES = {
         for basis in ("net", "gross", "ceded")
         for kind in ("paid", "reported", "carried", "case", "bulk", "premium")
     },
+    "booked_ultimate": "Booked ultimate",
+    **{f"booked_ultimate_{basis}": f"Booked ultimate, {basis}" for basis in ("net", "gross", "ceded")},
     "value": "Amount",
     "company": "Company",
     "company_code": "Company code",

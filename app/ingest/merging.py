@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from app.data.statements import Statement, StatementValue
+from app.data.statements import Statement, StatementValue, from_month_index, origin_period
 from app.findings import Finding, InputError
+from app.ingest.captions import BOOKED
 from app.ingest.identities import identities_of
 from app.ingest.limits import MAX_ERRORS
 from app.ingest.shapes.plain import EXPOSURE_LAYOUT, dated_by_origin
@@ -42,11 +43,30 @@ def _merged(group: list[Statement]) -> Statement:
         remedy = "State the units, or read the files separately."
         raise InputError.of("conflicting-units", message, remedy, file=first.values[0].file)
     values, noticed = _with_amounts(values)
+    if any(item.startswith(BOOKED) for item in {value.item for value in values}):
+        values = _with_carried(values, first)
     about = {"company": first.company_code, "line": first.line, "statement_year": first.year}
     findings = dict.fromkeys(
         finding.model_copy(update=about) for each in (*(s.findings for s in group), noticed) for finding in each
     )
     return replace(first, values=tuple(values), units=next(iter(units), None), findings=tuple(findings))
+
+
+def _with_carried(values: list[StatementValue], statement: Statement) -> list[StatementValue]:
+    """A column of booked ultimates is the latest diagonal of carried amounts, unless a triangle gives those."""
+    booked = [value for value in values if value.item.startswith(BOOKED)]
+    others = [value for value in values if not value.item.startswith(BOOKED)]
+    start, months = max(origin_period(value.origin, statement.year_end_month) for value in booked)
+    # Ultimates that take in later origins were not known at the valuation.
+    date = (
+        statement.valuation if from_month_index(start) <= statement.valuation else from_month_index(start + months - 1)
+    )
+    dated = len({(value.item, value.origin) for value in booked}) < len(booked)
+    carried = (
+        v._replace(item=v.item.replace(BOOKED, "carried"), evaluation=v.evaluation if dated else date) for v in booked
+    )
+    given = {value.item for value in others}
+    return [*others, *(value for value in carried if value.item not in given)]
 
 
 def _with_amounts(values: list[StatementValue]) -> tuple[list[StatementValue], list[Finding]]:

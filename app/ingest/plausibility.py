@@ -7,13 +7,14 @@ from itertools import pairwise
 from statistics import median
 from typing import Any, NamedTuple
 
+from app.data.items import item_words
 from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, age_at, month_index, origin_period
 from app.findings import Finding
-from app.ingest.editions import item_title
 
 _DEVELOPING = ("loss_dcc_incurred_net", "loss_dcc_paid_net", "loss_paid_gross", "paid_", "reported_", "carried_")
 _PREMIUMS = ("premium_earned_net", "premium_net", "premium_gross")
 _THOUSANDFOLD = 200  # the least ratio that is put down to units
+_MATERIAL = 0.05  # of the latest diagonal
 _MOST_OUTLIERS = 3  # for each book
 
 
@@ -46,7 +47,11 @@ def check_plausibility(book: Sequence[Statement]) -> list[Finding]:
     ]
     outliers = [] if units else [each for item in links for each in _outliers(links[item])]
     outliers.sort(key=lambda each: -abs(each[0].new.value - each[0].old.value * each[1]))
-    return [*units[:3], *_missing(book, triangles), *(_outlier(book, *each) for each in outliers[:_MOST_OUTLIERS])]
+    return [
+        *units[:3],
+        *_missing(book, triangles),
+        *(_outlier(book, link, usual, links[link.new.item]) for link, usual in outliers[:_MOST_OUTLIERS]),
+    ]
 
 
 def _links(cells: Cells, year_end: int) -> list[Link]:
@@ -86,7 +91,7 @@ def _triangle_units(book: Sequence[Statement], cells: Cells, links: list[Link]) 
         diagonals[link.new.evaluation].append(link)
     for evaluation, found in sorted(diagonals.items()):
         if _is_thousandfold(logs := [link.log for link in found]):
-            what = f"At {_month(evaluation)}, {item_title(found[0].new.item)} is"
+            what = f"At {_month(evaluation)}, {item_words(found[0].new.item)} is"
             yield _units(book, found[0].new, what, logs, "that of the diagonal before")
             return
     rows: dict[str, list[StatementValue]] = defaultdict(list)
@@ -97,7 +102,7 @@ def _triangle_units(book: Sequence[Statement], cells: Cells, links: list[Link]) 
         logs = [math.log(new.value) - math.log(old.value) for old, new in pairs if old.value > 0 and new.value > 0]
         if _is_thousandfold(logs, 1) and abs(median(logs) - math.copysign(math.log(1000), logs[0])) < 1:
             yield _units(
-                book, rows[newer][0], f"For {newer}, {item_title(rows[newer][0].item)} is", logs, f"that of {older}"
+                book, rows[newer][0], f"For {newer}, {item_words(rows[newer][0].item)} is", logs, f"that of {older}"
             )
             return
 
@@ -114,7 +119,7 @@ def _measure_units(
             math.log(new.value) - math.log(old.value) for old, new in pairs if old and old.value > 0 and new.value > 0
         ]
         if _is_thousandfold(logs, 3):
-            yield _units(book, pairs[0][1], f"The {item_title(item)} is", logs, f"the {item_title(items[0])}")
+            yield _units(book, pairs[0][1], f"The {item_words(item)} is", logs, f"the {item_words(items[0])}")
 
 
 def _units(
@@ -186,15 +191,23 @@ def _outliers(links: list[Link]) -> Iterator[tuple[Link, float]]:
                 yield link, usual
 
 
-def _outlier(book: Sequence[Statement], link: Link, usual: float) -> Finding:
+def _outlier(book: Sequence[Statement], link: Link, usual: float, links: list[Link]) -> Finding:
     old, new = link.old, link.new
     message = (
-        f"For {new.origin}, {item_title(new.item)} goes from {old.value:,.10g} at {link.age} months to "
+        f"For {new.origin}, {item_words(new.item)} goes from {old.value:,.10g} at {link.age} months to "
         f"{new.value:,.10g}: a link ratio of {math.exp(min(link.log, 60)):,.3f}, where the median is {usual:,.3f}."
     )
     remedy = "Check both figures. If they are right, consider leaving this ratio out of the averages."
+    following = next((each for each in links if each.old.key == new.key), None)
+    excess = link.log - math.log(usual)
+    undone = following is not None and -following.log / excess > 0.5
+    latest = sum({each.new.origin: each.new.value for each in sorted(links, key=lambda each: each.age)}.values())
+    material = abs(new.value - old.value * usual) > _MATERIAL * latest
+    places = round(excess / math.log(10))
+    shifted = undone and places != 0 and abs(excess - places * math.log(10)) < math.log(1.25)
     return Finding(
-        severity="warning",
+        severity="warning" if shifted or (material and (undone or following is None)) else "info",
+        suggested=round(new.value / 10**places, 6) if shifted else None,
         code="outlying-link-ratio",
         message=message,
         remedy=remedy,

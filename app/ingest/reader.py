@@ -16,6 +16,7 @@ from app.ingest.containers import grids_of
 from app.ingest.exported import restore
 from app.ingest.formats.archives import unpacked
 from app.ingest.grid import Grid, capped, clean_text
+from app.ingest.letterhead import name_from_titles
 from app.ingest.mapping import Mapper, Recall
 from app.ingest.merging import merge
 from app.ingest.options import ReadOptions
@@ -66,6 +67,7 @@ def examine(
             _read_members(_members(SourceFile(clean_text(file.name)[:255], file.content), reading), tables, reading)
         if tables:
             settle_tables(reading.sources, tables, reading.tables)
+        name_from_titles(reading.sources)
         _gather(reading)
         if not reading.errors:
             with _errors_kept(reading):

@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from app.findings import Severity
-from app.ingest.captions import is_expense, measure_of_title, name_in
+from app.ingest.captions import BOOKED, is_expense, measure_of_title, name_in
 from app.ingest.limits import MAX_LINE
 from app.ingest.sources import Source
 
 Key = tuple[str, str, str]  # company, line and item
 Figures = dict[tuple[str, int], float]
+_PER_ORIGIN = ("premium", "exposure", BOOKED)
 _NAME_IT = "To use it, give it a title that names its measure or line, or name them in the preview."
 
 
@@ -98,14 +99,14 @@ def _losses(source: Source) -> dict[tuple[Key, int], Figures]:
     losses: dict[tuple[Key, int], Figures] = {}
     for statement in source.statements:
         for value in statement.values:
-            if not value.item.startswith(("premium", "exposure")):
+            if not value.item.startswith(_PER_ORIGIN):
                 key = (*statement.book, value.item), statement.valuation
                 losses.setdefault(key, {})[value.origin, value.evaluation] = value.value
     return losses
 
 
 def _exposures(source: Source) -> list[float]:
-    return [v.value for each in source.statements for v in each.values if v.item.startswith(("premium", "exposure"))]
+    return [v.value for each in source.statements for v in each.values if v.item.startswith(_PER_ORIGIN)]
 
 
 def _differ(one: list[float], other: list[float]) -> bool:

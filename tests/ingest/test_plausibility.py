@@ -24,6 +24,13 @@ def flags(change=lambda origin, lag, amount: amount, *more):
     return [(finding.code, finding.origin, finding.evaluation) for finding in found]
 
 
+def test_a_slipped_digit_is_a_warning_with_its_repair():
+    rows = [f"{2010 + age},{','.join(map(str, PATTERN[: 7 - age]))}" for age in range(7)]
+    rows[1] = rows[1].replace("850", "8500")
+    [found] = check_statements(read([text_file("paid.csv", "\n".join(["AY,1,2,3,4,5,6,7", *rows]))]).statements)
+    assert (found.severity, found.found, found.suggested) == ("warning", 8500, 850)
+
+
 def test_a_sound_triangle_raises_nothing():
     assert flags() == []
 

@@ -8,6 +8,7 @@ import pytest
 
 from app.data.dataset import SourceFile
 from app.findings import InputError
+from app.ingest.options import ReadOptions
 from app.ingest.reader import read
 from app.ingest.triangles_view import triangles_of
 from app.studies.registry import kind_named
@@ -146,3 +147,21 @@ def test_a_row_of_units_completes_the_captions():
     text = "market,effective_date,change_factor,loss_cost_share\n,,-,%\nvoluntary,1988-02-01,,69.7"
     table = read([text_file("rate_changes.csv", text)], kind_named("rate-level").tables).tables["rate_changes"]
     assert table.columns["loss_cost_share"] == [0.697]
+
+
+HEADED = f"Example Mutual Insurance Company\nGeneral liability - net of reinsurance\n\nPaid\n{TRIANGLE}"
+BOOKED = "Accident year,Earned premium,Booked ultimate\n2001,300,175\n2002,310,190\n2003,320,205"
+
+
+@pytest.mark.parametrize("year", [None, 2002])
+def test_booked_ultimates_are_carried_amounts_at_their_own_date(year):
+    [statement] = read([workbook(A=HEADED, B=BOOKED)], options=ReadOptions(valuation_year=year)).statements
+    carried = [value for value in statement.values if value.item == "carried_net"]
+    assert ([value.value for value in carried], {value.evaluation for value in carried}) == ([175, 190, 205], {200312})
+
+
+def test_titles_name_the_company_only_with_its_line():
+    [statement] = read([text_file("t.csv", HEADED), text_file("booked.csv", BOOKED)]).statements
+    assert (statement.company_name, statement.line) == ("Example Mutual Insurance Company", "General liability")
+    [statement] = read([text_file("t.csv", HEADED.replace("General liability", "Exhibit 1"))]).statements
+    assert statement.book == ("", "unspecified")

@@ -7,8 +7,10 @@ from statistics import median
 from app.data.statements import Statement
 from app.ingest.axes import Origins, age_in, read_evaluations, read_origins
 from app.ingest.captions import (
+    BOOKED,
     Measure,
     is_average,
+    is_booked,
     is_derived,
     is_loss_ratio,
     measure_of,
@@ -60,7 +62,8 @@ def read_plain_wide(grid: Grid) -> list[Source]:
 
 
 def _is_workings(grid: Grid, top: Top) -> bool:
-    if any((is_derived(title) or is_average(title)) and not is_loss_ratio(title) for title in top.titles[:2]):
+    titles = (title for title in top.titles[:2] if not (is_loss_ratio(title) or is_booked(title)))
+    if any(is_derived(title) or is_average(title) for title in titles):
         return True
     return is_average(grid.sheet or "") and not measure_of_title(*top.titles).kind
 
@@ -167,6 +170,7 @@ def _settle_ratios(grid: Grid, top: Top, series: list[Series]) -> None:
     if not (signs or fractions or titled if grid.options.ratios is None else grid.options.ratios):
         return
     triangle.measure = triangle.measure._replace(ratio=True)
+    series[:] = [each for each in series if each.measure.kind != BOOKED]  # these may be ratios too
     if sizes and not signs and median(sizes) > 5:
         triangle.amounts = [None if amount is None else round(amount / 100, 14) for amount in triangle.amounts]
         grid.note("warning", "percent-caption", "The loss ratios were read as percentages.", None, top.row)
