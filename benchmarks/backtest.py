@@ -61,6 +61,15 @@ def against_later_carried(sample: Sample) -> dict[str, Trials]:
     }
 
 
+def print_detection(trials: dict[str, Trials]) -> None:
+    """How many of the reserves that proved short the screen would have picked out."""
+    own, carried = trials["Calibrated, as shipped"], trials["As carried in 2007"].forecast
+    short = own.actual > 1.1 * carried
+    print(f"Of {len(short)} dense books, {short.sum()} proved more than 10% short by lag 10.")
+    for name, flagged in (("indicated", carried < own.forecast), ("the 90% range", carried < own.low)):
+        print(f"Carried below {name}: {flagged.sum()} books, of which {(flagged & short).sum()} proved so.")
+
+
 def print_scores(title: str, trials: dict[str, Trials]) -> None:
     rows = [[title, "Books", *_HEADINGS.values()]]
     for name, each in trials.items():
@@ -95,7 +104,9 @@ def main() -> None:
     books = replace(sample.evidence.books, premium=sample.evidence.books.premium * 0)
     lacking["No premium (as shipped)"] = replace(sample, evidence=sample.evidence.of(books)).trials(fitted()["all"])
     print_scores("With inputs hidden, at 2007", {name: each.where(sample.dense) for name, each in lacking.items()})
-    print_scores("Reserve with tail, against carried at lag 10", against_later_carried(sample))
+    with_tail = against_later_carried(sample)
+    print_scores("Reserve with tail, against carried at lag 10", with_tail)
+    print_detection(with_tail)
 
 
 if __name__ == "__main__":

@@ -34,6 +34,7 @@ class ScenarioComparison(BaseModel):
     year: int
     same_random_numbers: bool
     answer: str
+    warnings: list[str] = Field(description="What to check in a scenario's inputs before trusting the comparison.")
     differences: list[Difference]
     exhibits: list[Exhibit] = Field(description="A column for each scenario, keyed by its study's id.")
     charts: list[Chart]
@@ -92,6 +93,12 @@ def compare(
         year=year,
         same_random_numbers=all(scenarios.is_paired(setups[0], setup) for setup in setups),
         answer=answer,
+        warnings=[
+            f"“{name}”: {finding.message} {finding.remedy or ''}".strip()
+            for name, setup in zip(names, setups, strict=True)
+            for finding in setup.findings
+            if finding.severity == "warning"
+        ],
         differences=[*_assumptions_that_differ(studies), *_tables_that_differ(context, studies)],
         exhibits=exhibits,
         charts=charts,

@@ -81,7 +81,8 @@ def test_scenarios_are_compared_trial_by_trial(abc):
     def scenario(name, changes):
         return done(abc, ok(abc.post(f"{STUDY}/scenarios", json={"name": name, "changes": changes}), 201))["id"]
 
-    capped, reseeded = scenario("Capped", {"growth.cap": 0.02}), scenario("Capped", {"run.seed": 9})
+    misstated = {"balance_sheet.stated_surplus": 1}
+    capped, reseeded = scenario("Capped", {"growth.cap": 0.02}), scenario("Capped", {"run.seed": 9} | misstated)
     assert [each["id"] for each in ok(abc.get(f"{API}/studies/{capped}/scenarios"))] == [1, capped, reseeded]
     compared = ok(abc.get(f"{STUDY}/scenarios/comparison", params={"scenario": capped}))
     means = [result_of(abc, each)["summary"]["surplus"]["2002"]["mean"] for each in (1, capped)]
@@ -94,6 +95,7 @@ def test_scenarios_are_compared_trial_by_trial(abc):
     everything = ok(abc.get(f"{STUDY}/scenarios/comparison", params={"output": "combined_ratio"}))
     assert not everything["same_random_numbers"]
     assert len(set(everything["names"])) == 3
+    assert (compared["warnings"], ["opening sheet" in each for each in everything["warnings"]]) == ([], [True])
     assert cell(everything["exhibits"][0], "gain_error", reseeded) > cell(everything["exhibits"][0], "mean_error", 1)
     bad = {"name": "Bad", "changes": {"cycle.transition.0": [1, 1, 0, 0]}}
     assert refused(abc.post(f"{STUDY}/scenarios", json=bad))["findings"][0]["field"] == "cycle.transition.0"

@@ -224,6 +224,9 @@ def _verdict(setup: Setup, surplus: Floats, causes: Exhibit) -> str:
     verdict = f"Surplus ends {years[-1]} at {common.amount_in_words(setup, surplus[-1])}."
     if len(ruined):
         verdict = f"The company is ruined in {years[ruined[0]]}. {verdict}"
+    elif surplus.min() < min(surplus[-1], setup.opening["surplus"]):
+        low = common.amount_in_words(setup, surplus.min())
+        verdict = f"{verdict.removesuffix('.')}, after a low of {low} in {years[surplus.argmin()]}."
     gaps = {row.label: float(row.values["gap"] or 0) for row in causes.rows if row.kind == "body"}
     cause = max(gaps, key=lambda label: abs(gaps[label]))
     if abs(gaps[cause]) < 1e-6 * abs(setup.opening["assets"]):

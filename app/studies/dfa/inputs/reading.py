@@ -122,7 +122,7 @@ class Inputs:
                 if len(years) > 1
                 else "The tables do not say which year the projection starts in."
             )
-            raise refusal("run.first_year", message, "Give the first year to project.")
+            raise InputError.of("assumption-needed", message, "Give the first year to project.", field="run.first_year")
         first, why = years.pop(), " and ".join(sign for sign, year in signs.items() if year)
         message = f"The first year projected is taken to be {first}, since {why}."
         self.note("info", "first-year-implied", message, "If it is another, set it.", field="run.first_year")

@@ -82,6 +82,7 @@ def setup_of(data: Dataset, given: DfaAssumptions) -> Setup:
     with np.errstate(over="ignore", invalid="ignore"):
         setup = Setup(inputs, _model(inputs), _actuals(inputs))
     _check_opening(setup)
+    _note_default_economy(inputs)
     with _lock:
         _recent[:] = [setup, *_recent[:7]]
     return setup
@@ -153,6 +154,16 @@ def _actuals(inputs: Inputs) -> tuple[Actual, ...]:
         if years[row] != BLANK:
             actuals.append(Actual(row, int(years[row]), selector, float(values[row])))
     return tuple(actuals)
+
+
+def _note_default_economy(inputs: Inputs) -> None:
+    given, usual = inputs.given, DfaAssumptions()
+    if inputs.years[0] >= 2000 and (given.interest, given.equity) == (usual.interest, usual.equity):
+        message = (
+            f"Interest and stock returns are still at their defaults, which suit the 1990s: a short rate of "
+            f"{given.interest.initial_rate:.0%}, and stock prices that grow {given.equity.risk_premium:.1%} faster."
+        )
+        inputs.note("info", "default-economy", message, "Set your own view.", field="interest.initial_rate")
 
 
 def _check_opening(setup: Setup) -> None:

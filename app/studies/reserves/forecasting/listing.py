@@ -57,6 +57,8 @@ GROUPS = [(group, len(list(columns))) for group, columns in groupby(COLUMNS, lam
 NOTES = [
     "Indicated is the calibrated method's median with its tail, from the latest statements and with no selections. "
     "A review starts from the chain ladder instead, so its indication differs; it shows this figure beside its own.",
+    "The method leans on each company's own case and carried reserves. A company that holds both too low pulls its "
+    "indication down too, so a reserve within the range may still be short: read its development as well.",
     "Redundancy is carried less indicated; a deficiency is in parentheses. The carried percentile is the chance that "
     "the carried reserve is enough.",
     "Development is the change in carried ultimates as a share of the reserve then held; above zero it is adverse.",
@@ -109,7 +111,7 @@ def _is_shown(row: ScreenRow, show: Showing) -> bool:
     return {
         "all": True,
         "estimated": row.reason is None,
-        "deficient": (row.redundancy or 0) < 0,
+        "deficient": round(row.redundancy or 0, 6) < 0,
         "below_range": level < 0.05,
         "above_range": level > 0.95,
         "adverse": (row.one_year_development or 0) > 0,
@@ -122,7 +124,8 @@ def company_title(row: ScreenRow) -> str:
 
 
 def counts(rows: Sequence[ScreenRow]) -> dict[Showing, int]:
-    return {show: sum(_is_shown(row, show) for row in rows) for show in ("below_range", "above_range", "no_estimate")}
+    counted: list[Showing] = ["deficient", "below_range", "above_range", "no_estimate"]
+    return {show: sum(_is_shown(row, show) for row in rows) for show in counted}
 
 
 def terms(row: ScreenRow) -> dict[str, str]:

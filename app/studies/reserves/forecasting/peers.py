@@ -76,11 +76,15 @@ def _chart(book: ScreenRow, peers: list[ScreenRow], exhibit: Exhibit) -> Chart:
             "company": company_title(row),
             "who": "This company" if row is book else "Peers",
             "development": row.one_year_development,
+            "drawn_at": row.one_year_development and min(max(row.one_year_development, -1), 1),
             "level": row.carried_percentile,
         }
         for row in [*peers, book]
     ]
-    x = {"field": "development", "type": "quantitative", "title": "One-year development (adverse to the right)"}
+    x = {"field": "development", "type": "quantitative", "title": "One-year development"}
+    # One tiny reserve can develop by several times its size, and would squeeze the rest together.
+    beyond = "; beyond ±100% at the edge" if any(each["drawn_at"] != each["development"] for each in points) else ""
+    drawn_x = {**x, "field": "drawn_at", "title": f"One-year development (adverse to the right{beyond})"}
     y = {"field": "level", "type": "quantitative", "title": "Carried percentile"}
     who = {"field": "who", "type": "nominal"}
     spec = {
@@ -88,7 +92,7 @@ def _chart(book: ScreenRow, peers: list[ScreenRow], exhibit: Exhibit) -> Chart:
         "height": 190,
         "mark": {"type": "point", "filled": True, "size": 90, "opacity": 0.85},
         "encoding": {
-            "x": {**x, "axis": {"format": "~%"}},
+            "x": {**drawn_x, "axis": {"format": "~%", "tickCount": 8}},
             "y": {**y, "axis": {"format": "~%"}, "scale": {"domain": [0, 1]}},
             "color": {**who, "scale": {"domain": ["Peers", "This company"], "range": [charts.LEVEL, charts.RISE]}},
             "shape": {**who, "scale": {"domain": ["Peers", "This company"], "range": ["circle", "diamond"]}},
