@@ -68,6 +68,10 @@ def findings(setup: Setup, outcome: Outcome) -> list[Finding]:
         found.append(
             Finding(severity="info", code="thin-tail", message=message, remedy=remedy, exhibit="risk_measures")
         )
+    if setup.model.random and setup.model.treaties.limit.any():
+        message = "Excess of loss recovers its expected share of each year's losses; single large claims are not drawn."
+        remedy = "So a scenario shows what the treaty costs, but understates the swings that it removes."
+        found.append(Finding(severity="info", code="expected-excess", message=message, remedy=remedy))
     if outcome.means.company["borrowed"].any():
         message = "In some trials the company sells all that it may, and borrows the rest at the short rate."
         found.append(Finding(severity="info", code="borrowing", message=message, exhibit="balance_sheet"))
