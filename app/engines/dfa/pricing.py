@@ -34,10 +34,17 @@ def _quantile(chance: float) -> float:
     return -np.inf if chance <= 0 else np.inf if chance > 1 - 1e-12 else NormalDist().inv_cdf(chance)
 
 
+def _priced_growth(model: Model) -> Floats:
+    """A book whose renewals alone exceed the plan earns no higher rates for the shrinking that it did not do."""
+    exposures = model.book.exposures
+    renewed = exposures[1:, :, 1:].sum(axis=-1) / np.maximum(exposures[:-1].sum(axis=-1), 1e-300)
+    return np.maximum(model.pricing.growth, renewed - 1)
+
+
 def _cycle_effect(model: Model, draws: Draws) -> Floats:
     """Phase shift − phase slope × growth. Switched off, it is the mean over the phases that the line could be in."""
     pricing = model.pricing
-    by_phase = pricing.price_shift - pricing.growth_slope * pricing.growth[..., None]
+    by_phase = pricing.price_shift - pricing.growth_slope * _priced_growth(model)[..., None]
     if "cycle" in model.random:
         phases = cycle_phases(pricing, mixed(model.mixing.cycle, draws.lines[:, 1]))
         phases += np.arange(0, by_phase.size, by_phase.shape[-1]).reshape(*pricing.growth.shape, 1)

@@ -35,19 +35,20 @@ def verdict(setup: Setup, surplus: Surplus) -> str:
 
 def caveats(setup: Setup, surplus: Surplus) -> list[str]:
     run, ruin, said = setup.given.run, surplus.ruin[-1], []
-    if setup.model.random and ruin.value == 1:
+    is_sample = bool(setup.model.random) and run.trials > 1
+    if is_sample and ruin.value == 1:
         said.append(
             f"Ruin in all {run.trials:,} trials puts the chance of survival {common.unseen_chance(run.trials)}."
         )
-    elif setup.model.random and ruin.value:
+    elif is_sample and ruin.value:
         error = chance_in_words(ruin.error)
         said.append(
             f"From {run.trials:,} trials on seed {run.seed}. The chance of ruin has a simulation error of {error}."
         )
-    elif setup.model.random:
+    elif is_sample:
         said.append(f"No ruin in {run.trials:,} trials puts its chance {common.unseen_chance(run.trials)}.")
-    if setup.model.random and surplus.by_year[-1].percentile(1 - setup.given.risk.level) > setup.opening["surplus"]:
-        said.append("VaR is in parentheses because surplus ends above its opening level even that far into the tail.")
+    if surplus.by_year[-1].percentile(1 - setup.given.risk.level) > setup.opening["surplus"]:
+        said.append("VaR is in parentheses because it is a gain: even at that level, surplus ends above its opening.")
     off = [
         (each.title or name).lower() for name, each in Randomness.model_fields.items() if name not in setup.model.random
     ]

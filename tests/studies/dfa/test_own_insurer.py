@@ -73,3 +73,9 @@ def test_simulated_amounts_are_shown_without_digits_that_are_noise():
     noisy = result(example({"run.trials": 20})).key_figures[1]
     assert show(noisy.value, noisy.format) == f"{round(noisy.value, -3):,.0f}"
     assert result(small()).key_figures[1].format == "amount"
+
+
+def test_rates_answer_to_the_shrinking_achieved_and_not_that_planned():
+    setup = small({"growth.default": -1, "cycle.growth_slope": [0.25]})
+    renewed = 200 * 0.5 + 100 * 0.7 + 700 * 0.9  # of 1,000
+    assert path_of(setup, "direct_written")[0] == pytest.approx(renewed * 1000 * (1 + 0.25 * 0.2))

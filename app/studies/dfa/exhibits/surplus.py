@@ -52,7 +52,9 @@ def surplus_exhibit(setup: Setup, surplus: Surplus) -> Exhibit:
     if setup.model.random and not surplus.ruin[0].value:
         notes.append(f"Where no trial is ruined, the chance is {common.unseen_chance(setup.given.run.trials)}.")
     if surplus.format == common.TO_THOUSANDS:
-        notes.append("Simulated amounts are shown to the nearest thousand. The workbook, CSV and JSON hold every digit.")
+        notes.append(
+            "Simulated amounts are shown to the nearest thousand. The workbook, CSV and JSON hold every digit."
+        )
     return Exhibit(
         key="surplus",
         title="Surplus at each year's end",

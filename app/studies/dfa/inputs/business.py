@@ -128,7 +128,8 @@ def book(inputs: Inputs, growth: Floats) -> Book:
     totals = projected.sum(axis=-1)
     if over := np.flatnonzero((totals[1:] > totals[:-1] * (1 + growth) + added + 1).any(axis=0)).tolist():
         message = f"Renewals alone exceed the plan for {listed([inputs.lines.names[at] for at in over])}."
-        inputs.note("info", "renewals-exceed-plan", f"{message} New business stops there, and the renewals are kept.")
+        message += " New business stops there, and the renewals are kept."
+        inputs.note("warning", "renewals-exceed-plan", message, "To shrink faster, lower the renewal ratios.")
     if few := np.flatnonzero((totals[0] > 0) & (totals[0] < 100)).tolist():
         message = (
             f"Exposures are rounded to whole numbers, which distorts {listed([inputs.lines.names[at] for at in few])}."
