@@ -70,7 +70,8 @@ def test_the_command_refuses_without_a_traceback(cli):
 def test_what_is_filled_in_or_left_out_is_said():
     changes = {"run.years": 6, "company.capital": {"2010": 1}, "balance_sheet.stated_surplus": 157e6, "run.trials": 10}
     codes = {finding.code for finding in result(example(changes | {"growth.by_state": {"AK": 0.1}})).findings}
-    assert codes == {"plan-silent", "year-not-projected", "opening-surplus", "growth-from-nothing", "thin-tail"}
+    expected = {"plan-silent", "year-not-projected", "opening-surplus", "growth-from-nothing"}
+    assert codes == expected | {"thin-tail", "expected-excess"}
     assert {finding.code for finding in result(small()).findings} == {"no-states", "no-catastrophes"}
     assert "grow by 500%" in result(small(plan="line,2030,2031,2032\nAuto,5,0,0")).findings[0].message
 
