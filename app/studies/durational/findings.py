@@ -15,8 +15,10 @@ from app.studies.durational.outlook import Outlook, Persistency
 CAVEATS = (
     *("claims-missing", "claims-as-expected", "part-year", "no-actual-claims"),
     *("projection-cut-short", "no-trend-or-interest", "premium-grows", "tiny-ratio"),
+    *("history-incomplete", "slope-as-relativities", "claims-far-from-expected"),
 )
 _ODD_PERSISTENCY = 0.12
+_TIMES_APART = 5  # actual and expected this far apart are more likely in different units
 _MATERIAL_TAIL = 0.02
 _TINY = 0.02  # below this, a fraction was probably typed where a percentage was asked for
 
@@ -97,6 +99,10 @@ def _slope(block: Block) -> Iterator[Finding]:
         message = f"The slope does not list {', '.join(map(str, unlisted))}; each takes the latest earlier year's."
         yield slope.table.finding("info", "slope-carried", message)
     for scale in slope.scales.values():
+        if min(level.ratio for level in scale.values()) >= 1:
+            message = "Every ratio in the slope is 100% or more, so it may hold relativities instead of loss ratios."
+            remedy = "If so, multiply them by the first-year loss ratio."
+            yield slope.table.finding("warning", "slope-as-relativities", message, remedy)
         pairs = pairwise(sorted(scale))
         if falls := [later for earlier, later in pairs if scale[later].ratio < 0.9 * scale[earlier].ratio]:
             message = f"The slope falls by more than a tenth at duration {falls[0]}."
@@ -112,6 +118,10 @@ def _claims(block: Block) -> Iterator[Finding]:
     if missing := block.without_claims:
         message = f"Actual claims are missing for {_named(missing)}. Actual to expected leaves that premium out."
         yield table.finding("warning", "claims-missing", message, "Add them, writing 0 where there were none.")
+    actual, expected = block.actual() or 0.0, block.expected_of(block.compared())
+    if actual and expected and not 1 / _TIMES_APART < actual / expected < _TIMES_APART:
+        message = f"Actual claims are {show(actual / expected, 'percent')} of expected, and may be in other units."
+        yield table.finding("warning", "claims-far-from-expected", message, "Check them against the premium.")
     if stray := [cell for cell, given in block.claims.items() if given.amount and not block.expected.get(cell)]:
         message = f"There are claims for {_named(stray)}, where none are expected. They count in the totals."
         yield table.finding("warning", "claims-without-premium", message, "Check the premium and the duration.")
@@ -137,6 +147,13 @@ def _persistency(persistency: Persistency) -> Iterator[Finding]:
         yield _say("warning", "premium-grows", message, remedy, exhibit="persistency")
 
 
+def _unseen_past(block: Block) -> list[Cell]:
+    """The cells that policies with premium must have passed through, and that the table lacks."""
+    held = [cell for cell, given in block.premium.items() if given.amount]
+    earlier = {(year - back, duration - back) for year, duration in held for back in range(1, duration)}
+    return sorted(earlier - block.premium.keys())
+
+
 def _projection(block: Block, outlook: Outlook) -> Iterator[Finding]:
     given, last = outlook.given, outlook.future_years[-1]
     if outlook.past.claims is None:
@@ -144,6 +161,10 @@ def _projection(block: Block, outlook: Outlook) -> Iterator[Finding]:
         if outlook.experience_ratio is None and given.actual_to_expected is None:
             message += " Without any, future claims start from 100% of expected."
         yield _say("warning", "no-actual-claims", message, "Add them.", table="actual_claims")
+    elif unseen := _unseen_past(block):
+        message = f"The lifetime loss ratio leaves out {_named(unseen)}, for which no premium is given."
+        remedy = "Add the block's history from its first policy. Early durations usually lower the ratio."
+        yield _say("warning", "history-incomplete", message, remedy, table="premium")
     if not given.trend and not given.interest:
         yield _say("info", "no-trend-or-interest", "The projection has no claim trend and no interest.")
     share = (last.claims or 0) * last.weight / outlook.future.claims if outlook.future.claims else 0

@@ -18,10 +18,12 @@ CAVEATS = (
     "paid-at-another-date",
     "paid-may-be-later",
     "paid-missing",
+    "paid-far-from-standard",
     "listing-ends-early",
     "listing-starts-late",
 )
 _OUTLIER = 200
+_TIMES_APART = 10  # actual and standard paid this far apart are more likely in different units
 _TINY_RATIO = 0.02  # below this, a fraction was probably typed where a percentage was asked for
 
 
@@ -34,6 +36,7 @@ def book_findings(book: Book, flagged: dict[int, Flag]) -> list[Finding]:
         *_assumptions(book),
         *(_listing(book, book.listing) if book.listing else _paid_column(book)),
         *_premium(book),
+        *_units(book),
         *(finding for pattern in book.patterns.values() for finding in pattern_findings(pattern)),
         *_years(book, flagged),
     ]
@@ -149,6 +152,16 @@ def _premium(book: Book) -> Iterator[Finding]:
         yield Finding(
             severity="warning", code="negative-reserve", message=message, remedy=remedy, exhibit="experience_by_month"
         )
+
+
+def _units(book: Book) -> Iterator[Finding]:
+    """A young book's few claims can be any multiple of the little that is expected, so it is left alone."""
+    paid, standard = book.total.paid, book.total.standard_paid
+    is_mature = standard > book.total.model_ultimate / _TIMES_APART
+    if paid and is_mature and not 1 / _TIMES_APART < paid / standard < _TIMES_APART:
+        message = f"Paid claims are {show(paid / standard, 'percent')} of the standard, and may be in other units."
+        remedy = "Check that premium and claims are in the same units."
+        yield book.experience.finding("warning", "paid-far-from-standard", message, remedy)
 
 
 def _years(book: Book, flagged: dict[int, Flag]) -> Iterator[Finding]:

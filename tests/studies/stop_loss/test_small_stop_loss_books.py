@@ -219,3 +219,9 @@ def test_the_illustrative_listing_runs_on_derived_factors():
 
 def test_loads_typed_as_fractions_of_a_percent_qualify_the_answer():
     assert run({"expense_loads.commission": 0.0031}).caveats == ["The expense loads come to only 0.31% of premium."]
+
+
+def test_paid_claims_in_other_units_qualify_the_answer():
+    in_thousands = "underwriting_month,annualized_premium\n2020-01,1\n2020-02,2\n2020-03,3\n"
+    assert "may be in other units" in run(experience=in_thousands).caveats[0]
+    assert run().caveats == []
