@@ -46,6 +46,8 @@ class TableSpec:
     required: bool = True
     synonyms: tuple[str, ...] = ()  # other names for the file or sheet
     wide: WideLayout | None = None
+    # A text column and its values, each of which may instead head columns of its own, as in "Specific premium".
+    side_by_side: tuple[str, tuple[str, ...]] | None = None
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from app.ingest.grid import Cells, Grid, Seen, capped, clean_text, is_total, quo
 from app.ingest.headers import Header, columns_of, data_rows, note_unused, whole_caption
 from app.ingest.limits import HEADER_SEARCH_ROWS, MAX_ERRORS
 from app.ingest.numbers import parse_figure, spell
+from app.ingest.side_by_side import read_side_by_side
 
 _ESTIMATE = re.compile("expected|projected|budget")
 
@@ -32,6 +33,9 @@ def table_of(grid: Grid, specs: Sequence[TableSpec]) -> Table:
     specs = chosen or specs
     headers = {spec.name: _best_header(grid, spec) for spec in specs}
     named = chosen or _named(grid, specs)
+    for spec in specs:
+        if cells := read_side_by_side(grid, spec):
+            return _table(grid, spec, cells)
     fitting = [spec for spec in specs if not _lacking(spec, headers[spec.name][1])]
     if fitting:
         spec = _choose(grid, [spec for spec in fitting if spec in named] or fitting, headers)

@@ -21,7 +21,8 @@ EXPERIENCE = TableSpec(
     "experience",
     "Experience",
     "Premium and cumulative paid claims by underwriting month. Planned months have no paid claims yet. "
-    "With both coverages, give each its own row, marked specific or aggregate.",
+    "With both coverages, give each its own row, marked specific or aggregate, or its own columns, such as "
+    "Specific premium and Aggregate paid.",
     (
         _MONTH,
         ColumnSpec("annualized_premium", "Annualized premium", synonyms=("premium", "annualised premium"), minimum=0),
@@ -36,6 +37,7 @@ EXPERIENCE = TableSpec(
     ),
     key=("underwriting_month", "coverage"),
     synonyms=("premium",),
+    side_by_side=("coverage", COVERAGES),
 )
 LAG_FACTORS = TableSpec(
     "lag_factors",

@@ -225,3 +225,17 @@ def test_paid_claims_in_other_units_qualify_the_answer():
     in_thousands = "underwriting_month,annualized_premium\n2020-01,1\n2020-02,2\n2020-03,3\n"
     assert "may be in other units" in run(experience=in_thousands).caveats[0]
     assert run().caveats == []
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Month,Specific premium,Specific paid,Aggregate premium,Aggregate paid",
+        "UW month,Premium (Spec),Paid claims (Spec),Premium (Agg),Paid claims (Agg)",
+    ],
+)
+def test_each_coverage_may_have_its_own_columns(header):
+    rows = "\n2020-01,1000,400,200,10\n2020-03,3000,120,600,0\nTotal,4000,520,800,10\n"
+    assert run(experience=header + rows, payments=None).summary == run(experience=BOTH, payments=None).summary
+    finding = refusal(experience=header + rows.replace("600", "six"), payments=None)
+    assert (finding.row, finding.column) == (3, 4)
