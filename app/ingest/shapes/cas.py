@@ -64,6 +64,9 @@ def read_cas(grid: Grid) -> list[Statement] | None:
                 (part, item), dated = _LOSSES[name], [(i, evaluations[i]) for i in known]
             else:
                 # Premium repeats on every row of its year. One that differs is kept, and so refused as a conflict.
+                # Rows after the valuation have no say in it.
+                stood = {years[i] for i in known if evaluations[i] <= valuation}
+                known = [i for i in known if evaluations[i] <= valuation or years[i] not in stood]
                 first = {(years[i], amounts[i]): i for i in reversed(known)}
                 part, item, dated = (
                     "detail",

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from app.data.dataset import Dataset
 from app.data.statements import Statement, StatementValue, evaluation_at
 from app.findings import InputError
+from app.ingest.reader import read
 from app.resources import chainladder_sample
 from app.studies.reserves.forecasting.backtests import backtest_book
 from app.studies.reserves.forecasting.listing import Choice, chosen_rows, render_screen
@@ -18,6 +19,7 @@ from app.studies.reserves.forecasting.peers import compare_with_peers
 from app.studies.reserves.forecasting.reports import book_report
 from app.studies.reserves.forecasting.screen import screen, screen_dataset
 from tests.support.books import ham, reviewed, sample, triangles
+from tests.support.files import text_file
 
 STATE_FARM = "1767", "wkcomp"
 
@@ -78,6 +80,14 @@ def test_nothing_after_the_valuation_changes_any_estimate(year):
     altered = [changed(each, lambda v: v.value * 3 + 7 if v.evaluation // 100 > year else v.value) for each in books]
     assert screen(altered, year) == screen(books, year)
     assert screen(altered, year + 1) != screen(books, year + 1)
+
+
+def test_later_rows_of_a_file_neither_move_nor_block_an_estimate():
+    header, *lines = chainladder_sample("clrd2025.csv").read_text().splitlines()
+    own = [line.split(",") for line in lines if line.startswith("1767,") and line.endswith("wkcomp")]
+    masked = [cells if int(cells[3]) <= 2007 else [*cells[:5], *["1"] * 6, *cells[11:]] for cells in own]
+    rows = [row_of(read([text_file("cas.csv", "\n".join([header, *map(",".join, each)]))])) for each in (own, masked)]
+    assert rows[0].horizon_paid_percentiles == rows[1].horizon_paid_percentiles
 
 
 def test_later_statements_change_no_estimate():
