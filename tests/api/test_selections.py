@@ -133,3 +133,4 @@ def test_one_step_selects_the_undefined_factors_that_an_ultimate_waits_for(clien
     assert list(chosen["net"]["paid"]["ages"]) == ["24"]
     assert client.get(f"/api/v1/studies/{study}/result").json()["summary"]["net_selected_ultimate"] == 120
     assert "Select 1.000" not in client.get(f"/studies/{study}").text
+    assert client.post(f"/api/v1/studies/{study}/factors/net_paid/ratio", json={"origin": 2002, "age": 12}).is_success

@@ -71,18 +71,21 @@ def get_factor_sheet(context: Caller, study: OpenStudy, triangle: TriangleName) 
 
 @router.post(f"{_FACTORS}/ratio")
 def exclude_ratio(context: Caller, study_id: Id, triangle: TriangleName, body: RatioExclusion) -> StudyView:
+    """Leaves one link ratio out of the averages, or with `excluded` false takes it back."""
     opened = selections.open_triangle(context, study_id, triangle, body.edit)
     return selections.set_excluded(opened, choices.ExcludedRatio(origin=body.origin, age=body.age), body.excluded)
 
 
 @router.post(f"{_FACTORS}/diagonal")
 def exclude_diagonal(context: Caller, study_id: Id, triangle: TriangleName, body: DiagonalExclusion) -> StudyView:
+    """Leaves out the link ratios that end in a year, or with `excluded` false takes them back."""
     opened = selections.open_triangle(context, study_id, triangle, body.edit)
     return selections.set_excluded(opened, choices.ExcludedDiagonal(year=body.year, month=body.month), body.excluded)
 
 
 @router.post(f"{_FACTORS}/average")
 def select_average(context: Caller, study_id: Id, triangle: TriangleName, body: AverageSelection) -> StudyView:
+    """Chooses how link ratios are averaged, at one age or at all."""
     return selections.select_average(
         selections.open_triangle(context, study_id, triangle, body.edit), body.rule, body.age
     )
@@ -90,11 +93,13 @@ def select_average(context: Caller, study_id: Id, triangle: TriangleName, body: 
 
 @router.post(f"{_FACTORS}/typed")
 def type_factors(context: Caller, study_id: Id, triangle: TriangleName, body: TypedFactors) -> StudyView:
+    """Puts typed factors in place of the averages."""
     return selections.type_factors(selections.open_triangle(context, study_id, triangle, body.edit), body.factors)
 
 
 @router.post(f"{_FACTORS}/tail")
 def select_tail(context: Caller, study_id: Id, triangle: TriangleName, body: TailSelection) -> StudyView:
+    """Chooses a tail method, or types a tail with `factor`."""
     edit = Edit(body.base_revision, body.reason or body.tail.reason)
     return selections.select_tail(selections.open_triangle(context, study_id, triangle, edit), body.tail.model_dump())
 
@@ -113,6 +118,7 @@ def get_method_sheet(context: Caller, study: OpenStudy, basis: Basis) -> MethodS
 
 @router.post("/studies/{study_id}/methods/{basis}")
 def select_methods(context: Caller, study_id: Id, basis: Basis, body: MethodSelection) -> StudyView:
+    """Weights the methods, by the keys that the GET lists, or overrides an origin's ultimate. Rates are fractions."""
     changes = body.model_dump(include={"weights", "origins", "also_run"}, exclude_unset=True)
     changes |= body.settings.model_dump(exclude_unset=True)
     return selections.select_methods(context, study_id, basis, changes, body.edit)
@@ -120,6 +126,7 @@ def select_methods(context: Caller, study_id: Id, basis: Basis, body: MethodSele
 
 @router.get("/studies/{study_id}/roll-forward")
 def get_roll_forward_options(context: Caller, study: OpenStudy) -> roll_forward.RollForward:
+    """The later years that the review can be rolled on to."""
     return roll_forward.options(context, study)
 
 

@@ -24,7 +24,7 @@ STARTING_WEIGHTS = {"paid": 0.5, "incurred": 0.5}
 
 Reason = Annotated[str, Field(max_length=2000, title="Reason", description="Why; it is printed in the report.")]
 Age = Annotated[int, Field(ge=1, le=12_000)]
-Origin = Annotated[str, Field(pattern=r"^\d{1,6}(Q[1-4]|H[12]|-\d\d)?$")]
+Origin = Annotated[str, Field(pattern=r"^\d{1,6}(Q[1-4]|H[12]|-\d\d)?$", coerce_numbers_to_str=True)]
 MethodKey = Annotated[str, Field(pattern=r"^[a-z_]{1,60}$")]
 Factor = Annotated[float, Field(gt=0, le=1e6)]
 Weights = dict[MethodKey, Annotated[float, Field(ge=0, le=1e6)]]

@@ -54,8 +54,9 @@ class SecondOpinion:
                 label=f"{basis} 90% range, {end}", value=value, note=note, formula=f"[{source}!reserve@{row}]"
             )
         if self.chance is not None:
-            label, formula = f"Chance {basis.lower()} carried is enough", f"[{source}!level@carried]"
-            yield KeyFigure(label=label, value=self.chance, format="percent:0", formula=formula)
+            label, formula = f"{basis} carried falls at", f"[{source}!level@carried]"
+            note = "the chance it is enough"
+            yield KeyFigure(label=label, value=self.chance, format="percent:0", note=note, formula=formula)
 
 
 def second_opinions(review: Review, summary: Mapping[str, Any]) -> dict[str, SecondOpinion]:

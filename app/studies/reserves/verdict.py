@@ -154,13 +154,14 @@ def caveats(review: Review, assumptions: ReserveAssumptions, opinions: Mapping[s
         if methods_disagree(position, assumptions):
             said.append(_both_methods(book, position))
     projections = [each for position in positions for each in position.projections.values()]
-    tails = [each.tail for each in projections if each.choices.tail.method == "carried"]
+    starting = [each.tail for each in projections if each.choices.tail.method == "carried"]
+    tails = [tail for tail in starting if not isnan(tail.factor)]
     if oldest := next((book.origins[tail.origin] for tail in tails if tail.origin is not None), None):
         nil = " It carries no further development, so the tail is 1." if all(each.factor == 1 for each in tails) else ""
-        which = "The tail" if len(tails) == len(projections) else "Where none is selected, the tail"
+        which = "The tail" if len(starting) == len(projections) else "Where none is selected, the tail"
         said.append(f"{which} leans on the company's own figure: it takes {oldest} to its carried ultimate.{nil}")
     elif tails:
-        which = "There is no tail" if len(tails) == len(projections) else "Where no tail is selected, there is none"
+        which = "There is no tail" if len(starting) == len(projections) else "Where no tail is selected, there is none"
         said.append(f"{which}: development is taken to stop at {projections[0].triangle.ages[-1]} months.")
     for position in positions:
         if typed := [book.origins[at] for at in np.flatnonzero(~np.isnan(position.overrides))]:

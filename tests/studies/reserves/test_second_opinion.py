@@ -36,7 +36,7 @@ def test_when_the_calibrated_method_contradicts_the_indication(carried, low, mid
 def test_the_answer_shows_the_range_and_selections_do_not_move_it():
     def shown(result):
         figures = {each.label: each.value for each in result.key_figures}
-        return [figures[each] for each in ("Net 90% range, from", "Net 90% range, to", "Chance net carried is enough")]
+        return [figures[each] for each in ("Net 90% range, from", "Net 90% range, to", "Net carried falls at")]
 
     start, typed = reviewed(ham()), reviewed(ham(), net={"origins": {"2001": {"ultimate": 60_000}}})
     low, high, chance = shown(start)

@@ -192,6 +192,16 @@ def test_the_bridge_separates_experience_patterns_and_selections():
     assert (result.summary["net_paid_expected"], result.summary["net_paid_actual"]) == pytest.approx((100, 170))
 
 
+def test_a_typed_tail_is_questioned_when_the_triangle_grows_an_age():
+    net = {"paid": {"tail": {"factor": 1.1}}}
+    result = reviewed(triangles(paid_net=PAID), prior={"valuation": 200212, "net": net}, net=net)
+    assert "after 24 months" in finding(result, "stale-tail").message
+
+
+def test_a_loss_ratio_given_in_points_is_flagged():
+    assert "6,500%" in finding(reviewed(BOOK, net={"expected_loss_ratio": 65}), "implausible-loss-ratio").message
+
+
 def test_an_origin_that_leaves_the_statement_leaves_through_the_bridge():
     earlier, later = triangles(paid_net=[[100, 150], [200]]), triangles(first_origin=2002, paid_net=[[200, 300], [400]])
     totals = (

@@ -14,7 +14,7 @@ from app.findings import InputError
 from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.assumptions import PriorReview
 from app.studies.reserves.book import Book
-from app.studies.reserves.exhibits.development import ultimate_key
+from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.tables import Figures, Part, figures, rows_of, total
 from app.studies.reserves.keeping import kept_book
 from app.studies.reserves.prior import Steps, factors_at, steps
@@ -56,7 +56,7 @@ def roll_forward(review: Review, statements: Sequence[Statement], prior: PriorRe
             part.add(
                 _bridge(position, path, prior.ultimates.get(position.basis, {})), _against_expected(position, then)
             )
-            part.add(_stale_overrides(position, then))
+            part.add(_stale_overrides(position, then), _stale_tails(position, then))
     return part.add(Part(methods=[_METHOD] if part.exhibits else []))
 
 
@@ -183,6 +183,24 @@ def _against_expected(position: Position, then: Position) -> Part:
         [f"{measures[0]}_{each}" for each in ("expected", "actual")],
     )
     part.charts.append(charts.of_columns(exhibit.key, title, exhibit, drawn, "bar"))
+    return part
+
+
+def _stale_tails(position: Position, then: Position) -> Part:
+    """A triangle that has grown an age makes a typed tail start later than it was meant to."""
+    part = Part()
+    for measure, now in position.projections.items():
+        before, typed = then.projections.get(measure), now.choices.tail.factor
+        if before is None or typed in (None, 1) or typed != before.choices.tail.factor:
+            continue
+        was, age = before.triangle.ages[-1], now.triangle.ages[-1]
+        if age > was:
+            message = (
+                f"The {position.basis} {measure} tail of {typed:g} was typed for development after {was} months. The "
+                f"triangle now reaches {age} and the same tail follows that, so the step between may count twice."
+            )
+            remedy, exhibit = f"Select a tail from {age} months.", factors_key(position, measure)
+            part.findings.append(finding_on(position.book, "warning", "stale-tail", message, remedy, exhibit=exhibit))
     return part
 
 

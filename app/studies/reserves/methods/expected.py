@@ -1,6 +1,6 @@
 """The methods that lean on premium: expected loss ratio, Bornhuetter-Ferguson, Benktander and Cape Cod."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -10,18 +10,20 @@ import numpy as np
 from app.engines.reserving import methods
 from app.engines.reserving.triangles import Floats, divide
 from app.exhibits.model import Selection
+from app.findings import Finding
 from app.studies.reserves.analysis import Position
 from app.studies.reserves.exhibits.development import ultimate_key
 from app.studies.reserves.exhibits.selection import section_of
 from app.studies.reserves.exhibits.tables import Figures, Part, by_origin, cells_where, figures, sum_of
 from app.studies.reserves.registry import Method
-from app.studies.reserves.wording import capital
+from app.studies.reserves.wording import capital, finding_on
 
 _EXPECTED = (
     "Expected losses. Premium times an expected loss ratio is one estimate. Bornhuetter-Ferguson adds its undeveloped "
     "share to the amount to date, and Benktander repeats that step on the result. Cape Cod takes the ratio from the "
     "data: losses over the premium used up by the pattern. Premium is as reported, not brought to one rate level."
 )
+_HIGHEST_PLAUSIBLE = 5
 _STARTING_RATIO = "is the chain ladder's over all origins, where none is typed; it is then no independent view."
 
 
@@ -110,7 +112,20 @@ def _workings(position: Position) -> Part:
         columns += _cape_cod_columns(position, measure, exposure)
     part.exhibits.append(by_origin(f"{basis}_cape_cod", f"{capital(basis)} Cape Cod", section, book, columns))
     part.selections += _selections(position, exposure)
+    part.findings += _implausible_ratio(position, exposure)
     return part
+
+
+def _implausible_ratio(position: Position, exposure: Exposure) -> Iterator[Finding]:
+    """Catches 65 given for 65%. The assumption itself has no such bound, since it may be a cost per unit."""
+    choices = position.choices
+    typed = [choices.expected_loss_ratio, *(own.expected_loss_ratio for own in choices.origins.values())]
+    highest = max(each or 0 for each in typed)
+    if exposure.name != "exposure" and highest > _HIGHEST_PLAUSIBLE:
+        message = f"A {position.basis} expected loss ratio of {highest:,.0%} is implausible. It is still used."
+        remedy = "In a file or the API a ratio is a fraction: 0.65 for 65%."
+        exhibit = f"{position.basis}_expected"
+        yield finding_on(position.book, "warning", "implausible-loss-ratio", message, remedy, exhibit=exhibit)
 
 
 def _expected_columns(position: Position, exposure: Exposure) -> list[Figures]:
