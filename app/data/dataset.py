@@ -23,6 +23,7 @@ class Dataset:
     tables: Mapping[str, Table] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()  # those that belong to no one statement
     assumptions: Mapping[str, Any] = field(default_factory=dict)  # from an assumptions.toml among the files
+    copy_name: str | None = None  # from a workbook exported from a copy of a study
 
     def books(self) -> dict[tuple[str, str], list[Statement]]:
         """The statements of each company code and line, oldest first."""

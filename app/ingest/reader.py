@@ -41,11 +41,12 @@ class Reading:
     errors: list[Finding] = field(default_factory=list)
     assumptions: dict[str, Any] = field(default_factory=dict)
     assumptions_file: str | None = None
+    copy_name: str | None = None
 
     def dataset(self) -> Dataset:
         if self.errors:
             raise capped(self.errors)
-        return Dataset(tuple(self.statements), self.tables, tuple(self.findings), self.assumptions)
+        return Dataset(tuple(self.statements), self.tables, tuple(self.findings), self.assumptions, self.copy_name)
 
 
 def read(files: Sequence[SourceFile], tables: Sequence[TableSpec] = (), options: ReadOptions = _NO_OPTIONS) -> Dataset:
@@ -128,6 +129,7 @@ def _take_exported(file: SourceFile, exported: Dataset, reading: Reading) -> Non
         Source(Grid(file.name, [], name), "exported", table=each) for name, each in exported.tables.items()
     ]
     reading.findings += exported.findings
+    reading.copy_name = exported.copy_name
     if not reading.assumptions_file:
         reading.assumptions = dict(exported.assumptions)
 

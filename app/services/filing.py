@@ -64,7 +64,7 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
         db.add_all(each.record for each in new)
         db.flush()
         insert_values(db, ((each.record.id, each.statement.values) for each in new))
-        reviews = _update_reviews(context, db, filed, history, assumptions, is_restored)
+        reviews = _update_reviews(context, db, filed, history, assumptions, is_restored, data.copy_name)
         receipt = Receipt(
             id=upload.id if upload else None,
             files=[file.name for file in files],
@@ -202,6 +202,7 @@ def _update_reviews(
     history: History,
     assumptions: dict[str, Any] | None,
     is_restored: bool,
+    copy_name: str | None,
 ) -> dict[Book, Study]:
     """A review without selections follows the data. One with selections waits to be rolled forward.
 
@@ -221,6 +222,9 @@ def _update_reviews(
     for book, statement in {each.book: each.statement for each in filed}.items():
         if book not in reviews:
             reviews[book] = _new_review(context, book, statement)
+        elif copy_name:  # a copy's selections must not replace the main review's
+            reviews[book] = _copy_named(db, reviews[book], copy_name)
+        if not reviews[book].latest_revision:
             db.add(reviews[book])
             due[book] = assumptions or defaults
             continue
@@ -253,6 +257,13 @@ def _new_review(context: Context, book: Book, statement: Statement) -> Study:
         is_main=True,
         latest_revision=0,
     )
+
+
+def _copy_named(db: Session, main: Study, name: str) -> Study:
+    """The book's newest copy of that name, or a new one."""
+    same = {"workspace_id": main.workspace_id, "company_id": main.company_id, "line": main.line, "name": name}
+    query = select(Study).filter_by(**same, is_main=False).order_by(Study.id.desc()).limit(1).with_for_update()
+    return db.scalar(query) or Study(**same, kind=main.kind, copied_from_id=main.id, latest_revision=0)
 
 
 def _received(filed: _Filed, review: Study) -> ReceivedStatement:

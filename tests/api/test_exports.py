@@ -85,3 +85,20 @@ def test_a_corrected_reviews_workbook_goes_back_in_unchanged(small):
     before = small.get("/api/v1/studies/1").json()["latest_revision"]
     small.post("/api/v1/uploads", files={"files": ("again.xlsx", small.get("/api/v1/studies/1/export/xlsx").content)})
     assert (before, small.get("/api/v1/studies/1").json()["latest_revision"]) == (2, 2)
+
+
+def test_a_copys_workbook_goes_back_to_the_copy_and_leaves_the_main_review(small):
+    def send_back(content):
+        return small.post("/api/v1/uploads", files={"files": ("back.xlsx", content)}).json()["study_ids"]
+
+    def ultimate(study):
+        return small.get(f"/api/v1/studies/{study}/result").json()["summary"]["net_paid_ultimate"]
+
+    assert small.post("/api/v1/studies/1/copies", json={"name": "High"}).is_success
+    small.post("/api/v1/studies/2/factors/net_paid/typed", json={"factors": {"12": 2}})
+    workbook = small.get("/api/v1/studies/2/export/xlsx").content
+    small.post("/api/v1/studies/2/undo")
+    assert send_back(workbook) == [2]
+    small.patch("/api/v1/studies/2", json={"name": "Renamed"})
+    assert send_back(workbook) == [3]
+    assert list(map(ultimate, (1, 2, 3))) == [150 + 110 * 1.5, 150 + 110 * 2, 150 + 110 * 2]

@@ -37,6 +37,7 @@ from app.ingest.limits import LAST_YEAR, MAX_AMOUNT, MAX_COMPANY, MAX_LINE, MAX_
 _NAME = re.compile(r"\w{1,60}")
 _UNITS = (None, "units", "thousands", "millions")
 _MOST_FINDINGS = 60
+_LONGEST_NAME = 500
 
 
 def restore(file: SourceFile, specs: Sequence[TableSpec]) -> Dataset | None:
@@ -78,7 +79,8 @@ def _restored(returned: Returned, specs: dict[str, TableSpec]) -> Dataset:
     # A table's findings last until that table is next replaced.
     noticed = [each.model_copy(update={"table": each.table or next(iter(tables), None)}) for each in noticed]
     kept = [finding for finding in record.findings if not finding.code.startswith("workbook-")]
-    return Dataset(statements, tables, (*kept, *noticed), assumptions)
+    copy_name = (record.copy_name or "").replace("\0", "")[:_LONGEST_NAME] or None
+    return Dataset(statements, tables, (*kept, *noticed), assumptions, copy_name)
 
 
 def _refuse_other_kind(returned: Returned, specs: Sequence[TableSpec]) -> None:
