@@ -64,6 +64,7 @@ class Dossier:
     sign_off: str | None = None
     software_version: str = __version__  # that computed the result
     is_copy: bool = False
+    signed_checksum: str | None = None
 
     @property
     def name(self) -> str:
@@ -96,6 +97,7 @@ class Dossier:
             ("Status", self.status),
             ("Amounts in", self.result.units),
             ("Data checksum (SHA-256)", self.checksum),
+            ("Signed result (SHA-256)", self.signed_checksum),
             ("Software", f"Reserve Review {self.software_version}{exporter}"),
         ]
         return [(label, text) for label, text in facts if text]

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from sqlalchemy import select
+
+from app.db.models import User
 from app.services.context import Context
 from app.services.results import assumptions_of, dataset_of, result_of, stored_json, version_of
 from app.services.sign_off import sign_off_of
@@ -22,12 +25,20 @@ def run_of(context: Context, study: StudyView) -> Run:
     stamp = Stamp(
         name,
         study.revision.number,
-        study.revision.author,
+        _in_full(context, study.revision.author),
         sign_off=signed.statement if signed else None,
         software_version=version_of(context, study),
         is_copy=study.copied_from_id is not None,
+        signed_checksum=signed.checksum if signed else None,
     )
     return Run(study.study_kind, dataset_of(context, study), assumptions_of(study), result_of(context, study), stamp)
+
+
+def _in_full(context: Context, username: str) -> str:
+    """The user name stays, as corrections and the audit trail give that alone."""
+    with context.reading() as db:
+        name = db.scalar(select(User.full_name).where(User.username == username))
+    return f"{name} ({username})" if name and name != username else username
 
 
 def export(context: Context, study: StudyView, format: str) -> Download:

@@ -29,6 +29,7 @@ class Stamp:
     sign_off: str | None = None  # who signed it and when; None marks a draft
     software_version: str = __version__  # that computed the result, which may have been stored long ago
     is_copy: bool = False
+    signed_checksum: str | None = None  # of the stored result, as the sign-off gives it
 
 
 @dataclass(frozen=True)

@@ -120,13 +120,16 @@ def test_a_later_release_cannot_change_a_signed_result(client, kind, monkeypatch
         assert all(exported(client, format) for format in FORMATS)
 
 
-def test_a_signed_revisions_files_name_the_release_that_computed_it(client, monkeypatch):
-    upload(client, [TRIANGLE])
+def test_a_signed_revisions_files_name_their_author_result_and_release(team, monkeypatch):
+    ok(edit(team.analyst, 1, "Adequate."))
     with monkeypatch.context() as earlier:
         earlier.setattr(results, "__version__", "0.0.1")
-        ok(step(client, "finalise"))
-    summary = values_of(exported(client, "xlsx"))["Summary"]
+        ok(step(team.analyst, "submit", 2))
+    signature = ok(step(team.reviewer, "sign", 2))["signature"]
+    summary = values_of(team.viewer.get(f"{API}/studies/1/export/xlsx").content)["Summary"]
     facts = dict(summary.iter_rows(max_col=2, values_only=True))
+    assert facts["Revised by"] == "The Analyst (analyst)"
+    assert facts["Signed result (SHA-256)"] == signature["checksum"]
     assert facts["Software"] == f"Reserve Review 0.0.1 (this file was written by {__version__})"
     assert "Reserve Review 0.0.1" in summary.oddFooter.left.text
 
