@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from app.exhibits.dossier import SEVERITIES, Dossier
 from app.exhibits.formats import UNDEFINED
+from app.exhibits.model import KeyFigure
 from app.exhibits.workbook.exhibits import CHART_ROWS, ExhibitSheet, is_drawable
 from app.exhibits.workbook.sheets import (
     BLUE,
@@ -100,10 +101,12 @@ class SummarySheet:
         for row, figure in enumerate(result.key_figures, top + 1):
             value, style = UNDEFINED if figure.value is None else figure.value, number_style(figure.format)
             style = {**style, "valign": "top", "shrink": True}
-            note = NOTE | WRAPPED | INDENTED
-            sheet.put_row(row, [(figure.label, WRAPPED), *[(value, style | VALUE)] * 2, (figure.note, note)])
+            is_live = self._is_live(figure)
+            words = figure.note if is_live else " · ".join(filter(None, [figure.note, "does not follow a change"]))
+            note = words, NOTE | WRAPPED | INDENTED
+            sheet.put_row(row, [(figure.label, WRAPPED), *[(value, style | VALUE)] * 2, note])
             if formula := figure.formula and translator.translate(figure.formula, figure.value, sheet.name):
-                sheet.put_formula(row, 1, formula, value, style | {"bold": True})
+                sheet.put_formula(row, 1, formula, value, style | ({"bold": True} if is_live else VALUE))
                 now, then = f"B{row + 1}", f"C{row + 1}"
                 near = f"ABS({now}-{then})<=(1+ABS({then}))/10^8"
                 unchanged.append(near if isinstance(value, float) else f"{now}={then}")
@@ -111,6 +114,14 @@ class SummarySheet:
             row, style = top + len(result.key_figures) + 1, CAUTION | {"font_size": 9}
             sheet.put_across(row, 0, 3, "", style)
             sheet.put_formula(row, 0, f'IF(IFERROR(AND({",".join(unchanged)}),0)," ","{_STALE}")', " ", style)
+
+    def _is_live(self, figure: KeyFigure) -> bool:
+        """One that only repeats a fitted or simulated cell is not."""
+        if (cell := figure.cell()) is None:
+            return figure.formula is not None
+        exhibit = self._dossier.result.exhibit(cell["exhibit"])
+        column = next(each for each in exhibit.columns if each.key == cell["column"])
+        return bool(exhibit.formula(exhibit.row(cell["row"]), column))
 
     def _write_selections(self) -> None:
         if not self._dossier.result.selections:

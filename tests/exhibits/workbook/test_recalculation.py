@@ -128,6 +128,9 @@ def test_the_answer_follows_a_changed_input_and_selection(calculated):
     pairs = zip(run.result.key_figures, figures, strict=True)
     live = [before.value if "calibrated_range" in (before.formula or "") else after for before, after in pairs]
     assert key_figures(book, run.result) == pytest.approx(live, rel=1e-9), "only the fitted range stays as exported"
+    notes = {row[0]: row[3] for row in book["Summary"].iter_rows(max_row=40, values_only=True)}
+    for figure in run.result.key_figures:
+        assert ("does not follow" in str(notes[figure.label])) == ("calibrated_range" in (figure.formula or ""))
     assert disagreements(book, expected, [run.result.exhibits[0].key]) == []
     assert says_changed(book)
 
