@@ -34,7 +34,7 @@ def load_statements(db: Session, ids: Sequence[int] | Select[Any]) -> dict[int, 
     """By id, oldest valuation first."""
     values: dict[int, list[StatementValue]] = {}
     wanted = select(*_COLUMNS).where(StoredValue.statement_id.in_(ids)).order_by(*_COLUMNS[:2])
-    for row in db.connection().execute(wanted):
+    for row in db.connection().execute(wanted).all():
         values.setdefault(row[0], []).append(StatementValue._make(row[2:]))
     headers = select(StatementVersion, Company).join(Company).where(StatementVersion.id.in_(ids))
     return {

@@ -15,7 +15,10 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, dict):
-        return {str(k): v if type(v) is float and v - v == 0 else plain(v) for k, v in value.items()}
+        return {  # most values need nothing, and a call for each would be much of a review's time
+            str(k): v if (t := type(v)) is str or (t is float and v - v == 0) or t is int or v is None else plain(v)
+            for k, v in value.items()
+        }
     if isinstance(value, list | tuple):
         return [plain(each) for each in value]
     if isinstance(value, np.generic | np.ndarray):
@@ -105,7 +108,7 @@ class Chart(BaseModel):
     lead: bool = Field(default=False, description="Whether it is also shown with the answer.")
     mark: Literal["bar", "line"] | None = Field(default=None, description="Set where it plots whole columns.")
     series: list[str] = Field(default=[], description="The keys of those columns.")
-    spec: Annotated[dict[str, JsonValue], BeforeValidator(plain)] = Field(description="Vega-Lite, with its data.")
+    spec: Annotated[dict[str, Any], BeforeValidator(plain)] = Field(description="Vega-Lite, with its data.")
 
 
 class KeyFigure(BaseModel):

@@ -4,7 +4,9 @@ import io
 import math
 import re
 import subprocess
+import tempfile
 from functools import cache
+from pathlib import Path
 
 import openpyxl
 
@@ -41,13 +43,19 @@ def saved(book):
     return content.getvalue()
 
 
+@cache
+def _profile():
+    """One for this process, as LibreOffice takes seconds to make one."""
+    return tempfile.TemporaryDirectory()
+
+
 def through_libreoffice(folder, contents, format="xlsx"):
     """Each named workbook as LibreOffice saves it."""
     for name, content in contents.items():
         (folder / f"{name}.xlsx").write_bytes(content)
     command = [
         program("soffice", "libreoffice"),
-        f"-env:UserInstallation={(folder / 'profile').as_uri()}",
+        f"-env:UserInstallation={Path(_profile().name).as_uri()}",
         "--headless",
     ]
     files = [f"{name}.xlsx" for name in contents]

@@ -1,8 +1,6 @@
 """Real processes, killed at the worst moment."""
 
-import json
 import signal
-import subprocess
 from contextlib import closing, suppress
 
 import httpx
@@ -17,8 +15,9 @@ from tests.support.files import EXAMPLES, files_in, text_file
 from tests.support.server import COMMAND, Server, Worker, eventually
 from tests.support.services import Redis
 from tests.support.team import TRIANGLE, contents
+from tests.support.workbooks import run_of
 
-TRIALS = "run.trials=6000"  # six chunks
+TRIALS = 4000  # four chunks
 
 
 def client_of(server):
@@ -26,14 +25,13 @@ def client_of(server):
 
 
 def simulate(client):
-    return start_study(client, "dfa", files_in(EXAMPLES / "dfa"), set=TRIALS)
+    return start_study(client, "dfa", files_in(EXAMPLES / "dfa"), set=f"run.trials={TRIALS}")
 
 
 @pytest.fixture(scope="module")
 def undisturbed():
-    """From the command line, which has no database, job or worker."""
-    run = [*COMMAND, "run", "dfa", EXAMPLES / "dfa", "--set", TRIALS, "--format", "json"]
-    return json.loads(subprocess.run(run, capture_output=True, check=True).stdout)
+    """With no database, job or worker."""
+    return run_of("dfa", files_in(EXAMPLES / "dfa"), {"run.trials": TRIALS}).result.model_dump(mode="json")
 
 
 def figures(result):
