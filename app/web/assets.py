@@ -1,6 +1,8 @@
 """The stylesheet, scripts and chart library, all from this server."""
 
 import hashlib
+import subprocess
+import sys
 import threading
 from functools import cache
 
@@ -28,9 +30,9 @@ def _assets() -> dict[str, bytes]:
 
 @cache
 def _chart_library() -> bytes:
-    import vl_convert
-
-    return vl_convert.javascript_bundle().encode()  # type: ignore[call-arg]  # its stub wrongly wants a snippet
+    """Built in a child process, since it holds the interpreter's lock for two seconds."""
+    script = "import sys, vl_convert; sys.stdout.buffer.write(vl_convert.javascript_bundle().encode())"
+    return subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, check=True).stdout
 
 
 @cache
@@ -42,7 +44,7 @@ def asset_url(name: str) -> str:
 @router.get("/assets/{name}")
 def asset(name: str) -> Response:
     if name == "vega.js":
-        with _bundling:  # it takes two seconds to build
+        with _bundling:
             content = _chart_library()
     elif name in _assets():
         content = _assets()[name]
