@@ -51,7 +51,7 @@ def test_a_team_can_be_set_up_and_shut_out_on_the_command_line(client, command):
     assert command("workspaces", "set-member", "Client", "ann", "viewer")[0] == 0
     assert "ann\tann\tviewer in Client" in command("users", "list")[1]
     team = Team(client.app)
-    script = team.with_token(command("tokens", "add", "ann", "--workspace", "Client")[1].strip())
+    script = team.with_token(command("tokens", "add", "ann")[1].strip())
     assert ok(script.get(f"{API}/account"))["workspace_id"] == 2
 
     command("users", "disable", "ann")
@@ -201,6 +201,27 @@ def test_workspaces_keep_the_same_company_apart(store_team):
     assert [each["outcome"] for each in receipt["statements"]] == ["added"]
     refused(team.analyst.get(f"{API}/studies/{receipt['study_ids'][0]}"), 404)
     refused(team.root.get(f"{API}/studies/{receipt['study_ids'][0]}"), 404)  # running the server is not membership
+
+
+def test_an_id_in_a_query_or_a_body_does_not_reach_another_workspace(team):
+    team.runtime.stopping.set()  # the simulation itself is not needed
+    ok(team.outsider.put(f"{API}/workspaces/2/members/analyst", json={"role": "analyst"}))
+    own = f"/studies/{ok(team.outsider.post(f'{API}/examples/dfa'))['study_ids'][0]}"
+    theirs = {"review_id": 1, "line": "HMP"}
+    for client in (team.outsider, team.analyst):  # not even for a member of both
+        for answer in (
+            client.get(f"{API}{own}/scenarios/comparison", params={"scenario": 1}),
+            client.get(f"{API}{own}/opening-reserves", params=theirs),
+            client.post(f"{API}{own}/opening-reserves", json=theirs),
+            client.get(f"{own}/opening-reserves", params=theirs),
+        ):
+            assert (answer.status_code, "There is no study 1." in answer.text) == (404, True)
+
+
+def test_the_screen_keeps_workspaces_apart_once_it_is_cached(team):
+    upload(team.outsider, [TRIANGLE], company="Another Mutual")
+    for client, name in [(team.analyst, "Illustrative Mutual"), (team.outsider, "Another Mutual")] * 2:
+        assert [row["company_name"] for row in ok(client.get(f"{API}/screen"))] == [name]
 
 
 def test_a_link_opens_in_its_own_workspace_and_an_old_tab_cannot_misfile(team):

@@ -44,7 +44,8 @@ def _workspace_id(context: "Context", name: str | None) -> int:
     matching = [each.id for each in known if name is None or each.name.casefold() == name.casefold()]
     if len(matching) != 1:
         message = f"There is no workspace “{name}”." if name else "There are several workspaces."
-        raise InputError.of("which-workspace", message, f"Name one of: {', '.join(each.name for each in known)}.")
+        remedy = f"{'Name' if name else 'With --workspace, name'} one of: {', '.join(each.name for each in known)}."
+        raise InputError.of("which-workspace", message, remedy)
     return matching[0]
 
 
@@ -138,15 +139,19 @@ def set_member(workspace: str, username: Username, role: RoleChoice) -> None:
 def add_token(
     username: Username,
     name: Annotated[str, typer.Option(help="What it is for.")] = "Command line",
-    workspace: Annotated[str | None, typer.Option(help="Needed where there are several.")] = None,
+    workspace: Annotated[str | None, typer.Option(help="Needed if the user is in several.")] = None,
     role: Annotated[RoleChoice | None, typer.Option(help="The user's own, if not given.")] = None,
     days: Annotated[int, typer.Option(min=1, max=730, help="Until it expires.")] = 90,
 ) -> None:
     """Make an API token for a user, and print it this once."""
     from app.cli.store import opened_store
     from app.services.context import Role
+    from app.services.logins import seats_of
     from app.services.tokens import issue_token
 
     with opened_store() as context:
-        user_id, workspace_id = _user_id(context, username), _workspace_id(context, workspace)
+        user_id = _user_id(context, username)
+        with context.reading() as db:
+            own = list(seats_of(db, user_id))
+        workspace_id = own[0] if len(own) == 1 and not workspace else _workspace_id(context, workspace)
         print(issue_token(context, user_id, name, workspace_id, Role.named(role) if role else None, days).secret)
