@@ -66,7 +66,7 @@ def read_origins(cells: Cells) -> Origins:
             cause = "{} seems to be a year without its century."
             cells.refuse([0], "not-an-origin", cause, "Write years with four digits.")
     else:
-        cells = plain_origins(cells)
+        cells, year_end = plain_origins(cells)
         periods = _periods(cells, "an origin period", "2005, 2005Q3 or 2005-07")
         labels, grain, year_end = _dated(cells, periods, year_end)
     if len(set(labels.values())) > MAX_ORIGINS:

@@ -23,6 +23,9 @@ _ROLES = {
 }  # fmt: skip
 BOOKED = "booked_ultimate"  # one figure for each origin, which becomes the carried amount at the valuation
 _BASES = {"net": "net", "gross": "gross", "direct": "gross", "ceded": "ceded"}
+_OF_REINSURANCE = re.compile(r"\b(net of|gross of|before|after) (ceded |all |outwards? )?reins")
+_OF_OTHER = re.compile(r"\b(net|gross) of (?=salv|subro|deduct|recover|discount)")
+_WITHOUT_IBNR = re.compile(r"\b(excl\w*|ex|without|before|no|not incl\w*|net of) (\w+ )?(ibnr|bulk)")
 _DERIVED = re.compile(
     "severit(y|ies)|ratios?|rates?|average|avg|factors?|ldfs?|ultimate|ult|frequency|percent|per|salvage|subrogation"
 )
@@ -42,6 +45,9 @@ _FILLERS = set(
         "triangle triangles development dev age ages lag month months year years quarter accident origin ay by in of "
         "and the period ratio ratios alae lae dcc claim thousands millions 000 000s data sheet incr increments"
     )
+)
+_DEFINED = re.compile(
+    r"((?:incurred|reported)[\w &]{0,30})[(=]\s*paid\b[^)]*?(?:case|outstanding)[\w ]*(?:\)|$)", re.IGNORECASE
 )
 _VALUED = re.compile(
     r"(?:as (?:of|at)|valued(?: at| on)?|evaluated(?: at| on)?|valuation date)\W+"
@@ -85,12 +91,16 @@ def role_of(caption: str) -> str | None:
 
 
 def basis_of(text: str) -> str | None:
-    return next((_BASES[word] for word in words(text) if word in _BASES), None)
+    """What is said of reinsurance decides; “net of salvage” says nothing of it."""
+    said = " ".join(words(text))
+    if stated := _OF_REINSURANCE.search(said):
+        return "gross" if stated[1] in ("gross of", "before") else "net"
+    return next((_BASES[word] for word in _OF_OTHER.sub("", said).split() if word in _BASES), None)
 
 
 def is_derived(caption: str) -> bool:
     """Ratios, averages and estimates, which stand beside triangles and are not part of them."""
-    return any(map(_DERIVED.fullmatch, words(re.sub(r"(?i)(net|gross) of .*", "", caption))))
+    return any(map(_DERIVED.fullmatch, words(re.sub(r"(?i)((net|gross) of|limited to|capped at) .*", "", caption))))
 
 
 def is_booked(caption: str) -> bool:
@@ -117,7 +127,7 @@ def measure_of(caption: str) -> Measure | None:
     if is_derived(caption):
         return None
     incremental = bool(have & {"incremental", "increments", "incr", "noncumulative"}) or {"non", "cumulative"} <= have
-    if have & _COUNT_WORDS or (said[:1] == ["claims"] and said[1:] in (["reported"], ["outstanding"])):
+    if _is_count(caption):
         kind = _count(have)
         return Measure(kind, None, incremental) if kind else None
     kinds = [kind for kind, names in _AMOUNTS if have & names]
@@ -125,13 +135,16 @@ def measure_of(caption: str) -> Measure | None:
     if not kinds:
         named = have & _UNNAMED or (basis and len(said) == 1)
         return Measure(None, basis, incremental) if named else None
-    if kinds[:2] == ["reported", "bulk"]:
-        excluded = have & {"excluding", "excl", "ex", "without"}
-        kinds[0] = "reported" if excluded else "carried"
-    elif kinds[0] == "reported" and "not" in have:
+    if len(kinds) > 1 and "bulk" in kinds and _WITHOUT_IBNR.search(" ".join(said)):
+        kinds.remove("bulk")
+    if kinds[0] == "reported" and "not" in have and not have & {"including", "incl", "plus"}:
         kinds[0] = "bulk"
+    elif kinds[:2] == ["reported", "bulk"] or kinds == ["bulk", "paid", "case"]:
+        kinds[0] = "carried"
     elif kinds == ["paid", "case"]:
         kinds[0] = "reported"
+    elif kinds == ["bulk", "case"]:
+        return None  # all the reserves, which is neither
     return Measure(kinds[0], basis, incremental, is_expense(caption) or "written" in have)
 
 
@@ -145,6 +158,13 @@ def is_expense(caption: str) -> bool:
 def is_average(title: str) -> bool:
     """Surer than `is_derived`, for a sheet's name: “Paid LDFs” often begins with the paid triangle itself."""
     return re.search(r"severit|average|avg|frequency|paid to (incurred|reported)", " ".join(words(title))) is not None
+
+
+def _is_count(caption: str) -> bool:
+    said = " ".join(words(caption.replace("# of", "number of")))
+    if re.search(r"\b(counts?|cnt|(number|no) of)\b|^claims (reported|outstanding)$", said):
+        return True
+    return bool(_COUNT_WORDS & set(said.split())) and not re.search("(incurred|reported) loss|exhibit number", said)
 
 
 def _count(have: set[str]) -> str | None:
@@ -169,13 +189,19 @@ def _measure_in(title: str) -> Measure:
     """A title is looser than a caption: `test case` and `paid and incurred` name no measure."""
     if is_booked(title):
         return Measure("carried", basis_of(title))
+    title = _DEFINED.sub(r"\1", title.replace("# of", "number of"))
     said = [word for word in words(title) if not (is_loss_ratio(title) and _DERIVED.fullmatch(word))]
-    if not re.search(r"case (reserve|basis)|paid (plus |and )?case|^((net|gross|ceded) )?case$", " ".join(said)):
+    if not re.search(
+        r"case (reserve|basis)|paid (plus |and )?case|case (and |plus )?(ibnr|bulk)|^((net|gross|ceded) )?case$",
+        " ".join(said),
+    ):
         said = [word for word in said if word != "case"]
     kinds = {kind for kind, names in _AMOUNTS if names & set(said)}
     if kinds & {"paid", "reported"} or is_loss_ratio(title):
         said = [word for word in said if not any(word in names for _, names in _AMOUNTS[:2])]
-    measure = measure_of(" ".join(said)) or Measure(None, basis_of(title))
+    measure = measure_of(re.sub("(limited to|capped at) .*?(per \\w+|$)", "", " ".join(said))) or Measure(
+        None, basis_of(title)
+    )
     return measure._replace(kind=None) if {"paid", "reported"} <= kinds else measure
 
 
@@ -187,6 +213,10 @@ def transaction_kind(text: str) -> str | None:
     if said & {"recovery", "recoveries", "salvage", "subrogation", "subro", "refund"}:
         return "recovery"
     return "paid" if said & {"paid", "pay", "payment", "payments"} else "reported" if "incurred" in said else None
+
+
+def is_recovery(caption: str) -> bool:
+    return transaction_kind(re.sub(r"(?i)((net|gross)[ _]?of|after|before).*", "", caption)) == "recovery"
 
 
 def name_in(title: str) -> str:

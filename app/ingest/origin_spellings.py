@@ -1,7 +1,9 @@
 """Origins that only their column explains: 2005-06 may be a month or a fiscal year, and 2005-3 a quarter."""
 
 import re
+from calendar import month_name
 
+from app.ingest.captions import valuation_in
 from app.ingest.dates import readings
 from app.ingest.grid import Cells, quoted
 
@@ -25,15 +27,18 @@ def plain_origin(text: str) -> str:
     return text if readings(text) else _closing_year(text) or text
 
 
-def plain_origins(cells: Cells) -> Cells:
+def plain_origins(cells: Cells) -> tuple[Cells, int]:
+    """With the month in which a year ends."""
+    year_end = cells.grid.options.year_end_month
     texts = set(cells.texts)
     years = {text: year for text in texts if (year := _closing_year(text))}
     quarters = {text: f"{found[1]}Q{found[2]}" for text in texts if (found := _QUARTER.fullmatch(text))}
     first = quoted(cells.texts[0])
     if len(years) == len(texts) > 1:
         plain = years
-        if not cells.grid.options.year_end_month:
-            message = f"The origin {first} was read as a year that ends in December {years[cells.texts[0]]}."
+        if not year_end:
+            year_end = _month_valued(cells)
+            message = f"The origin {first} was read as the year to {month_name[year_end]} {years[cells.texts[0]]}."
             remedy = "If the years end in another month, give it in the preview."
             cells.grid.note("warning", "fiscal-years", message, remedy, *cells.place(0))
     elif len(quarters) == len(texts) and _cross_a_year_end(set(quarters.values())):
@@ -42,7 +47,14 @@ def plain_origins(cells: Cells) -> Cells:
         cells.grid.note("info", "origin-length", message, None, *cells.place(0))
     else:
         plain = {text: plain_origin(text) for text in texts}
-    return cells._replace(texts=[plain[text] for text in cells.texts])
+    return cells._replace(texts=[plain[text] for text in cells.texts]), year_end or 12
+
+
+def _month_valued(cells: Cells) -> int:
+    """Fiscal years are most often valued at their end, which a title or the first date above them gives."""
+    above = [text for row in cells.grid.rows[max(cells.rows[0] - 8, 0) : cells.rows[0]] for text in row[:200]]
+    days = (each.month for text in above if not text.isdigit() for each in readings(text).values() if each.is_month_end)
+    return next(days, None) or (valuation_in(" ".join(above)) or 12) % 100
 
 
 def _closing_year(text: str) -> str | None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from app.findings import Severity
 from app.ingest.captions import BOOKED, is_expense, measure_of_title, name_in
+from app.ingest.grid import words
 from app.ingest.limits import MAX_LINE
 from app.ingest.sources import Source
 
@@ -22,6 +23,7 @@ def reconcile(sources: Sequence[Source]) -> None:
     if len(plain) < 2:
         return
     _set_expenses_apart(plain)
+    _tell_counts_from_amounts(plain)
     for sheet in dict.fromkeys(source.grid.sheet for source in plain):
         together = [source for source in plain if source.grid.sheet == sheet]
         _separate(together, lambda source: name_in(" ".join(source.grid.seen.titles[:2])))
@@ -31,8 +33,10 @@ def reconcile(sources: Sequence[Source]) -> None:
 
 def _set_expenses_apart(sources: list[Source]) -> None:
     """Expense triangles beside those of losses are a book of their own, so that paid and incurred stay together."""
-    expenses = [source for source in sources if _is_expense(source)]
-    if not any(_is_expense(source) != _is_expense(rival) for source, rival, _ in _clashes(sources) if expenses):
+    expenses = [source for source in sources if is_expense(_title(source))]
+    if not any(
+        is_expense(_title(source)) != is_expense(_title(rival)) for source, rival, _ in _clashes(sources) if expenses
+    ):
         return
     for source in expenses:
         if all(statement.line == "unspecified" for statement in source.statements):
@@ -41,9 +45,36 @@ def _set_expenses_apart(sources: list[Source]) -> None:
             source.grid.note("info", "line-assumed", message)
 
 
-def _is_expense(source: Source) -> bool:
+def _tell_counts_from_amounts(sources: list[Source]) -> None:
+    """“Reported claims” is money to some. Beside a far larger incurred triangle, it is a count."""
+    for pair in _clashes(sources):
+        small, large = sorted(pair[:2], key=lambda source: sum(_amounts(source)))
+        whole = all(amount % 1 == 0 for amount in _amounts(small))
+        counted = whole and 5 * sum(_amounts(small)) < sum(_amounts(large))
+        titled = "reported claims" in _title(small) and "incurred" in _title(large)
+        if counted and titled and not small.grid.options.measure:
+            small.statements = [
+                replace(
+                    each,
+                    values=tuple(
+                        v._replace(item="claims_reported") if v.item.startswith("reported_") else v for v in each.values
+                    ),
+                )
+                for each in small.statements
+            ]
+            small.grid.note(
+                "warning", "measure-assumed", "Beside the incurred amounts, this was taken as a count of claims."
+            )
+
+
+def _amounts(source: Source) -> list[float]:
+    return [amount for figures in _losses(source).values() for amount in figures.values()]
+
+
+def _title(source: Source) -> str:
+    """The words that name its measure."""
     named = (each for each in (*source.grid.seen.titles[:2], source.grid.sheet or "") if measure_of_title(each).kind)
-    return is_expense(next(named, ""))
+    return " ".join(words(next(named, "")))
 
 
 def _separate(sources: list[Source], name_of: Callable[[Source], str], across_sheets: bool = False) -> None:

@@ -120,7 +120,7 @@ def _holds_another(db: Session, history: History, company_id: int | None, statem
     return 2 * sum(agreed) < len(agreed)
 
 
-def _companies_of(context: Context) -> Select[tuple[Company]]:
+def _companies_of(context: Context) -> Select[Company]:
     return select(Company).where(Company.workspace_id == context.workspace_id)
 
 

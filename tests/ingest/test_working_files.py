@@ -165,3 +165,50 @@ def test_titles_name_the_company_only_with_its_line():
     assert (statement.company_name, statement.line) == ("Example Mutual Insurance Company", "General liability")
     [statement] = read([text_file("t.csv", HEADED.replace("General liability", "Exhibit 1"))]).statements
     assert statement.book == ("", "unspecified")
+
+
+@pytest.mark.parametrize(
+    ("title", "item"),
+    [
+        ("Paid losses before reinsurance", "paid_gross"),
+        ("Direct and assumed paid losses net of reinsurance", "paid_net"),
+        ("Paid net of salvage and gross of reinsurance", "paid_gross"),
+        ("Paid losses limited to $250k per occurrence", "paid_net"),
+        ("# of claims reported", "claims_reported"),
+        ("No. of reported claims", "claims_reported"),
+        ("Incurred losses (not including IBNR)", "reported_net"),
+        ("Incurred losses before IBNR", "reported_net"),
+        ("Incurred losses (paid + case)", "reported_net"),
+        ("Incurred losses on open and closed claims", "reported_net"),
+        ("Incurred but not reported (IBNR)", "bulk_net"),
+        ("Paid + case + IBNR", "carried_net"),
+        ("Booked ultimate losses", "carried_net"),
+    ],
+)
+def test_what_a_title_means(title, item):
+    assert list(found(f"{title}\n{TRIANGLE}")[0]) == [("unspecified", item)]
+
+
+def test_a_heading_s_basis_holds_for_the_triangles_under_it():
+    pair = f"Paid\n{TRIANGLE}\n\nIncurred\n{TRIANGLE}\n\n"
+    triangles, _ = found(f"Gross of reinsurance\n\n{pair}Net of reinsurance\n\n{pair}")
+    assert {name for _, name in triangles} == {"paid_gross", "reported_gross", "paid_net", "reported_net"}
+
+
+def test_a_merged_label_holds_for_its_rows():
+    triangles, _ = found("Line,AY,12,24,36\nAuto," + BODY.replace("\n", "\n,"))
+    assert {key: each.values for key, each in triangles.items()} == {("Auto", "paid_net"): ROWS}
+
+
+def test_fiscal_years_end_when_they_are_valued():
+    text = "Paid as of 30 June 2020\nYear,12,24,36\n2017-18,100,150,170\n2018-19,110,160\n2019-20,120"
+    [statement] = read([text_file("t.csv", text)]).statements
+    assert (statement.year_end_month, statement.valuation, paid(text).values) == (6, 202006, ROWS)
+
+
+def test_a_listing_s_bases_and_currencies_are_not_added_together():
+    text = "Loss date,Payment date,Paid,{}\n2001-03-01,2001-12-01,100,{}\n2001-03-01,2001-12-01,60,{}"
+    triangles, _ = found(text.format("Basis", "Gross", "Net"))
+    assert {name: each.values for (_, name), each in triangles.items()} == {"paid_gross": [[100]], "paid_net": [[60]]}
+    with pytest.raises(InputError, match="JPY"):
+        found(text.format("Currency", "USD", "JPY"))

@@ -56,7 +56,7 @@ def _sheets(content: bytes, most_sheets: int, most_cells: int) -> list[tuple[str
             cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
             if cells > most_cells:
                 raise NativeError("cells", cells)
-            margin = [""] * sheet.start[1]  # iter_rows keeps the empty rows above, but not the empty columns
+            margin = [""] * (sheet.start or (0, 0))[1]  # iter_rows keeps empty rows above, but not columns
             rows = [_row(margin, row) for row in sheet.iter_rows()]
             sheets.append((about.name, about.visible != calamine.SheetVisibleEnum.Visible, rows))
     return sheets

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from app.data.statements import Statement
-from app.ingest.captions import Measure, transaction_kind
+from app.ingest.captions import Measure, is_recovery, transaction_kind
 from app.ingest.dates import Period, read_periods
 from app.ingest.grid import Cells, Grid, quoted, words
 from app.ingest.headers import data_rows, note_unused
@@ -12,6 +12,8 @@ from app.ingest.numbers import read_numbers
 from app.ingest.shapes.listing_columns import Listing, find_listing
 from app.ingest.shapes.listing_sums import Flow, Months, summed
 from app.ingest.shapes.plain import row_labels
+
+_VOID = re.compile("void|cancel|stopped", re.IGNORECASE)
 
 
 def read_listing(grid: Grid) -> list[Statement] | None:
@@ -33,7 +35,7 @@ def read_listing(grid: Grid) -> list[Statement] | None:
         "This row needs the date of its loss.",
         "Fill it in.",
     )
-    labels = row_labels(grid, rows, {role: at[role] for role in ("company", "code", "line") if role in at})
+    labels = row_labels(grid, rows, {role: at[role] for role in ("company", "code", "line", "basis") if role in at})
     claims = list(zip(labels, cells["claim"].texts, strict=True)) if "claim" in at else None
     if claims and "" in cells["claim"].texts:
         cells["claim"].refuse_texts({""}, "empty-cell", "This row needs its claim's number.", "Fill it in.")
@@ -44,6 +46,7 @@ def read_listing(grid: Grid) -> list[Statement] | None:
             grid, rows, flow, months["origin"], at[listing.dated_by] if flow.column in listing.measures else flow.column
         )
     _note_recoveries(grid, listing)
+    _check_alike(grid, listing, rows)
     note_unused(grid, listing.header, {*at.values(), *(flow.column for flow in flows)})
     longest = max(period.months for period in periods["origin"].values())
     return summed(grid, listing, labels, [month or 0 for month in months["origin"]], flows, longest)
@@ -51,10 +54,25 @@ def read_listing(grid: Grid) -> list[Statement] | None:
 
 def _note_recoveries(grid: Grid, listing: Listing) -> None:
     for column, caption in enumerate(grid.rows[listing.header]):
-        if transaction_kind(caption) == "recovery" and column not in listing.measures:
+        if is_recovery(caption) and column not in listing.measures:
             message = f"{quoted(caption)} was not taken off the payments."
             remedy = "If the payments are before recoveries, subtract them in the file."
             grid.note("warning", "recoveries", message, remedy, listing.header, column)
+
+
+def _check_alike(grid: Grid, listing: Listing, rows: list[int]) -> None:
+    """Columns that are otherwise unused can show that the rows are not to be added up."""
+    for column, caption in enumerate(grid.rows[listing.header]):
+        said = set(words(caption))
+        if said & {"currency", "ccy"}:
+            cells = grid.column(column, rows)
+            others = {text for text in set(cells.texts) if text.isalpha() and text.upper() != cells.texts[0].upper()}
+            remedy = "Convert the amounts to one currency. If they are in one already, ignore this column."
+            cells.refuse_texts(others, "mixed-currencies", "{} is not the currency of the first row.", remedy)
+        elif "status" in said and any(map(_VOID.match, set(grid.column(column, rows).texts))):
+            message = "Some rows are marked as void or cancelled. They were summed with the rest."
+            remedy = "Remove them, unless other rows reverse them."
+            grid.note("warning", "void-rows", message, remedy, listing.header, column)
 
 
 def _periods(grid: Grid, dates: dict[str, Cells]) -> dict[str, dict[str, Period]]:

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
-from app.ingest.captions import Measure, is_derived, measure_of, role_of, transaction_kind
+from app.ingest.captions import Measure, is_derived, is_recovery, measure_of, role_of
 from app.ingest.grid import Grid, quoted, squash, words
 from app.ingest.limits import HEADER_SEARCH_ROWS
 
@@ -57,11 +57,7 @@ def find_listing(grid: Grid) -> Listing | None:
             dated_by = "evaluation"
         else:
             continue
-        roles = {
-            role: at
-            for role, at in roles.items()
-            if role not in {"transaction_date", "evaluation", "basis"} - {dated_by}
-        }
+        roles = {role: at for role, at in roles.items() if role not in {"transaction_date", "evaluation"} - {dated_by}}
         if measures := _measures(grid, header, [at for at, role in enumerate(named) if role is None]):
             if all(measure.kind for measure in measures.values()):
                 roles.pop("type", None)
@@ -96,11 +92,7 @@ def _measure(caption: str) -> Measure | None:
     measure = measure_of(caption)
     if {"reserve", "reserves"} & said and not is_derived(caption):
         measure = Measure("case", measure.basis if measure else None)
-    if (
-        measure is None
-        or measure.kind not in (None, "paid", "case", "reported")
-        or transaction_kind(caption) == "recovery"
-    ):
+    if measure is None or measure.kind not in (None, "paid", "case", "reported") or is_recovery(caption):
         return None
     return measure._replace(incremental=bool(_CHANGE & said))
 

@@ -68,7 +68,7 @@ def summed(
                 values[label] += [
                     StatementValue(
                         "triangle",
-                        item,
+                        item.replace("_net", f"_{label.measure.basis or 'net'}"),
                         origin,
                         from_month_index(end),
                         total,

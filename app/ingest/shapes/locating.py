@@ -33,6 +33,7 @@ class Top:
     titles: list[str] = field(default_factory=list)  # the nearest first
     sheet_titles: list[str] = field(default_factory=list)  # those above every triangle
     first_row: int = 0
+    basis: str | None = None  # from a heading over it and the triangles under it
     section: str = ""  # a title between the header and its rows
 
     @property
@@ -76,7 +77,7 @@ def _numbers_dated_columns(grid: Grid, top: Top) -> bool:
 
 
 def _sections(grid: Grid, top: Top) -> list[Top]:
-    """Under one header, the same origins may come again, each time under the name of a measure."""
+    """Under one header, the same origins may come again, each time under a title."""
     sections = [top]
     while top.section and len(sections) <= MAX_TRIANGLES:
         following = replace(top, rows=[], passed=[], unreadable=None, section="")
@@ -84,6 +85,8 @@ def _sections(grid: Grid, top: Top) -> list[Top]:
         if not (following.rows and following.section):
             break
         sections.append(following)
+    if len(sections) == 1 and not measure_of_title(top.section).kind:
+        top.section = ""
     return sections
 
 
@@ -198,7 +201,7 @@ def _find_rows(grid: Grid, top: Top, start: int) -> None:
         elif not any(map(parse_figure, cells)) or _is_header(grid, row):
             if top.rows or _is_header(grid, row):
                 return
-            if not role_of(label) and measure_of_title(label).kind:
+            if label and not role_of(label):
                 top.section = label
         elif not top.rows:
             top.passed.append(row)
@@ -227,6 +230,9 @@ def _find_titles(grid: Grid, top: Top, tops: list[Top]) -> None:
     alone = not any(each is not top and each.row < top.end and top.row < each.end for each in tops)
     # What stands further right heads the ultimates or other workings.
     texts = _texts_above(grid, top.row, 0 if alone else top.left, top.ages[-1] + top.shift + 1, max(above, default=0))
+    headings = (measure_of_title(text) for _, text in texts)
+    earlier = (each.basis for each in reversed(tops) if each.end <= top.row and each.left == top.left)
+    top.basis = next((each.basis for each in headings if each.basis and not each.kind), next(earlier, None))
     # An empty row parts a triangle's own titles from the sheet's.
     for index, ((row, _), (higher, _)) in enumerate(pairwise(texts), 1):
         if row - higher > 1 and role_of(texts[index - 1][1]) is None:

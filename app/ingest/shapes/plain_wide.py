@@ -1,7 +1,8 @@
 """Plain triangles in wide form: origins down the side and ages or evaluation dates across the top, or the reverse."""
 
+from collections.abc import Iterable
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 from statistics import median
 
 from app.data.statements import Statement
@@ -109,6 +110,7 @@ def _read(grid: Grid, top: Top) -> list[Statement]:
         origins = read_origins(grid.column(top.origin, rows))
         if grid.spaced:
             _restore_corner(grid, top, origins)
+        _fill_down(grid, rows, roles.values())
         series, labels = [_triangle(grid, top, origins)], row_labels(grid, rows, roles)
         beside = {c: each for c, each in choose_measures(grid, top.row, others).items() if each.per_origin}
         grid.seen.columns = {top.origin: "origin"} | {column: role for role, column in roles.items()}
@@ -122,10 +124,20 @@ def _read(grid: Grid, top: Top) -> list[Statement]:
     corner = " ".join(grid.cell(top.row, column) for column in range(top.left, top.ages[0]) if column not in beside)
     title = measure_of_title("" if role_of(corner) else corner, *top.titles)
     grid.seen.measure_named = bool(title.kind or grid.options.measure or "measure" in roles)
-    title = title.within(measure_of_title(*top.sheet_titles, *grid.names))
+    title = title.within(Measure(None, top.basis)).within(measure_of_title(*top.sheet_titles, *grid.names))
     _settle_ratios(grid, top, series)
     said = " ".join([corner, *top.titles, *top.sheet_titles])
     return assemble(grid, labels, origins, series, Context(title, units_in(said), valuation_in(said)))
+
+
+def _fill_down(grid: Grid, rows: list[int], columns: Iterable[int]) -> None:
+    """A merged cell, like a pivot table, gives its label in the first of its rows alone."""
+    for column in columns:
+        filled = list(grid.rows)
+        for above, row in pairwise(rows):
+            if column < min(len(filled[row]), len(filled[above])) and not filled[row][column].strip():
+                filled[row] = [*filled[row][:column], filled[above][column], *filled[row][column + 1 :]]
+        grid.rows = filled
 
 
 def _restore_corner(grid: Grid, top: Top, origins: Origins) -> None:
