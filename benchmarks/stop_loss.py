@@ -15,7 +15,7 @@ import httpx
 
 from app.resources import folder
 
-ROWS, MONTHS = 1_000_000, 120
+ROWS, MONTHS, CLOSES = 1_000_000, 120, 5
 MOST_SECONDS, MOST_MEGABYTES = 10, 1000
 
 
@@ -80,11 +80,12 @@ def by_api(book: Path) -> bool:
                 upload = {"files": files, "data": {"kind": "stop-loss"}}
                 wall = answered(client, "upload, store and answer", "POST", "/api/v1/studies", **upload)
                 answered(client, "value at a past month", "PATCH", f"{study}/assumptions", json=past)
-                answered(client, "close a month", "POST", f"{study}/closes", json={"payments": payments})
+                for count in range(1, CLOSES + 1):
+                    answered(client, f"close {count}", "POST", f"{study}/closes", json={"payments": payments})
         finally:
             server.terminate()
         cpu, megabytes = used_by(server.pid)
-    print(f"  The server over all three, start-up included: {cpu:.1f} s of CPU, {megabytes:.0f} MB at most")
+    print(f"  The server over all of these, start-up included: {cpu:.1f} s of CPU, {megabytes:.0f} MB at most")
     return wall < MOST_SECONDS and megabytes < MOST_MEGABYTES
 
 

@@ -79,8 +79,9 @@ COMMAND_LINE = Actor("command line", NO_WORKSPACE, Role.ADMINISTRATOR, runs_serv
 class Recent(Generic[T]):
     """The last few values made from immutable records, so no entry can go stale."""
 
-    def __init__(self, size: int) -> None:
-        self._size = size
+    def __init__(self, size: int, places_of: Callable[[T], int] = lambda value: 1) -> None:
+        """A large value may take several of the `size` places. The newest is kept however large."""
+        self._size, self._places_of = size, places_of
         self._values: OrderedDict[Hashable, T] = OrderedDict()
         self._making: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
         self._lock = threading.Lock()
@@ -99,7 +100,7 @@ class Recent(Generic[T]):
     def put(self, key: Hashable, value: T) -> T:
         with self._lock:
             self._values[key] = value
-            if len(self._values) > self._size:
+            while len(self._values) > 1 and sum(map(self._places_of, self._values.values())) > self._size:
                 self._values.popitem(last=False)
         return value
 
@@ -108,13 +109,18 @@ class Recent(Generic[T]):
             self._values.clear()
 
 
+def _places_of(data: Dataset) -> int:
+    """Each close of a million-row listing makes another dataset of about 100 MB; two of those fit."""
+    return 1 + sum(map(len, data.tables.values())) // 100_000
+
+
 class Runtime:
     """One process's hold on the store, with its caches and its pool for jobs."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = Database(settings.database_url)
-        self.datasets: Recent[Dataset] = Recent(32)
+        self.datasets: Recent[Dataset] = Recent(32, _places_of)
         self.results: Recent[Result] = Recent(64)
         self.pool = ThreadPoolExecutor(max_workers=1, thread_name_prefix="job")
         self.pooled: set[int] = set()  # the jobs that wait in the pool
