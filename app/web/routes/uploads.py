@@ -5,7 +5,7 @@ from fastapi import APIRouter, Form, Request, Response
 from app.http.dependencies import Caller, Id, Name, Paging
 from app.http.files import GivenFiles, GivenOptions
 from app.services import uploads
-from app.services.context import Context
+from app.services.context import Context, Role
 from app.services.errors import NotFound
 from app.services.imports import Destination, receive
 from app.services.jobs import JobView
@@ -18,6 +18,7 @@ router = APIRouter()
 
 @router.get("/new/{kind}")
 def new_study(request: Request, context: Caller, kind: str) -> Response:
+    context.require(Role.ANALYST)
     if kind not in kinds():
         raise NotFound(f"There is no study kind {kind!r}.")
     return render(request, context, "new.html", kind=kinds()[kind])
