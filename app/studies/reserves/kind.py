@@ -43,7 +43,7 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
     return Result(
         kind="reserves",
         title=f"{book.title}, at {date_of(book.valuation)}" if book.is_dated else book.title,
-        verdict=verdict.verdict(review, assumptions, opinions),
+        verdict=verdict.verdict(review, assumptions, opinions, found),
         caveats=verdict.caveats(review, assumptions, opinions),
         units=book.units,
         summary={"valuation": book.valuation, **contents.summary},

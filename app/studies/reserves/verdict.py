@@ -1,6 +1,6 @@
 """The answer in words, and how far it can be trusted."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import isnan
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from app.data.statements import origin_period
 from app.exhibits.formats import show
 from app.exhibits.model import Exhibit, KeyFigure
+from app.findings import Finding
 from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.book import Book
@@ -21,14 +22,24 @@ UNSEEN_ABOVE = 0.1  # what is carried on origins that a method projects to nothi
 PLAUSIBLE_TAILS = (0.95, 1.5)
 
 
-def verdict(review: Review, assumptions: ReserveAssumptions, opinions: Mapping[str, SecondOpinion]) -> str:
+def verdict(
+    review: Review, assumptions: ReserveAssumptions, opinions: Mapping[str, SecondOpinion], findings: Sequence[Finding]
+) -> str:
     positions = [position for position in review.headline_positions if position.projections]
     if not positions:
         return _without_history(review)
-    clauses = [_clause(review.book, position, assumptions, opinions.get(position.basis)) for position in positions]
+    clauses = [_clause(review.book, each, assumptions, _objections(each, opinions, findings)) for each in positions]
     if any("," in clause or ":" in clause for clause in clauses):
         return " ".join(f"{capital(clause)}." for clause in clauses)
     return f"{capital('; '.join(clauses))}."
+
+
+def _objections(position: Position, opinions: Mapping[str, SecondOpinion], findings: Sequence[Finding]) -> list[str]:
+    """Doubts from outside the projections, which come before theirs."""
+    slips = (each for each in findings if each.code == "outlying-link-ratio" and each.suggested is not None)
+    mistyped = any(str(each.item).endswith(position.basis) for each in slips)
+    opinion = opinions.get(position.basis)
+    return ["a figure looks mistyped"] * mistyped + ([opinion.objection] if opinion and opinion.objection else [])
 
 
 def _without_history(review: Review) -> str:
@@ -41,7 +52,7 @@ def _without_history(review: Review) -> str:
     return f"{answer} The company carries {listed(carried)}." if carried else answer
 
 
-def _clause(book: Book, position: Position, assumptions: ReserveAssumptions, opinion: SecondOpinion | None) -> str:
+def _clause(book: Book, position: Position, assumptions: ReserveAssumptions, objections: list[str]) -> str:
     basis = position.basis
     if position.selected is None or np.isnan(position.selected).any():
         gap = any(np.isnan(each.triangle.latest).any() for each in position.projections.values())
@@ -51,9 +62,7 @@ def _clause(book: Book, position: Position, assumptions: ReserveAssumptions, opi
         return f"{basis} reserves cannot be estimated yet: {cause}"
     if position.carried_reserve == 0 and position.is_adequate(position.indicated_reserve or 0):
         return f"no {basis} reserve is carried, and past development indicates none"
-    reasons = doubts(book, position, assumptions)
-    if opinion and opinion.objection:
-        reasons.insert(0, opinion.objection)
+    reasons = [*objections, *doubts(book, position, assumptions)]
     but = f", but this is uncertain: {listed(reasons[:2])}" if reasons else ""
     if position.redundancy is None or np.isnan(position.redundancy).any():
         return _indication(book, position, float(position.selected.sum())) + but

@@ -244,3 +244,4 @@ def test_an_outlying_cell_names_the_statement_in_which_to_correct_it():
     data = triangles(paid_net=paid)
     outlier = finding(reviewed(data), "outlying-link-ratio")
     assert (outlier.found, outlier.statement_year) == (1500, data.statements[0].year)
+    assert "uncertain: a figure looks mistyped" in reviewed(data).verdict
