@@ -50,7 +50,7 @@ _DEFINED = re.compile(
     r"((?:incurred|reported)[\w &]{0,30})[(=]\s*paid\b[^)]*?(?:case|outstanding)[\w ]*(?:\)|$)", re.IGNORECASE
 )
 _VALUED = re.compile(
-    r"(?:as (?:of|at)|valued(?: at| on)?|evaluated(?: at| on)?|valuation date)\W+"
+    r"(?:as (?:of|at)|valued(?: at| on)?|evaluated(?: at| on)?|e?valuation date)\W+"
     r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|(?:\d{1,2} )?[a-z]{3,9}\.? (?:\d{1,2},? )?\d{4}|\d{4} ?q\d|q\d ?\d{4})",
     re.IGNORECASE,
 )

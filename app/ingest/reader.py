@@ -20,6 +20,7 @@ from app.ingest.letterhead import name_from_titles
 from app.ingest.mapping import Mapper, Recall
 from app.ingest.merging import merge
 from app.ingest.options import ReadOptions
+from app.ingest.segments import keep_books_apart
 from app.ingest.sources import Source
 from app.ingest.statements import statement_sources
 from app.ingest.table_sources import settle_tables, table_sources
@@ -68,6 +69,7 @@ def examine(
             _read_members(_members(SourceFile(clean_text(file.name)[:255], file.content), reading), tables, reading)
         if tables:
             settle_tables(reading.sources, tables, reading.tables)
+        keep_books_apart(reading.sources)
         name_from_titles(reading.sources)
         _gather(reading)
         if not reading.errors:

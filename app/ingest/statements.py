@@ -13,9 +13,17 @@ from app.ingest.shapes.long import read_long
 from app.ingest.shapes.plain_long import read_plain_long
 from app.ingest.shapes.plain_wide import read_plain_wide
 from app.ingest.shapes.printed import read_printed
+from app.ingest.shapes.restating import restate_axes, supply_header
 from app.ingest.sources import Source, attempt
 
 Shape = Callable[[Grid], list[Source]]
+
+
+def _read_plain(grid: Grid) -> list[Source]:
+    restate_axes(grid)
+    found = attempt(grid, "triangle-long", read_plain_long) or read_plain_wide(grid)
+    return found or (read_plain_wide(grid) if supply_header(grid) else [])
+
 
 # Each gives nothing for a grid that is not in its shape. The most distinctive come first.
 _FILINGS: tuple[Shape, ...] = (partial(attempt, shape="printed", read=read_printed), read_development_tables)
@@ -24,8 +32,7 @@ SHAPES: tuple[Shape, ...] = (
     partial(attempt, shape="long", read=read_long),
     *_FILINGS,
     partial(attempt, shape="listing", read=read_listing),
-    partial(attempt, shape="triangle-long", read=read_plain_long),
-    read_plain_wide,
+    _read_plain,
 )
 
 

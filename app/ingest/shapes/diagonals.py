@@ -1,6 +1,7 @@
 """Which cells of a plain triangle were known at its valuation, and whether they are cumulative."""
 
 from collections import defaultdict
+from datetime import date
 from itertools import pairwise
 
 from app.data.statements import StatementValue, age_at, from_month_index, origin_period
@@ -25,24 +26,42 @@ def valued(
         remedy = "If the origins are fiscal years that end then, give the month in which the year ends instead."
         grid.note("warning", "partial-diagonal", message, remedy)
         return stated, [value._replace(evaluation=stated) if value.evaluation == own[0] else value for value in values]
-    if not stated and _is_filled_in(values):
-        stated = max(own[0], from_month_index(start + months - 1))
-    valuation = max((date for date in dates if date <= (stated or date)), default=dates[-1])
+    why = "they lie beyond the latest diagonal"
+    told = stated
+    if not stated:
+        diagonal = max(own[0], from_month_index(start + months - 1))
+        stated, why = (diagonal, why) if _is_filled_in(values) else _last_real(grid, values, dates, diagonal)
+    valuation = max((each for each in dates if each <= (stated or each)), default=dates[-1])
     if later := [value for value in values if value.evaluation > valuation]:
         message = f"{len(later):,} cells after {_month(valuation)} were set aside"
         place = (later[0].row or 0) - grid.first_row, (later[0].column or 1) - 1
         if chosen:
             grid.note("info", "after-valuation", f"{message}, as they come after the valuation date.", None, *place)
         else:
-            message += ": they lie beyond the latest diagonal, and may be someone's projections."
+            message += f": {why}, and may be someone's projections."
             grid.note("warning", "after-valuation", message, "If they are real, give a later valuation date.", *place)
-    elif not stated and age_at(youngest, valuation, year_end) >= months + 12 and len(own) > 1:
-        message = (
-            f"The figures run to {_month(valuation)}, though the last origin is {youngest}. All were taken as real."
-        )
+    if not told and age_at(youngest, valuation, year_end) >= months + 12 and own[0] < valuation:
+        message = f"Figures up to {_month(valuation)} were taken as real, though the last origin is {youngest}."
         remedy = "If the latest are projections, give the valuation date."
         grid.note("warning", "valuation-assumed", message, remedy)
     return valuation, values
+
+
+def _last_real(grid: Grid, values: list[StatementValue], dates: list[int], diagonal: int) -> tuple[int | None, str]:
+    """Where projections begin in a table that has the shape of a book in run-off, and what gives them away."""
+    if dates[-1] <= diagonal:
+        return None, ""
+    first_fraction = min((value.evaluation for value in values if value.value % 1), default=0)
+    whole = max((each for each in dates if each < first_fraction), default=0)
+    later = [value.value % 1 > 0 for value in values if value.evaluation > whole]
+    if (whole == diagonal or (grid.typed and whole > diagonal)) and 2 * sum(later) > len(later) > 1:
+        return whole, "they have fractions where all the earlier figures are whole"
+    today = date.today()
+    future = [each for each in dates if each >= today.year * 100 + today.month]
+    if len(future) > 1:
+        return diagonal, "they lie beyond the newest origin's first evaluation, run into the future"
+    # One diagonal alone may be the unfinished period of a true run-off, which says nothing against the rest.
+    return (max(diagonal, dates[-2]), "their date is still to come") if future and len(dates) > 1 else (None, "")
 
 
 def _is_filled_in(values: list[StatementValue]) -> bool:

@@ -10,6 +10,7 @@ from app.ingest.limits import HEADER_SEARCH_ROWS
 from app.ingest.numbers import read_numbers
 from app.ingest.shapes.locating import find_triangles
 from app.ingest.shapes.plain import Context, Series, assemble, choose_measures, row_labels
+from app.ingest.shapes.restating import repeat_origins
 
 
 def read_plain_long(grid: Grid) -> list[Statement] | None:
@@ -59,6 +60,9 @@ def _read(grid: Grid, header: int, roles: dict[str, int], measures: dict[int, Me
     rows = data_rows(grid, header, {roles["origin"], min(roles.values())})
     if not rows:
         return []
+    if "age" in roles:
+        labels = [column for role, column in roles.items() if role not in ("origin", "age")]
+        repeat_origins(grid, rows, roles["origin"], roles["age"], labels)
     origins = read_origins(grid.column(roles["origin"], rows))
     cells = {column: grid.column(column, rows) for column in measures}
     amounts = {column: read_numbers(each) for column, each in cells.items()}
