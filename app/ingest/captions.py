@@ -49,6 +49,7 @@ _FILLERS = set(
 _DEFINED = re.compile(
     r"((?:incurred|reported)[\w &]{0,30})[(=]\s*paid\b[^)]*?(?:case|outstanding)[\w ]*(?:\)|$)", re.IGNORECASE
 )
+_YEAR_END = re.compile(r"\b(?:year[- ]?end|ye|(?:the )?end of) ?(?=\d{4}\b(?![-/.]\d))", re.IGNORECASE)
 _VALUED = re.compile(
     r"(?:as (?:of|at)|valued(?: at| on)?|evaluated(?: at| on)?|e?valuation date)\W+"
     r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|(?:\d{1,2} )?[a-z]{3,9}\.? (?:\d{1,2},? )?\d{4}|\d{4} ?q\d|q\d ?\d{4})",
@@ -229,7 +230,7 @@ def name_in(title: str) -> str:
 
 def valuation_in(text: str) -> int | None:
     """The month, as YYYYMM, of a title's “as of 31 August 2024”."""
-    said = _VALUED.search(text)
+    said = _VALUED.search(_YEAR_END.sub("December ", text))
     periods = set(readings(said[1]).values()) if said else set()
     ends = [period for period in periods if period.is_month_end or (len(periods) == 1 and not period.day)]
     return from_month_index(ends[0].start + ends[0].months - 1) if ends and ends[0].months < 12 else None

@@ -22,7 +22,7 @@ _LINES = {
     "Professional liability": "professional (liab(ility)?|indemnity)",
     "Workers' compensation": "(workers?|work|workmens?)( s)? comp(ensation)?|wc|wkcomp",
     "Medical malpractice": "malpractice|med ?mal",
-    "Homeowners": "home ?owners?|household",
+    "Homeowners": "home ?owners?|household|^home",
     "Property": "property(?! damage| (and )?casualty)",
     "Commercial multiple peril": "multi(ple)? ?peril|cmp",
     **{name: name.lower() for name in ("Marine", "Aviation", "Surety", "Umbrella", "Cyber")},
@@ -55,7 +55,7 @@ def _settle(sources: list[Source]) -> None:
     names = [[name for name in own if name not in common] for own in every]
     lines = [next(filter(None, map(_line_in, own)), None) for own in names]
     if len(autos := set(lines) & {"Personal auto", "Commercial auto"}) == 1:
-        lines = [min(autos) if line == "Auto" else line for line in lines]
+        lines = [next(iter(autos)) if line == "Auto" else line for line in lines]
     apart = len(set(lines) - {None}) > 1
     books: dict[str | None, list[tuple[Source, dict[str, str]]]] = defaultdict(list)
     for source, own, line in zip(sources, names, lines, strict=True):

@@ -1,5 +1,6 @@
 """From a file's grids to a study's tables. One grid may hold several tables, one under another."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -67,8 +68,35 @@ def _source(grid: Grid, specs: Sequence[TableSpec]) -> Source:
     return Source(grid, "table", table=table)
 
 
+def _restore_leading_zeros(sources: Sequence[Source]) -> None:
+    """A spreadsheet stores the code 0006 as the number 6, which must still match 0006 in another table."""
+    codes = [
+        (source, name, {cell for cell in set(cells) if isinstance(cell, str) and cell.isdigit()})
+        for source in sources
+        if source.table is not None
+        for name, cells in source.table.columns.items()
+        if isinstance(next((cell for cell in cells if cell is not None), None), str)
+    ]
+    padded: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for _, name, own in codes:
+        for code in own:
+            if code.startswith("0"):
+                padded[name, code.lstrip("0")].add(code)
+    for source, name, own in codes:
+        # A table that has both 6 and 0006 may mean two things by them.
+        full = {code: min(found) for code in own if len(found := padded[name, code]) == 1 and not found & own}
+        if full and (table := source.table) is not None:
+            cells = table.columns[name]
+            index, code = next((index, cell) for index, cell in enumerate(cells) if cell in full)
+            message = f"Codes such as {quoted(code)} were taken to be {quoted(full[code])}, as another table has them."
+            remedy = "Format the column as text, so that it keeps its leading zeros."
+            source.grid.findings.append(table.finding("warning", "leading-zeros", message, remedy, index, name))
+            source.table = replace(table, columns={**table.columns, name: [full.get(cell, cell) for cell in cells]})
+
+
 def settle_tables(sources: Sequence[Source], specs: Sequence[TableSpec], tables: dict[str, Table]) -> None:
     """Adds each source's table. A stray one is passed over with a warning, unless it looks like one that is lacking."""
+    _restore_leading_zeros(sources)
     for source in sources:
         if (
             source.table is not None

@@ -201,16 +201,31 @@ def _label_columns(grid: Grid, spec: TableSpec, header: Header) -> set[int]:
     first, *rest = sorted((c for c in spec.columns if c.name in header.columns), key=lambda c: header.columns[c.name])
     last = next(row for row in reversed(range(len(grid.rows))) if "".join(grid.rows[row]).strip())
     whole = all(column.blank or grid.cell(last, header.columns[column.name]) for column in rest)
-    amounts = (header.columns[column.name] for column in rest if column.type not in ("text", "date", "month"))
+    amounts = [header.columns[column.name] for column in rest if column.type not in ("text", "date", "month")]
     named = first.type == "text" and whole
     if named and is_total(grid.cell(last, header.columns[first.name])):
-        named = not any(_sums_to_its_last(grid.column(column, grid.body(header.row))) for column in amounts)
+        body = grid.body(header.row)
+        named = not any(_sums_to_its_last(grid.column(column, body)) for column in amounts)
+        if not named and len(body) == 2:
+            years = [header.columns[column.name] for column in rest if column.type in ("integer", "date", "month")]
+            named = not _totals_one_row(grid, body, amounts, years)
     return set() if named else {header.columns[first.name]}
+
+
+def _totals_one_row(grid: Grid, body: list[int], amounts: list[int], years: list[int]) -> bool:
+    """Two rows may share a figure by chance, so a total must repeat them all. One with a year is in doubt."""
+    first, last = body
+    if any(parse_figure(grid.cell(last, at)) not in (None, parse_figure(grid.cell(first, at))) for at in amounts):
+        return False
+    if dated := any(grid.cell(last, at) for at in years):
+        message = "This row is named as a total and repeats the row above, but was kept, since it is filled in as data."
+        grid.note("warning", "total-kept", message, "If it is a total, remove it.", last)
+    return not dated
 
 
 def _sums_to_its_last(cells: Cells) -> bool:
     *parts, total = [figure.taking(".") if (figure := parse_figure(text)) else 0.0 for text in cells.texts] or [0.0]
-    return len(parts) > 1 and total != 0 and math.isclose(sum(parts), total, rel_tol=1e-4)
+    return bool(parts) and total != 0 and math.isclose(sum(parts), total, rel_tol=1e-4)
 
 
 def _long_table(grid: Grid, spec: TableSpec, header: Header, rows: list[int], absent: Collection[str] = ()) -> Table:

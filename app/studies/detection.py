@@ -7,6 +7,7 @@ from app.data.tables import TableSpec
 from app.ingest.mapping import Recall
 from app.ingest.options import ReadOptions
 from app.ingest.reader import Reading, examine
+from app.ingest.tables import starts_table
 from app.studies.registry import kind_named, kinds
 
 
@@ -17,6 +18,8 @@ def examine_as(
     specs = kind_named(kind).tables if kind else ()
     first = examine(files, specs, options, recall)
     whole = not first.errors and all(source.shape for source in first.sources)
+    if not kind:
+        _note_other_uses(first)
     if kind or (whole and (len(first.sources) == 1 or not any(s.shape == "listing" for s in first.sources))):
         return first, specs
     readings = [(examine(files, each.tables, options, recall), each.tables) for each in kinds().values() if each.tables]
@@ -24,6 +27,16 @@ def examine_as(
     return (
         best if _recognised(best[0]) > _recognised(first) or (first.errors and not best[0].errors) else (first, specs)
     )
+
+
+def _note_other_uses(reading: Reading) -> None:
+    """A listing of payments serves a reserve review, but may have been made for another kind of study."""
+    for grid in (source.grid for source in reading.sources if source.shape == "listing"):
+        for name, kind in kinds().items():
+            if grid.seen.header is not None and starts_table(grid, grid.seen.header, kind.tables) == "long":
+                message = f"This was read as a claim listing for a reserve review, but it also fits a {name} study."
+                remedy = f"For that, give the kind as {name}, and add the study's other tables."
+                reading.findings.append(grid.finding("warning", "kind-assumed", message, remedy, grid.seen.header))
 
 
 def _recognised(reading: Reading) -> int:

@@ -5,8 +5,10 @@ from datetime import date
 import pytest
 
 from app.findings import InputError
+from app.ingest.options import ReadOptions
 from app.ingest.reader import read
 from app.ingest.triangles_view import triangles_of
+from app.studies.detection import examine_as
 from tests.support.files import text_file
 
 ROWS = [[100, 150, 170], [110, 160, None], [120, None, None]]
@@ -85,3 +87,16 @@ def test_year_and_quarter_in_two_columns(text):
 def test_what_is_in_doubt_is_still_refused(text):
     with pytest.raises(InputError):
         found(("paid.csv", text))
+
+
+@pytest.mark.parametrize(("origin", "warned"), [("Underwriting month", True), ("Accident month", False)])
+def test_a_lone_stop_loss_listing_says_how_it_was_read(origin, warned):
+    file = text_file("p.csv", f"{origin},Payment date,Amount\n2022-01,2022-02-28,20\n2023-01,2023-03-10,35")
+    reading, _ = examine_as(None, [file], ReadOptions())
+    assert any(each.code == "kind-assumed" and "stop-loss" in each.message for each in reading.findings) == warned
+
+
+def test_a_title_may_date_the_diagonal_by_its_year_end():
+    text = "Paid as of year-end 2003\nAY,12,24,36\n2001,100,150,170\n2002,110,160,180\n2003,120,170"
+    (triangle,), codes = found(("t.csv", text))
+    assert (triangle.values, codes) == (ROWS, {"after-valuation"})

@@ -167,3 +167,21 @@ def test_total_in_a_column_of_text():
     specs = [TableSpec("groups", "Groups", "", columns)]
     for last, groups in (("Total,,5", ["a"]), ("Total,2001,5", ["a", "Total"])):
         assert dataset(f"group,year,paid\na,2001,5\n{last}", specs=specs).tables["groups"].columns["group"] == groups
+
+
+CLASS = ColumnSpec("class_code", "Class", "text")
+BOOK = TableSpec("book", "Book", "", (CLASS, ColumnSpec("payroll", "Payroll"), ColumnSpec("losses", "Losses")))
+RATES = TableSpec("rates", "Rates", "", (CLASS, ColumnSpec("rate", "Rate")))
+
+
+@pytest.mark.parametrize(("last", "classes"), [("Total,100,7", ["A"]), ("Total,100,9", ["A", "Total"])])
+def test_the_total_of_a_single_row(last, classes):
+    data = read([text_file("book.csv", f"Class,Payroll,Losses\nA,100,7\n{last}")], [BOOK])
+    assert data.tables["book"].columns["class_code"] == classes
+
+
+def test_a_code_that_lost_its_leading_zeros():
+    book = text_file("book.csv", "Class,Payroll,Losses\n6,100,7\n8810,50,1")
+    data = read([book, text_file("rates.csv", "Class,Rate\n0006,1.5\n8810,0.2")], [BOOK, RATES])
+    assert data.tables["book"].columns["class_code"] == ["0006", "8810"]
+    assert [(each.code, each.file, each.row) for each in data.findings] == [("leading-zeros", "book.csv", 2)]
