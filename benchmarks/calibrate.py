@@ -108,6 +108,8 @@ def _fit_range(used: list[tuple[Sample, Mask]], estimate: Parameters) -> Paramet
             density = -2.5 * np.log1p(misses**2 / 4) - np.log(scale / sample.evidence.books.lump[:, 0])
             # A closed book pays exactly nothing, which a density would reward without limit.
             counted = seen & (sample.actual != 0)
+            # A late starter's last ages are a default, which says nothing of how far the views miss.
+            counted &= (sample.evidence.books.reached == sample.evidence.books.last).all(axis=-1)
             total -= sample.weight * (density * np.where(sample.dense, 1, _SPARSE_WEIGHT))[counted].sum()
         return total / 1000
 

@@ -52,6 +52,15 @@ class Experience:
         return np.full_like(self.now, len(self.ages) - 1)
 
     @cached_property
+    def reached(self) -> Indices:
+        """The last age that the book's business has reached: short of `last` where its oldest origins are empty."""
+        if self.carried is None:
+            return self.last
+        has_business = (self.carried != 0) | (self.premium > 0) | (abs(self.paid) > 0).any(axis=-1)
+        oldest = np.where(has_business, self.now, 0).max(axis=-1, keepdims=True)
+        return np.where((oldest > 0) & ~has_business[:, :1], np.maximum(oldest, self.now), self.last)
+
+    @cached_property
     def paid_to_date(self) -> Floats:
         return latest(self.paid)
 

@@ -23,11 +23,16 @@ class Evidence:
     books: Experience
     to_last_age: dict[View, Floats]
     in_window: dict[View, Floats]  # the same, unless an earlier age was asked for
+    unseen: Floats  # payments in the window at ages not yet reached, of which the views know nothing
 
     @classmethod
     def of(cls, books: Experience, until: Indices | None = None) -> "Evidence":
-        to_last_age = views(books, books.last)
-        return cls(books, to_last_age, to_last_age if until is None else views(books, until))
+        to_last_age, end = views(books, books.reached), books.last if until is None else until
+        seen = np.minimum(end, books.reached)
+        unseen = np.zeros_like(books.paid_to_date)
+        if (seen < end).any():
+            unseen = (books.expected - books.paid_to_date) * (share_paid(books, end) - share_paid(books, seen))
+        return cls(books, to_last_age, to_last_age if until is None else views(books, seen), unseen)
 
     @property
     def thin_view(self) -> View:
@@ -57,7 +62,8 @@ class Forecast:
         books = self.evidence.books
         if books.inputs == "paid_only":
             return np.zeros_like(self.payments)
-        deferred = np.expm1(-self.parameters.signals["compensation"] * books.compensation)[:, None] * self.payments
+        viewed = self.payments - self.evidence.unseen
+        deferred = np.expm1(-self.parameters.signals["compensation"] * books.compensation)[:, None] * viewed
         return (books.expected - books.paid_to_date) * (1 - share_paid(books, books.last)) + deferred
 
     @cached_property
@@ -84,7 +90,9 @@ def forecast(evidence: Evidence, parameters: Parameters | None = None) -> Foreca
     payments = blend(evidence.in_window) * adjustment[:, None]
     totals = np.array([each.sum(axis=-1) for each in evidence.in_window.values()])
     spread = range_of(payments.sum(axis=-1), totals, books.lump[:, 0], books.paid_to_date.sum(axis=-1), chosen.spread)
-    return Forecast(evidence, chosen, lumps, credibility, signals, adjustment, payments, spread)
+    median = spread.median + evidence.unseen.sum(axis=-1)
+    spread = replace(spread, median=median, least=np.minimum(spread.least, median))
+    return Forecast(evidence, chosen, lumps, credibility, signals, adjustment, payments + evidence.unseen, spread)
 
 
 def _signals(books: Experience, reserve: Floats) -> dict[str, Floats]:

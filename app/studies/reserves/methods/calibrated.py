@@ -10,7 +10,6 @@ from app.engines.reserving.triangles import Floats
 from app.exhibits.model import Column, Exhibit, Row
 from app.findings import InputError
 from app.studies.reserves.analysis import Position
-from app.studies.reserves.book import assemble_book
 from app.studies.reserves.exhibits.tables import Part, by_origin, figures, latest_of
 from app.studies.reserves.forecasting.subjects import Subject, experience_of, subject_of
 from app.studies.reserves.projection import Triangle
@@ -52,26 +51,22 @@ _PARAGRAPH = (
 class _Fit:
     subject: Subject
     made: Forecast
-    shown: slice  # the origins that the review has
 
 
 @lru_cache(maxsize=4)
 def _fit(position: Position) -> _Fit | None:
-    """Empty early origins go back in, as they were in the back-tests and are in the screen."""
-    book = position.book
-    whole = assemble_book(book.statements, trim=False, valuation=book.valuation) if book.empty_origins else book
     try:
-        subject = subject_of(whole, position.basis)
+        subject = subject_of(position.book, position.basis)
     except InputError:
         return None
-    return _Fit(subject, forecast(Evidence.of(experience_of([subject]))), slice(-len(book.origins), None))
+    return _Fit(subject, forecast(Evidence.of(experience_of([subject]))))
 
 
 def _estimate(position: Position) -> Floats | None:
     fit = _fit(position)
     if fit is None or position.paid is None:
         return None
-    return position.paid.latest + (fit.made.payments + fit.made.tail)[0, fit.shown]
+    return position.paid.latest + (fit.made.payments + fit.made.tail)[0]
 
 
 def _workings(position: Position) -> Part:
@@ -95,19 +90,22 @@ def _ultimates(position: Position, paid: Triangle, fit: _Fit) -> Exhibit:
     group = f"Views of payments to {age} months"
     weighted = "+".join(f"[{key}_blend!value@{name}]*[{name}_view]" for name in views)
     credibility, thin = f"[{key}_blend!value@credibility]", f"[{key}_blend!value@thin]*[{made.evidence.thin_view}_view]"
-    payments, tail = made.payments[0, fit.shown], made.tail[0, fit.shown]
+    payments, tail, unseen = made.payments[0], made.tail[0], made.evidence.unseen[0]
+    later = "is the reserve paid out at a default rate, at ages that this book's business has not reached."
     columns = [
         latest_of("paid", "Paid to date", paid),
         *(
-            figures(f"{name}_view", title, views[name][0, fit.shown], None, True, **_fitted(note, group))
+            figures(f"{name}_view", title, views[name][0], None, True, **_fitted(note, group))
             for name, (title, note) in _VIEWS.items()
             if name in views
         ),
+        *([figures("unseen", "At later ages", unseen, None, True, **_fitted(later))] if unseen.any() else []),
         figures(
             "payments",
             f"Payments to {age} months",
             payments,
-            f"({credibility}*({weighted})+(1-{credibility})*{thin})*[{key}_signals!factor@total]",
+            f"({credibility}*({weighted})+(1-{credibility})*{thin})*[{key}_signals!factor@total]"
+            + "+[unseen]" * bool(unseen.any()),
             True,
             note="= (credibility × the weighted views + the rest × the thin book's multiple) × the adjustment.",
         ),

@@ -123,6 +123,13 @@ def test_a_late_starting_book_has_the_same_figures_in_its_review():
     assert found == pytest.approx([row.indicated_reserve, row.indicated_low, row.indicated_high])
 
 
+def test_rows_of_zeros_before_the_business_began_do_not_move_the_reserve():
+    plain, padded = (screen([ham(folder).statements], 1994)[0] for folder in ("reserves", "reserves-as-printed"))
+    assert (plain.horizon_age, padded.horizon_age) == (36, 120)
+    for name in ("indicated_reserve", "indicated_low", "indicated_high"):
+        assert getattr(padded, name) == pytest.approx(getattr(plain, name))
+
+
 def test_workers_compensation_is_known_however_it_is_spelt():
     def forecast(line):
         return screen([[replace(each, line=line) for each in sample("clrd2025.csv").books()[STATE_FARM]]])[
