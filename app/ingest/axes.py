@@ -154,6 +154,9 @@ def _from_ages(cells: Cells, ages: list[int], origins: Origins, caption: str, fi
         if unit not in (1, origins.grain):
             message = f"The lags were read as steps of one {_GRAIN_NAMES[unit]}."
             cells.grid.note("warning", "lag-length", message, "If that is wrong, give ages in months.", *cells.place(0))
+    if unit == 12 and distinct[0] >= 50:
+        cause = "{} is not a likely first age in years. It may be an amount."
+        cells.refuse([0], "impossible-age", cause, "Check that the header gives the ages, and every row its origin.")
     shift = (step or 1) if any(age == 0 and known for age, known in zip(ages, filled, strict=True)) else 0
     if shift > 1:
         message = f"The ages start at 0, so 0 was read as {shift} months, and the rest alike."

@@ -72,7 +72,7 @@ def test_less_usual_axes(text, code):
     [
         "Year,Quarter,3,6,9\n2001,Q3,100,150,170\n,Q4,110,160\n2002,Q1,120",
         "Accident Year,Accident Quarter,Age,Paid\n2001,3,3,100\n2001,3,6,150\n2001,3,9,170\n"
-        "2001,4,3,110\n2001,4,6,160\n2002,1,3,120",
+        "2001.0,4.0,3,110\n2001,4,6,160\n2002,1,3,120",
     ],
 )
 def test_year_and_quarter_in_two_columns(text):
@@ -82,7 +82,11 @@ def test_year_and_quarter_in_two_columns(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["2001,400,100,150,170\n2002,410,110,160\n2003,420,120", "AY,Age,Paid\n2001,12,1\n2001,24,2\n2002,12,1\n,24,2"],
+    [
+        "n/a,100,150,170\n2002,110,160\n2003,120",
+        "2001,400,100,150,170\n2002,410,110,160\n2003,420,120",
+        "AY,Age,Paid\n2001,12,1\n2001,24,2\n2002,12,1\n,24,2",
+    ],
 )
 def test_what_is_in_doubt_is_still_refused(text):
     with pytest.raises(InputError):

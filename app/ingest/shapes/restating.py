@@ -13,7 +13,7 @@ from app.ingest.numbers import is_missing, parse_figure
 
 _SPAN = re.compile(r"(\d{1,3}) ?(?:[-–]|to) ?(\d{1,3})( ?(?:m|mos?|mths?|months?))?", re.IGNORECASE | re.ASCII)
 _PART = re.compile("(?:origin|accident|acc|loss|policy|underwriting|uw|report)?(quarter|qtr|q|month)")
-_PART_NUMBER = re.compile(r"(?:q|qtr|quarter)? ?(\d\d?)q?", re.IGNORECASE | re.ASCII)
+_PART_NUMBER = re.compile(r"(?:q|qtr|quarter)? ?(\d\d?)(?:q|[.,]0+)?", re.IGNORECASE | re.ASCII)
 _YEAR = re.compile(r"(19|20)\d\d", re.ASCII)
 _SEARCH_ROWS = 2_000
 
@@ -65,7 +65,7 @@ def _join(grid: Grid, header: int, years: int, parts: int, months: int) -> None:
     for index in range(header, len(rows)):
         cells = list(rows[index])
         number = _PART_NUMBER.fullmatch(grid.cell(index, parts))
-        year = grid.cell(index, years) or year
+        year = grid.cell(index, years).removesuffix(".0") or year
         if grid.rows[index] == grid.rows[header]:
             cells[years], cells[parts] = "Origin", ""
         elif number and _YEAR.fullmatch(year) and len(cells) > years:
