@@ -51,7 +51,8 @@ class Draws:
 
 
 def stream(seed: int, chunk: int, name: str) -> np.random.Generator:
-    key = hashlib.blake2b(f"{seed}/{chunk}/{name}".encode(), digest_size=16).digest()
+    """A name draws the same numbers however its case and spaces are spelled."""
+    key = hashlib.blake2b(f"{seed}/{chunk}/{name.casefold().replace(' ', '_')}".encode(), digest_size=16).digest()
     return np.random.Generator(np.random.PCG64(int.from_bytes(key, "little")))
 
 
