@@ -49,12 +49,11 @@ def folder(tmp_path):
 @pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=lambda page: page.name)
 def test_the_commands_run(page, folder, sqlite_url):
     def run(script):
-        whole = f'set -euo pipefail\nreserve-review() {{ "{sys.executable}" -m app "$@"; }}\n{script}'
-        settings = environment(database_url=sqlite_url) | {"PYTHONPATH": os.fspath(ROOT)}
-        password = "a long enough password\n"
-        done = subprocess.run(
-            [program("bash"), "-xc", whole], cwd=folder, env=settings, input=password, capture_output=True, text=True
+        whole = (
+            f'set -euo pipefail\nreserve-review() {{ "{sys.executable}" -m app "$@" <<<"a long password"; }}\n{script}'
         )
+        settings = environment(database_url=sqlite_url) | {"PYTHONPATH": os.fspath(ROOT)}
+        done = subprocess.run([program("bash"), "-xc", whole], cwd=folder, env=settings, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr[-2000:]
 
     script = script_of(page)

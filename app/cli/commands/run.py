@@ -34,7 +34,9 @@ def run(
     study_kind, export = kind_named(kind), format_named(format)
     data = read(read_paths(paths), study_kind.tables, options)
     assumptions = validate(study_kind, with_changes(data.assumptions, dict(map(parse_setting, settings or ()))))
-    with tqdm(desc="Simulating", unit="chunk", disable=not isinstance(study_kind.run, Simulation)) as bar:
+    with tqdm(
+        desc="Simulating", unit="chunk", delay=1e-6, mininterval=0, disable=not isinstance(study_kind.run, Simulation)
+    ) as bar:
 
         def progress(done: int, total: int) -> None:
             bar.total = total
