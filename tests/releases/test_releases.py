@@ -39,7 +39,7 @@ def assert_kept(was, now, place="work"):
 
 def test_its_store_opens_in_place_and_restores_onto_postgresql(release, database_url, tmp_path):
     file = tmp_path / "frozen.sqlite3"
-    file.write_bytes(lzma.decompress((release / "store.sqlite3.xz").read_bytes()))
+    file.write_bytes(lzma.decompress((release / "database.xz").read_bytes()))
     if database_url.startswith("sqlite"):
         database_url = f"sqlite:///{file}"
     else:

@@ -87,7 +87,7 @@ def freeze(folder):
         for kind, id in WORKBOOKS.items():
             (folder / f"{kind}.xlsx").write_bytes(team.viewer.get(f"{API}/studies/{id}/export/xlsx").content)
         back_up(team.runtime.database, Path(scratch, "backup"))
-        (folder / "store.sqlite3.xz").write_bytes(lzma.compress(Path(scratch, "backup").read_bytes()))
+        (folder / "database.xz").write_bytes(lzma.compress(Path(scratch, "backup").read_bytes()))
 
 
 if __name__ == "__main__":
