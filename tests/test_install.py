@@ -11,7 +11,8 @@ from pathlib import Path
 import httpx
 import pytest
 
-from tests.support.api import API, ok, result_of
+from app.data.dataset import SourceFile
+from tests.support.api import API, ok, result_of, upload
 from tests.support.files import ROOT
 from tests.support.server import Server
 from tests.support.services import program
@@ -61,5 +62,8 @@ def test_an_installed_copy_serves_from_another_folder(source, tmp_path, sqlite_u
             if example["name"] != "industry":
                 ok(client.post(f"{API}/examples/{example['name']}"))
         assert result_of(client, 1)["summary"]["net_carried"] == 203417
+        workbook = SourceFile("ham.xlsx", client.get(f"{API}/studies/1/export/xlsx").content)
+        assert upload(client, [workbook])["study_ids"] == [1]
+        assert client.get(f"{API}/studies/1/export/pdf").content.startswith(b"%PDF")
         assert "11.5 million short" in client.get("/studies/1").text
         assert all(client.get(path).is_success for path in ("/assets/app.css", "/docs", "/healthz"))

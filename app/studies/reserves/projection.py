@@ -185,12 +185,6 @@ class Projection:
         return mack.standard_errors(triangle.values, pattern.factors, pattern.used, self.variances, start)
 
 
-def starting_pattern(triangle: Triangle, average: Average = "volume") -> Pattern:
-    """The all-year average at every age."""
-    used, factors = Rule(average).apply(triangle, triangle.pairs)
-    return Pattern((Rule(average),) * len(factors), used, used, factors, factors)
-
-
 def starting_tail(triangle: Triangle, carried: Triangle | None) -> Tail:
     """Takes the oldest origin seen at the last age to its carried ultimate; 1 where none is carried."""
     if carried is not None:
