@@ -31,6 +31,7 @@ _SCORE_NOTES = [
     "Bias is above zero where the forecast ran high. It and the width are shares of the later payments.",
     "A method is scored where it gives a forecast, and a range where it gives one; compare the counts.",
 ]
+_IN_SAMPLE = "On books from the CAS database these scores are not cross-validated: the method was fitted on them."
 _METHODS = [
     "Each method sees only what had been evaluated by the valuation. Its forecast is set against what each origin then "
     "paid, up to the latest evaluation held or the last age of the triangle as it stood, whichever comes first.",
@@ -92,7 +93,7 @@ def portfolio_report(tests: Sequence[Backtest], year: int, left_out: int) -> Res
         kind="back-test",
         title=f"Books as they stood in {year}",
         verdict=_portfolio_verdict(lead, "sparse" if name == "sparse" else "dense"),
-        caveats=[lacking] if left_out else [],
+        caveats=[*([lacking] if left_out else []), _IN_SAMPLE],
         summary={"year": year, "books": len(tests), "left_out": left_out, "scores": summary},
         methods=_METHODS,
         exhibits=exhibits,
