@@ -144,3 +144,13 @@ def age_at(origin: str, evaluation: int, year_end_month: int = 12) -> int:
 
 def evaluation_at(origin: str, age: int, year_end_month: int = 12) -> int:
     return from_month_index(origin_period(origin, year_end_month)[0] + age - 1)
+
+
+def origin_order(origin: str) -> float:
+    """A sort key: the Prior row, the origins by date, then the total."""
+    return {PRIOR: -1e9, TOTAL: 1e9}.get(origin) or origin_period(origin)[0]
+
+
+def size_of_units(units: str | None) -> int:
+    """What turns an amount into whole currency."""
+    return {"thousands": 1000, "millions": 1_000_000}.get(units or "", 1)

@@ -36,6 +36,11 @@ def custom(key: str, title: str, exhibit: Exhibit, spec: Mapping[str, Any], lead
     return Chart(key=key, title=title, exhibit=exhibit.key, lead=lead, spec=whole)
 
 
+def in_workbook(chart: Chart, mark: Literal["bar", "line"], *columns: str) -> Chart:
+    """Names the columns that a workbook plots for this chart."""
+    return chart.model_copy(update={"mark": mark, "series": list(columns)})
+
+
 def category_axis(labels: Sequence[str], title: str | None) -> dict[str, Any]:
     """An x axis over `label` that keeps the rows' order and thins its labels when they would collide."""
     axis: dict[str, Any] = {"labelAngle": 0, "labelLimit": 140}
@@ -87,7 +92,7 @@ def of_columns(
         encoding["xOffset"] = by_series
     shape = {"type": mark, "point": True} if mark == "line" and len(body) <= 40 else {"type": mark}
     chart = custom(key, title, exhibit, {"data": {"values": data}, "mark": shape, "encoding": encoding}, lead)
-    return chart.model_copy(update={"mark": mark, "series": list(series)})
+    return in_workbook(chart, mark, *series)
 
 
 def bridge(

@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import ROUND_HALF_UP, Context, Decimal
 
+from app.data.statements import size_of_units
 from app.exhibits.model import Column, Row, Value
 
 UNDEFINED = "n/a"
@@ -40,7 +41,7 @@ def show_cell(row: Row, column: Column) -> str:
 
 def in_words(amount: float, units: str | None = None) -> str:
     """An amount's size for a sentence, such as '11.5 million'. The sign is the sentence's to give."""
-    size = abs(amount) * {"thousands": 1e3, "millions": 1e6}.get(units or "", 1)
+    size = abs(amount) * size_of_units(units)
     for scale, name in ((1e9, "billion"), (1e6, "million")):
         if size >= scale * 0.99995:
             return f"{size / scale:,.1f} {name}"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from app.data.items import item_words
-from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, origin_period
+from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, origin_order
 from app.exhibits.model import Column, Exhibit, Row
 
 _PARTS = {
@@ -87,7 +87,7 @@ def _exhibit(statement: Statement, key: str, title: str, values: Sequence[Statem
             | {column_key(cell): "override" for cell in cells if cell.correction},
             notes={column_key(cell): _source(cell) for cell in cells},
         )
-        for origin, cells in sorted(by_origin.items(), key=lambda each: _order(each[0]))
+        for origin, cells in sorted(by_origin.items(), key=lambda each: origin_order(each[0]))
     ]
     later = any(value.evaluation > statement.valuation for value in values)
     return Exhibit(
@@ -100,10 +100,6 @@ def _exhibit(statement: Statement, key: str, title: str, values: Sequence[Statem
         rows=rows,
         notes=["Figures in italics come after the valuation date, and stay out of the review."] if later else [],
     )
-
-
-def _order(origin: str) -> float:
-    return {PRIOR: -1e9, TOTAL: 1e9}.get(origin) or origin_period(origin)[0]
 
 
 def _source(value: StatementValue) -> str:

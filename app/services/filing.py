@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import PurePath
 from typing import Any, Literal
 
-from sqlalchemy import Select, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.data.dataset import Dataset, SourceFile, statement_checksum
@@ -51,8 +51,10 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
     with context.writing() as db:
         db.get(Workspace, context.workspace_id, with_for_update=True)  # uploads take turns at numbering versions
         history = _history(context, db)
-        statements = _named(context, db, data, history)
-        companies = _companies(context, db, statements)
+        known = db.scalars(select(Company).where(Company.workspace_id == context.workspace_id))
+        companies = {company.code: company for company in known}
+        statements = _named(db, data, history, companies)
+        _add_companies(context, db, statements, companies)
         filed = [
             _file(context, db, statement, checksum, companies[statement.company_code], history)
             for statement, checksum in zip(statements, checksums, strict=True)
@@ -77,9 +79,9 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
     return receipt
 
 
-def _named(context: Context, db: Session, data: Dataset, history: History) -> list[Statement]:
+def _named(db: Session, data: Dataset, history: History, companies: dict[str, Company]) -> list[Statement]:
     """Statements that name no company are filed under their file's name, unless another book is there already."""
-    known = {each.code: each.id for each in db.scalars(_companies_of(context))}
+    known = {code: company.id for code, company in companies.items()}
     unnamed: dict[str, list[Statement]] = {}
     for statement in (each for each in data.statements if not each.company_code):
         unnamed.setdefault(statement.values[0].file, []).append(statement)
@@ -120,12 +122,9 @@ def _holds_another(db: Session, history: History, company_id: int | None, statem
     return 2 * sum(agreed) < len(agreed)
 
 
-def _companies_of(context: Context) -> Select[Company]:
-    return select(Company).where(Company.workspace_id == context.workspace_id)
-
-
-def _companies(context: Context, db: Session, statements: Sequence[Statement]) -> dict[str, Company]:
-    companies = {company.code: company for company in db.scalars(_companies_of(context))}
+def _add_companies(
+    context: Context, db: Session, statements: Sequence[Statement], companies: dict[str, Company]
+) -> None:
     for statement in statements:
         code = statement.company_code
         if code not in companies:
@@ -133,7 +132,6 @@ def _companies(context: Context, db: Session, statements: Sequence[Statement]) -
             db.add(companies[code])
         companies[code].archived = False
     db.flush()
-    return companies
 
 
 def _history(context: Context, db: Session) -> History:

@@ -8,10 +8,11 @@ from app.http.files import attachment
 from app.services import examples
 from app.services.exports import Download
 from app.studies.blank_workbook import blank_workbook
+from app.studies.exporting import FORMATS
 from app.studies.registry import kind_named, kinds
 
 router = APIRouter(tags=["kinds and examples"])
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+XLSX = FORMATS["xlsx"].media_type
 
 
 class KindView(BaseModel):

@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, age_at, origin_period
+from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, age_at, origin_order
 from app.data.tables import Table
 from app.data.workbook_record import (
     ASSUMPTIONS_SHEET,
@@ -145,7 +145,7 @@ class InputSheets:
         sheet.set_up_printing()
 
     def _write_block(self, sheet: Sheet, top: int, title: str, columns: dict[str, list[_Stated]]) -> Block:
-        origins = sorted({cell.value.origin for cells in columns.values() for cell in cells}, key=_origin_order)
+        origins = sorted({cell.value.origin for cells in columns.values() for cell in cells}, key=origin_order)
         row_of = {origin: at for at, origin in enumerate(origins)}
         labels = list(map(origin_title, origins))
         block = Block(sheet=sheet.name, title=title, top=top, origins=labels, headings=list(columns), cells=[])
@@ -221,10 +221,6 @@ def _cell_style(type: str, cells: Sequence[object]) -> Style:
         return {"num_format": "0_)", "align": "right"}
     places = (len(f"{cell:.6f}".partition(".")[2].rstrip("0")) for cell in cells if isinstance(cell, float))
     return number_style(f"amount:{max(places, default=0)}")
-
-
-def _origin_order(origin: str) -> float:
-    return {PRIOR: -1e9, TOTAL: 1e9}.get(origin) or origin_period(origin)[0]
 
 
 def _arranged(statements: Sequence[Statement]) -> dict[str, dict[str, dict[str, list[_Stated]]]]:

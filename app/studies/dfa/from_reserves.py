@@ -6,14 +6,13 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from app.data.statements import origin_period
+from app.data.statements import origin_period, size_of_units
 from app.exhibits.model import Result
 from app.findings import Finding, InputError
 from app.studies.dfa.inputs.reading import numbers
 from app.studies.dfa.inputs.setup import Setup
 
 Units = Literal["dollars", "thousands", "millions"]
-_SIZES = {"units": 1, "dollars": 1, "thousands": 1e3, "millions": 1e6}
 _BY_YEAR = 12
 
 
@@ -106,9 +105,9 @@ def _scale(setup: Setup, stated: str | None, taking: Taking, notes: _Notes) -> f
     if theirs is None:
         message = "That review does not say whether its amounts are dollars, thousands or millions."
         raise InputError.of("unknown-units", message, "Say which they are.", field="units")
-    if taking.units and _SIZES[taking.units] != _SIZES[theirs]:
+    if taking.units and size_of_units(taking.units) != size_of_units(theirs):
         raise InputError.of("other-units", f"That review is in {theirs}.", "Leave its units as stated.", field="units")
-    if (scale := _SIZES[theirs] / _SIZES[ours]) != 1:
+    if (scale := size_of_units(theirs) / size_of_units(ours)) != 1:
         theirs = theirs.replace("units", "dollars")
         notes.add("info", "units-converted", f"The review's {theirs} are converted to this study's {ours}.")
     return scale * (1 + taking.ulae)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from app.data.dataset import Dataset
-from app.exhibits.charts import of_columns
+from app.exhibits.charts import in_workbook, of_columns
 from app.exhibits.model import Result
 from app.findings import by_severity
 from app.studies.dfa import samples, verdict
@@ -32,7 +32,7 @@ def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk])
     by_year = surplus_exhibit(setup, surplus)
     start = {str(years[0] - 1): {f"p{each}": setup.opening["surplus"] for each in common.PERCENTILES}}
     fan = charts.fan("surplus_fan", "Surplus by year", by_year, amount, start | summary["surplus"], ruin, lead=True)
-    fan = charts.in_workbook(fan, "line", "p5", "p25", "p50", "p75", "p95")
+    fan = in_workbook(fan, "line", "p5", "p25", "p50", "p75", "p95")
     title = f"Surplus at the end of {years[-1]}"
     bands, histogram = charts.histogram(
         "surplus_histogram", title, SECTION, surplus.by_year[-1], amount, units, ruin, True

@@ -8,7 +8,16 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, age_at, line_title, origin_period
+from app.data.statements import (
+    PRIOR,
+    TOTAL,
+    Statement,
+    StatementValue,
+    age_at,
+    line_title,
+    origin_period,
+    size_of_units,
+)
 from app.engines.reserving.triangles import Floats
 from app.findings import InputError
 from app.studies.reserves.recipes import (
@@ -27,7 +36,6 @@ Entries = Mapping[Item, Mapping[Place, tuple[int, StatementValue]]]  # each valu
 
 T = TypeVar("T")
 _MOST_KEPT = 160
-UNIT_SIZES = {"thousands": 1000, "millions": 1_000_000}
 
 
 class Source(NamedTuple):
@@ -189,7 +197,7 @@ class Book:
 
 def unit_size(book: Book) -> int:
     """What turns the book's amounts into whole currency, in which averages per claim are shown."""
-    return UNIT_SIZES.get(book.units or "", 1)
+    return size_of_units(book.units)
 
 
 def assemble_book(

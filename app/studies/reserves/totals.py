@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from app.data.statements import line_title
+from app.data.statements import line_title, size_of_units
 from app.exhibits.build import total_row
 from app.exhibits.model import Column, Exhibit, Result, Row
-from app.studies.reserves.book import UNIT_SIZES
 from app.studies.reserves.wording import capital, date_of, listed
 
 _COLUMNS = [
@@ -42,7 +41,7 @@ def company_totals(reviews: Sequence[LineReview], failed: Sequence[str] = ()) ->
         return []
     valuation = max(each.valuation for each in lines)
     stated = {each.result.units for each in lines if each.valuation == valuation} - {None}
-    units = min(stated, key=lambda each: UNIT_SIZES.get(each or "", 1), default=None)
+    units = min(stated, key=size_of_units, default=None)
     apart = {each.study_id: why for each in reviews if (why := _why_apart(each, valuation, units))}
     notes = [
         f"{line_title(each.line)} is not in the total: {apart[each.study_id]}."
@@ -67,7 +66,7 @@ def _why_apart(review: LineReview, valuation: int, units: str | None) -> str | N
 
 
 def _row(basis: str, review: LineReview, units: str | None, in_total: bool) -> Row:
-    scale = UNIT_SIZES.get(review.result.units or "", 1) / UNIT_SIZES.get(units or "", 1)
+    scale = size_of_units(review.result.units) / size_of_units(units)
     comparable = bool(review.result.units) == bool(units)
     held = {each.key: review.result.summary.get(f"{basis}_{each.key}") for each in _COLUMNS}
     values = {key: each * scale if isinstance(each, float) and comparable else None for key, each in held.items()}

@@ -1,10 +1,11 @@
 """Fan charts, histograms and sorted bars."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal
+from typing import Any
 
 from app.engines.dfa.risk import Distribution
 from app.exhibits import charts
+from app.exhibits.charts import in_workbook
 from app.exhibits.model import Chart, Exhibit, Row
 from app.studies.dfa.exhibits.common import TO_THOUSANDS, simulated
 
@@ -26,11 +27,6 @@ def value_axis(format: str, title: str | None) -> dict[str, Any]:
     if format.startswith("amount") and title == "dollars":
         axis["labelExpr"] = "replace(format(datum.value, '~s'), 'G', 'bn')"
     return {"type": "quantitative", "title": title, "scale": {"zero": False}, "axis": axis}
-
-
-def in_workbook(chart: Chart, mark: Literal["bar", "line"], *columns: str) -> Chart:
-    """Names the plain chart of its exhibit's columns that stands for it in Excel."""
-    return chart.model_copy(update={"mark": mark, "series": list(columns)})
 
 
 def year_axis(labels: Sequence[str]) -> dict[str, Any]:

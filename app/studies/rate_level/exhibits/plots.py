@@ -42,11 +42,6 @@ def points_and_curves(key: str, title: str, exhibit: Exhibit, axes: tuple[str, s
     return charts.custom(key, title, exhibit, {"data": {"values": data}, "encoding": encoding, "layer": layers})
 
 
-def in_workbook(chart: Chart, mark: Literal["bar", "line"], *columns: str) -> Chart:
-    """Names the columns that a workbook plots in place of the chart's own design."""
-    return chart.model_copy(update={"mark": mark, "series": list(columns)})
-
-
 def _mark(role: Role) -> dict[str, Any]:
     if role in _LINES:
         return {"type": "line", "strokeDash": [5, 3] if role == "projection" else [1, 0]}

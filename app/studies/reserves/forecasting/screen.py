@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 
 from app.data.bulk import collector_paused
 from app.data.dataset import Dataset
-from app.data.statements import Statement
+from app.data.statements import Statement, size_of_units
 from app.engines.reserving.calibrated.forecast import Evidence, Forecast, forecast
 from app.engines.reserving.calibrated.ranges import PERCENTILES
 from app.engines.reserving.scoring import HIGH, LOW
@@ -66,7 +66,7 @@ class ScreenRow(BaseModel):
     @property
     def unit_size(self) -> float:
         """So that books in different units can be ranked by size."""
-        return {"thousands": 1e3, "millions": 1e6}.get(self.units or "", 1.0)
+        return size_of_units(self.units)
 
 
 def books_in(data: Dataset) -> list[list[Statement]]:
