@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from app.data.statements import Statement
+from app.data.statements import FINANCIALS, Statement
 from app.data.tables import Table
 from app.findings import Finding
 
@@ -26,10 +26,11 @@ class Dataset:
     copy_name: str | None = None  # from a workbook exported from a copy of a study
 
     def books(self) -> dict[tuple[str, str], list[Statement]]:
-        """The statements of each company code and line, oldest first."""
+        """The statements of each company code and line, oldest first. Financial pages are no line's."""
         books: dict[tuple[str, str], list[Statement]] = {}
         for statement in sorted(self.statements, key=lambda statement: statement.valuation):
-            books.setdefault(statement.book, []).append(statement)
+            if statement.line != FINANCIALS:
+                books.setdefault(statement.book, []).append(statement)
         return books
 
     def checksum(self) -> str:

@@ -29,11 +29,13 @@ from app.findings import Finding
 
 PRIOR = "prior"
 TOTAL = "total"
+FINANCIALS = "financial_pages"  # no line of business: see app.data.financials
 
 _ORIGIN = re.compile(r"(\d+)(?:Q([1-4])|H([12])|-(\d\d))?")
 
 LINE_TITLES = {
     "summary": "All lines",
+    FINANCIALS: "Financial pages",
     "unspecified": "Line not stated",
     "homeowners": "Homeowners and farmowners",
     "ppauto": "Private passenger auto liability",
