@@ -7,7 +7,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from app.data.items import item_words
-from app.data.statements import PRIOR, TOTAL, Statement, StatementValue
+from app.data.statements import FINANCIALS, PRIOR, TOTAL, Statement, StatementValue
 from app.findings import Finding
 from app.ingest.editions import BLANK_CURRENT, EDITIONS, PERCENTAGES
 from app.ingest.identities import Identity, identities_of
@@ -35,7 +35,8 @@ class Suspect(NamedTuple):
 def check_statements(statements: Sequence[Statement]) -> list[Finding]:
     books: dict[tuple[str, str, str | None], list[Statement]] = defaultdict(list)
     for statement in sorted(statements, key=lambda statement: statement.valuation):
-        books[(*statement.book, statement.units)].append(statement)
+        if statement.line != FINANCIALS:
+            books[(*statement.book, statement.units)].append(statement)
     return [finding for book in books.values() for finding in _check_book(book)]
 
 

@@ -56,6 +56,7 @@ class Grid:
     spaced: bool = False  # split at spaces, so that an empty cell left no trace
     leaders: bool = False  # dot leaders were taken out of it
     spans: Mapping[tuple[int, int], Span] = field(default_factory=dict)  # where cells stand on a page
+    blanks: Mapping[int, Sequence[Span]] = field(default_factory=dict)  # by row: runs of leaders that stand alone
     carried: dict[str, Any] = field(default_factory=dict)  # what earlier pages of the file said, such as its units
     as_given: Sequence[Sequence[str]] | None = None  # the rows before any column was renamed
     number: int | None = None  # which of its sheet's several tables this is

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from app.ingest.financials import read_financials
 from app.ingest.grid import Grid, clean_text
 from app.ingest.reconciling import reconcile
 from app.ingest.shapes.cas import read_cas
@@ -42,6 +43,8 @@ def statement_sources(grids: Sequence[Grid]) -> list[Source]:
     sources = _recognised(grids, _FILINGS) if grids[0].paged else []
     if not any(source.shape for source in sources):
         sources = _recognised(grids, SHAPES)
+    if grids[0].paged or grids[0].spaced:
+        sources = _with_financials(sources, [grid for grid in grids if not grid.options.skip])
     _settle_empty(sources)
     for source in sources:
         _apply_options(source, sources)
@@ -57,6 +60,20 @@ def _recognised(grids: Sequence[Grid], shapes: Sequence[Shape]) -> list[Source]:
         found = None if grid.options.skip else next((found for shape in shapes if (found := shape(grid))), None)
         sources += found or [Source(grid, used=False)]
     return sources
+
+
+def _with_financials(sources: list[Source], grids: Sequence[Grid]) -> list[Source]:
+    """The pages outside Schedule P know the company's code, which its lines then share."""
+    found = read_financials(grids) if grids else []
+    named = next((statement for source in found for statement in source.statements), None)
+    printed = [source for source in sources if source.shape == "printed"]
+    if named and named.company_code and len({s.company_code for each in printed for s in each.statements}) == 1:
+        for source in printed:
+            source.statements = [
+                replace(each, company_code=named.company_code, company_name=named.company_name or each.company_name)
+                for each in source.statements
+            ]
+    return [*sources, *found]
 
 
 def _settle_empty(sources: list[Source]) -> None:

@@ -4,13 +4,17 @@ from collections.abc import Sequence
 
 from app.data.dataset import SourceFile
 from app.data.tables import TableSpec
+from app.ingest.containers import opening_once
 from app.ingest.mapping import Recall
 from app.ingest.options import ReadOptions
 from app.ingest.reader import Reading, examine
 from app.ingest.tables import starts_table
 from app.studies.registry import kind_named, kinds
 
+_ONLY_RESERVING = ("printed", "financials", "cas", "10-k")
 
+
+@opening_once()
 def examine_as(
     kind: str | None, files: Sequence[SourceFile], options: ReadOptions, recall: Recall | None = None
 ) -> tuple[Reading, Sequence[TableSpec]]:
@@ -21,6 +25,8 @@ def examine_as(
     if not kind:
         _note_other_uses(first)
     if kind or (whole and (len(first.sources) == 1 or not any(s.shape == "listing" for s in first.sources))):
+        return first, specs
+    if any(source.shape in _ONLY_RESERVING for source in first.sources) and _is_one_kind(first):
         return first, specs
     readings = [(examine(files, each.tables, options, recall), each.tables) for each in kinds().values() if each.tables]
     best = max(readings, key=lambda each: (_recognised(each[0]), not each[0].errors), default=(first, specs))
@@ -37,6 +43,11 @@ def _note_other_uses(reading: Reading) -> None:
                 message = f"This was read as a claim listing for a reserve review, but it also fits a {name} study."
                 remedy = f"For that, give the kind as {name}, and add the study's other tables."
                 reading.findings.append(grid.finding("warning", "kind-assumed", message, remedy, grid.seen.header))
+
+
+def _is_one_kind(reading: Reading) -> bool:
+    """Whether nothing stands beside a filing but its own other pages."""
+    return all(source.shape in _ONLY_RESERVING or source.grid.paged for source in reading.sources)
 
 
 def _recognised(reading: Reading) -> int:

@@ -4,9 +4,11 @@ import csv
 import io
 import re
 from collections import Counter
+from dataclasses import replace
 
 from app.findings import InputError
 from app.ingest.formats.bounds import refuse_many_cells, too_large
+from app.ingest.formats.filings import FEW_PAGES, SCHEDULE_P, WANTED
 from app.ingest.formats.leaders import LEADERS, without_leaders
 from app.ingest.grid import Grid, Span
 from app.ingest.limits import MAX_CELLS, MAX_ROWS
@@ -17,6 +19,22 @@ _DECLARED = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _CELL_BREAK = re.compile(
     r"\s{2,}|(?<=[\d)%*])\s|\s(?=[-($]?\d|[Xx]{3}|\$\s)|(?<=[Xx]{3})\s|(?<=\bNA)\s|(?<=[-–—])\s(?=[-–—])"
 )
+_BLANK = re.compile(r"(?<!\S)[.…]{3,}(?!\S)")
+
+
+def read_text(file: str, text: str) -> list[Grid]:
+    """One grid; or, of an annual statement printed to text, one for each page that is read."""
+    pages = text.rstrip().split("\f")
+    if len(pages) < 2 or "\t" in text or not re.search(SCHEDULE_P, text):
+        return [read_delimited(file, text)]
+    if len(pages) <= FEW_PAGES and (whole := read_delimited(file, text)).delimiter:
+        return [whole]
+    grids, line = [], 1
+    for number, page in enumerate(pages, 1):
+        if len(pages) <= FEW_PAGES or number == 1 or re.search(WANTED, page):
+            grids.append(replace(_spaced(file, page, placed=True), sheet=f"page {number}", paged=True, first_row=line))
+        line += page.count("\n")
+    return grids
 
 
 def read_delimited(file: str, text: str) -> Grid:
@@ -63,14 +81,17 @@ def _delimiter(text: str) -> str | None:
     return None if spaced > 3 * delimited else mark
 
 
-def _spaced(file: str, text: str) -> Grid:
+def _spaced(file: str, text: str, placed: bool = False) -> Grid:
     """Captions keep their single spaces; figures are split at every one."""
     if len(text) > MAX_CELLS:
         raise too_large(file, "The text is too long to be split at its spaces", f"{MAX_CELLS:,} characters")
     text = re.sub(r"(?: \.){3,}", lambda run: "." * len(run[0]), text)  # leaders set with spaces
     rows: list[list[str]] = []
     spans: dict[tuple[int, int], Span] = {}
+    blanks: dict[int, list[Span]] = {}
     for line in text.split("\n"):
+        if alone := [run.span() for run in _BLANK.finditer(line)]:
+            blanks[len(rows)] = [*alone]
         line = re.sub(r"\S+", _blank_leaders, line) if LEADERS.search(line) else line
         row: list[str] = []
         end = 0
@@ -85,7 +106,8 @@ def _spaced(file: str, text: str) -> Grid:
     return Grid(
         file,
         rows,
-        spans=spans if _is_aligned(spans) and len(rows) <= _MOST_ROWS_PLACED else {},
+        spans=spans if (placed or _is_aligned(spans)) and len(rows) <= _MOST_ROWS_PLACED else {},
+        blanks=blanks,
         spaced=True,
         leaders=bool(LEADERS.search(text)),
     )

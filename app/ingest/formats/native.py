@@ -12,29 +12,66 @@ import math
 import re
 import subprocess
 import sys
+import tempfile
+import time
 from collections import Counter
-from contextlib import suppress
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack, suppress
+from typing import IO, Any
 
 _MEMORY_BYTES = 4 << 30
 _SECONDS = 600
+_RUNS = re.compile(r"\.{4,}|[a-z]{3,}|\S")
+
+Word = tuple[str, float, float, float, float]  # its text, left, right, baseline (downwards) and height
 
 
 class NativeError(Exception):
     """Its arguments are a reason (damaged, protected, memory, sheets, pages or cells) and a count."""
 
 
-def run(reader: str, content: bytes, most_parts: int, most_cells: int) -> Any:
-    command = [sys.executable, "-P", __file__, reader, str(most_parts), str(most_cells)]
-    try:
-        done = subprocess.run(command, input=content, capture_output=True, timeout=_SECONDS, check=False)
-    except subprocess.TimeoutExpired:
-        raise NativeError("memory", 0) from None
-    if done.returncode:
-        if b"ModuleNotFoundError" in done.stderr:
-            raise RuntimeError(done.stderr.decode(errors="replace"))
-        raise NativeError("memory" if re.search(b"(?i)memory|limit exceeded", done.stderr) else "damaged", 0)
-    refusal, result = marshal.loads(done.stdout)
+def run(
+    reader: str, content: bytes, shares: Sequence[Sequence[object]], progress: Callable[[int, int], None] | None = None
+) -> list[Any]:
+    """What the reader gives for each share's arguments. The shares run side by side, a process each."""
+    ticks: list[int] = []
+    deadline = time.monotonic() + _SECONDS
+    with ExitStack() as stack:
+        pool = stack.enter_context(ThreadPoolExecutor(len(shares)))
+        answers = []
+        for arguments in shares:
+            errors = stack.enter_context(tempfile.TemporaryFile())
+            command = [sys.executable, "-P", __file__, reader]
+            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors)
+            stack.callback(process.kill)
+            answers.append(pool.submit(_answer, process, marshal.dumps((content, *arguments)), errors, ticks))
+        while True:
+            waiting = wait(answers, timeout=0.25).not_done
+            if progress and ticks:
+                progress(len(ticks), ticks[0])
+            if not waiting:
+                return [answer.result() for answer in answers]
+            if time.monotonic() > deadline:
+                raise NativeError("memory", 0)
+
+
+def _answer(process: "subprocess.Popen[bytes]", request: bytes, errors: IO[bytes], ticks: list[int]) -> Any:
+    """The process writes the number of pages after each one that it reads, then an empty line and its answer."""
+    with process:
+        assert process.stdin
+        assert process.stdout
+        with suppress(BrokenPipeError), process.stdin:
+            process.stdin.write(request)
+        while tick := process.stdout.readline().strip():
+            ticks.append(int(tick))
+        answer = process.stdout.read()
+    if process.returncode:
+        errors.seek(0)
+        if b"ModuleNotFoundError" in (said := errors.read()):
+            raise RuntimeError(said.decode(errors="replace"))
+        raise NativeError("memory" if re.search(b"(?i)memory|limit exceeded", said) else "damaged", 0)
+    refusal, result = marshal.loads(answer)
     if refusal:
         raise NativeError(refusal, result)
     return result
@@ -75,8 +112,13 @@ def _text(cell: object) -> str:
     return str(cell.date() if isinstance(cell, datetime.datetime) else cell)
 
 
-def _pages(content: bytes, most_pages: int, most_characters: int) -> list[list[tuple[str, float, float, float, float]]]:
-    """Each page's words, with their left, right, baseline (downwards) and height, as if the page stood upright."""
+def _pages(
+    content: bytes, most_pages: int, most_characters: int, share: int, shares: int, wanted: str, few: int
+) -> dict[int, tuple[str, list[Word] | None]]:
+    """Every `shares`th page by number: its plain text, and its words as if it stood upright.
+
+    Of more than `few` pages, only the first and those whose text matches `wanted` are given words.
+    """
     import pypdfium2 as pdfium
 
     try:
@@ -85,39 +127,62 @@ def _pages(content: bytes, most_pages: int, most_characters: int) -> list[list[t
         raise NativeError("protected" if "password" in str(error).lower() else "damaged", 0) from None
     if len(document) > most_pages:
         raise NativeError("pages", len(document))
-    pages, characters = [], 0
-    for page in document:
+    pages, characters = {}, 0
+    for index in range(share, len(document), shares):
+        page = document[index]
         text = page.get_textpage()
         characters += text.count_chars()
-        if characters > most_characters:
-            raise NativeError("cells", characters)
-        pages.append(_words(_characters(pdfium.raw, text.raw, text.count_chars())))
+        if characters * shares > most_characters:
+            raise NativeError("cells", characters * shares)
+        plain = text.get_text_range()
+        needed = len(document) <= few or index == 0 or not plain.strip() or re.search(wanted, plain)
+        pages[index + 1] = (plain, _words(_characters(pdfium.raw, text.raw, plain))) if needed else ("", None)
         page.close()
+        print(len(document), flush=True)
     return pages
 
 
-def _characters(raw: Any, text: Any, count: int) -> list[tuple[str, float, float, float, float]]:
-    turns = Counter(round(raw.FPDFText_GetCharAngle(text, i) / math.pi * 2) % 4 for i in range(0, count, 7))
+def _characters(raw: Any, text: Any, plain: str) -> Iterator[Word]:
+    """Leaders and lower-case letters, which are most of a page, are measured a run at a time."""
+    count = raw.FPDFText_CountChars(text)
+    if len(plain) != count or not plain.isascii():
+        codes = (raw.FPDFText_GetUnicode(text, index) for index in range(count))
+        plain = "".join(chr(code) if code < 0xD800 else " " for code in codes)
+    plain = plain.replace("\x02", "-")  # a hyphen at a line's end
+    sample = range(0, count, max(7, count // 200))
+    turns = Counter(round(raw.FPDFText_GetCharAngle(text, i) / math.pi * 2) % 4 for i in sample)
     cos, sin = ((1, 0), (0, 1), (-1, 0), (0, -1))[turns.most_common(1)[0][0] if turns else 0]
     box, x, y = raw.FS_RECTF(), ctypes.c_double(), ctypes.c_double()
-    characters = []
-    for index in range(count):
-        code = raw.FPDFText_GetUnicode(text, index)
-        char = "-" if code == 2 else chr(code) if code < 0xD800 else " "  # 2 is a hyphen at a line's end
-        if char.isspace() or not char.isprintable():
-            characters.append((" ", 0.0, 0.0, 0.0, 0.0))
-            continue
+
+    def measured(index: int) -> Word:
         raw.FPDFText_GetLooseCharBox(text, index, box)
         raw.FPDFText_GetCharOrigin(text, index, x, y)
-        ends = box.left * cos - box.bottom * sin, box.right * cos - box.top * sin
+        one, other = box.left * cos - box.bottom * sin, box.right * cos - box.top * sin
         height = abs(box.top - box.bottom if cos else box.right - box.left)
-        characters.append((char, min(ends), max(ends), -(x.value * sin + y.value * cos), height))
-    return characters
+        return plain[index], min(one, other), max(one, other), -(x.value * sin + y.value * cos), height
+
+    reached = 0
+    for found in _RUNS.finditer(plain):
+        start, end = found.span()
+        if not found[0].isprintable():
+            continue
+        if start > reached:
+            yield " ", 0.0, 0.0, 0.0, 0.0
+        reached, first = end, measured(start)
+        if end - start == 1:
+            yield first
+            continue
+        last = measured(end - 1)
+        widest = 1.02 * (first[2] - first[1]) if first[0] == "." else 0.62 * first[4]
+        if abs(last[3] - first[3]) < 0.1 and 0 < last[2] - first[1] <= widest * (end - start):
+            yield found[0], first[1], last[2], first[3], first[4]
+        else:
+            yield from map(measured, range(start, end))
 
 
-def _words(characters: list[tuple[str, float, float, float, float]]) -> list[tuple[str, float, float, float, float]]:
+def _words(characters: Iterator[Word]) -> list[Word]:
     """Characters are joined in the order drawn, so that leaders under a figure stay out of it."""
-    words: list[tuple[str, float, float, float, float]] = []
+    words: list[Word] = []
     open_word = False
     for char, left, right, baseline, height in characters:
         if char == " " or not math.isfinite(left + right + baseline + height):
@@ -139,13 +204,13 @@ def _main() -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
-    reader = {"workbook": _sheets, "pdf": _pages}[sys.argv[1]]
+    reader: Any = {"workbook": _sheets, "pdf": _pages}[sys.argv[1]]
     answer: Any
     try:
-        answer = None, reader(sys.stdin.buffer.read(), int(sys.argv[2]), int(sys.argv[3]))
+        answer = None, reader(*marshal.loads(sys.stdin.buffer.read()))
     except NativeError as error:
         answer = error.args
-    sys.stdout.buffer.write(marshal.dumps(answer))
+    sys.stdout.buffer.write(b"\n" + marshal.dumps(answer))
 
 
 if __name__ == "__main__":

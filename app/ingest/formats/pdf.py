@@ -1,5 +1,6 @@
 """PDFs with a text layer. Columns come from where the words stand, since an empty cell leaves no trace in the text."""
 
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,6 +9,8 @@ from typing import NamedTuple
 
 from app.data.dataset import SourceFile
 from app.findings import InputError
+from app.ingest.formats import native
+from app.ingest.formats.filings import FEW_PAGES, SCHEDULE_P, WANTED
 from app.ingest.formats.leaders import LEADERS, without_leaders
 from app.ingest.formats.workbooks import read_natively
 from app.ingest.grid import Grid, Span
@@ -15,6 +18,8 @@ from app.ingest.limits import MAX_PAGES
 
 _FIGURE = re.compile(r"[-−–($€£]*\d[\d,./Q-]*[)%*]*|[Xx]{3,}|[-–—]")
 _CURRENCY_SIGNS = ("$", "€", "£")
+_BYTES_PER_PROCESS = 250_000
+_MOST_PROCESSES = 4
 
 
 class Word(NamedTuple):
@@ -36,19 +41,31 @@ class Column:
 
 
 def read_pdf(file: SourceFile) -> list[Grid]:
-    pages = read_natively("pdf", file, MAX_PAGES)
-    if not any(len(words) > 5 for words in pages):
+    """A page each. Of an annual statement, only the pages that are read."""
+    pages, is_statement = _laid_out(file, FEW_PAGES)
+    if None in pages.values() and not is_statement:
+        pages, _ = _laid_out(file, MAX_PAGES)
+    if not any(len(words or ()) > 5 for words in pages.values()):
         message = "This PDF has no text: its pages are scanned pictures."
         remedy = "Ask for the original PDF or a workbook, or run text recognition on it and check every figure."
         raise InputError.of("scanned-pdf", message, remedy, file=file.name)
-    grids = [_page(file.name, number, words) for number, words in enumerate(pages, 1) if words]
-    if scanned := [str(number) for number, words in enumerate(pages, 1) if not words]:
+    grids = [_page(file.name, number, words) for number, words in pages.items() if words]
+    if scanned := [str(number) for number, words in pages.items() if words == []]:
         message = f"Pages that are blank or scanned, with no text to read: {', '.join(scanned[:20])}."
         grids[0].findings.append(grids[0].finding("info", "scanned-pages", message).model_copy(update={"sheet": None}))
     return grids
 
 
-def _page(file: str, number: int, words: list[tuple[str, float, float, float, float]]) -> Grid:
+def _laid_out(file: SourceFile, few: int) -> tuple[dict[int, list[native.Word] | None], bool]:
+    """The words of the pages in order, and whether any holds a table of Schedule P."""
+    count = min(os.cpu_count() or 1, _MOST_PROCESSES, 1 + len(file.content) // _BYTES_PER_PROCESS)
+    shares = read_natively("pdf", file, MAX_PAGES, [(share, count, WANTED, few) for share in range(count)])
+    pages = sorted(page for share in shares for page in share.items())
+    is_statement = any(re.search(SCHEDULE_P, text) and "prior" in text.lower() for _, (text, _) in pages)
+    return {number: words for number, (_, words) in pages}, is_statement
+
+
+def _page(file: str, number: int, words: list[native.Word]) -> Grid:
     lines = [_cells(line) for line in _lines([piece for word in words for piece in _pieces(Word(*word))])]
     rows: list[list[str]] = []
     spans: dict[tuple[int, int], Span] = {}

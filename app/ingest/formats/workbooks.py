@@ -1,6 +1,7 @@
 """Workbooks: xlsx, xlsm, xlsb, xls and ods. A formula is read as the value last saved for it."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from app.data.dataset import SourceFile
@@ -11,6 +12,7 @@ from app.ingest.formats.bounds import megabytes, refuse_many_cells, too_large
 from app.ingest.grid import Grid, clean_text
 from app.ingest.limits import MAX_CELLS, MAX_PAGES, MAX_SHEETS, MAX_UNPACKED_BYTES, MEGABYTE
 from app.ingest.numbers import spell
+from app.ingest.progress import LISTENER
 
 COMPOUND = b"\xd0\xcf\x11\xe0"
 _DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
@@ -26,7 +28,7 @@ def read_workbook(file: SourceFile) -> list[Grid]:
         raise protected(file.name)
     grids = [
         Grid(file.name, list(map(_texts, rows)), clean_text(name)[:100], typed=True, hidden=hidden)
-        for name, hidden, rows in read_natively("workbook", file, MAX_SHEETS)
+        for name, hidden, rows in read_natively("workbook", file, MAX_SHEETS)[0]
     ]
     if file.content.startswith(ZIP) and _has_unsaved_formulas(file):
         message = "Some formulas in this workbook were saved without their results, so their cells were read as empty."
@@ -47,9 +49,11 @@ def _has_unsaved_formulas(file: SourceFile) -> bool:
     return False
 
 
-def read_natively(reader: str, file: SourceFile, most_parts: int) -> Any:
+def read_natively(
+    reader: str, file: SourceFile, most_parts: int, shares: Sequence[Sequence[object]] = ((),)
+) -> list[Any]:
     try:
-        return native.run(reader, file.content, most_parts, MAX_CELLS)
+        return native.run(reader, file.content, [(most_parts, MAX_CELLS, *share) for share in shares], LISTENER.get())
     except native.NativeError as error:
         reason, count = error.args
     refuse_many_cells(file.name, count if reason == "cells" else 0)
