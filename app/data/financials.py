@@ -2,7 +2,7 @@
 
 Every value has the origin TOTAL and is evaluated at the year-end that its column speaks of. Amounts are whole dollars,
 as printed, but for the items in IN_THOUSANDS and IN_PERCENT. A row that is printed with empty cells is zero; a row or
-page that was not read has no value.
+page that was not read has no value. A line of business that is nil throughout a table is left out of it.
 """
 
 from collections.abc import Iterable
@@ -25,7 +25,7 @@ PART_TITLES = {
     "bonds": "Bonds by maturity",
 }
 
-# Each part's items, in the order printed. Those of BY_LINE are stored as `item.line`, by `line_item`.
+# Each part's items, in the order printed. Those of BY_LINE are stored as `item__line`, by `line_item`.
 ITEMS: dict[str, dict[str, str]] = {
     "assets": {
         "bonds": "Bonds",
@@ -118,8 +118,10 @@ ITEMS: dict[str, dict[str, str]] = {
     "five_year": {
         "gross_written_premium": "Gross premium written",
         "net_written_premium": "Net premium written",
+        "underwriting_gain": "Underwriting gain",
         "net_income": "Net income",
         "admitted_assets": "Admitted assets",
+        "total_liabilities": "Liabilities",
         "loss_reserves": "Unpaid losses",
         "lae_reserves": "Unpaid loss adjustment expense",
         "unearned_premium": "Unearned premium",
@@ -168,18 +170,67 @@ IN_PERCENT = {("five_year", "one_year_development_percent"), ("five_year", "two_
 BUSINESS_LINES: dict[str, tuple[str, str]] = {
     "fire": ("Fire", "special_property"),
     "allied": ("Allied lines", "special_property"),
+    "crop": ("Multiple peril crop", "special_property"),
+    "federal_flood": ("Federal flood", "special_property"),
+    "private_crop": ("Private crop", "special_property"),
+    "private_flood": ("Private flood", "special_property"),
     "farmowners": ("Farmowners", "homeowners"),
     "homeowners": ("Homeowners", "homeowners"),
     "cmp": ("Commercial multiple peril", "cmp"),
+    "cmp_property": ("Commercial multiple peril, non-liability", "cmp"),
+    "cmp_liability": ("Commercial multiple peril, liability", "cmp"),
+    "mortgage_guaranty": ("Mortgage guaranty", "financial_guaranty"),
+    "ocean_marine": ("Ocean marine", "special_liability"),
+    "inland_marine": ("Inland marine", "special_property"),
+    "pet": ("Pet insurance", "pet"),
+    "financial_guaranty": ("Financial guaranty", "financial_guaranty"),
+    "medmal_occurrence": ("Medical professional liability, occurrence", "medmal_occurrence"),
+    "medmal": ("Medical professional liability, claims-made", "medmal"),
+    "earthquake": ("Earthquake", "special_property"),
+    "health_group": ("Group accident and health", "other_lines"),
+    "health_individual": ("Comprehensive health, individual", "other_lines"),
+    "health_comprehensive_group": ("Comprehensive health, group", "other_lines"),
+    "health_credit": ("Credit accident and health", "other_lines"),
+    "vision": ("Vision only", "other_lines"),
+    "dental": ("Dental only", "other_lines"),
+    "disability": ("Disability income", "other_lines"),
+    "medicare_supplement": ("Medicare supplement", "other_lines"),
+    "medicaid": ("Medicaid", "other_lines"),
+    "medicare": ("Medicare", "other_lines"),
+    "long_term_care": ("Long-term care", "other_lines"),
+    "health_federal": ("Federal employees health benefits", "other_lines"),
+    "health_other": ("Other accident and health", "other_lines"),
+    "wkcomp": ("Workers' compensation", "wkcomp"),
     "othliab": ("Other liability, occurrence", "othliab"),
     "othliab_claims_made": ("Other liability, claims-made", "othliab_claims_made"),
-    "wkcomp": ("Workers' compensation", "wkcomp"),
+    "excess_wkcomp": ("Excess workers' compensation", "othliab"),
+    "prodliab": ("Products liability, occurrence", "prodliab"),
+    "prodliab_claims_made": ("Products liability, claims-made", "prodliab_claims_made"),
+    "ppauto_no_fault": ("Private passenger auto no-fault", "ppauto"),
+    "ppauto": ("Private passenger auto liability", "ppauto"),
+    "comauto_no_fault": ("Commercial auto no-fault", "comauto"),
+    "comauto": ("Commercial auto liability", "comauto"),
+    "auto_physical_damage": ("Auto physical damage", "auto_physical_damage"),
+    "ppauto_physical_damage": ("Private passenger auto physical damage", "auto_physical_damage"),
+    "comauto_physical_damage": ("Commercial auto physical damage", "auto_physical_damage"),
+    "aircraft": ("Aircraft", "special_liability"),
+    "fidelity": ("Fidelity", "fidelity_surety"),
+    "surety": ("Surety", "fidelity_surety"),
+    "burglary": ("Burglary and theft", "special_property"),
+    "boiler": ("Boiler and machinery", "special_liability"),
+    "credit": ("Credit", "other_lines"),
+    "international": ("International", "international"),
+    "warranty": ("Warranty", "warranty"),
+    "reinsurance_property": ("Non-proportional assumed property", "reinsurance_property"),
+    "reinsurance_liability": ("Non-proportional assumed liability", "reinsurance_liability"),
+    "reinsurance_financial": ("Non-proportional assumed financial lines", "reinsurance_financial"),
+    "write_ins": ("Write-ins for other lines", "other_lines"),
 }
 
 
 def line_item(item: str, line: str = ALL_LINES) -> str:
     """The stored name of a figure that is given for each line of business."""
-    return f"{item}.{line}"
+    return f"{item}__{line}"
 
 
 def financials_among(statements: Iterable[Statement]) -> list[Statement]:

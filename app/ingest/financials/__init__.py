@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from app.ingest.financials.pages import filings_in
+from app.ingest.financials.statement import source_of
 from app.ingest.grid import Grid
 from app.ingest.sources import Source
 
@@ -14,5 +16,5 @@ TITLES = (
 
 
 def read_financials(grids: Sequence[Grid]) -> list[Source]:
-    """One source with the statement on the line FINANCIALS, or nothing for a file without such pages."""
-    return []
+    """A source for each annual statement in one file's grids, with its statement on the line FINANCIALS."""
+    return [source for filing in filings_in(grids) if (source := source_of(filing))]

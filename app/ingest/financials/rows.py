@@ -1,0 +1,253 @@
+"""A table's printed lines: each one's number, its caption however it wraps, and its figures by column."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from statistics import median
+from typing import NamedTuple
+
+from app.ingest.financials.pages import Piece, letters
+from app.ingest.grid import Grid
+
+_AMOUNT = re.compile(r"\$?([(\-−–]?)\$?((?:\d{1,3}(?:,\d{3}){1,5}|\d{1,15})(?:\.\d{1,3})?)\)?%?", re.ASCII)
+_NO_AMOUNT = re.compile(r"[Xx]{3,}|[-–—]+")
+_PASSED_OVER = re.compile(r"\([a-h]\)|NONE|[NOE$%*|]|[_.]+")  # footnote marks, a stamp and rules
+_MARGIN = re.compile(r"[\d.,&]+|SI?\d*|I")  # a sideways page number shares the margin with the line numbers
+_LINE_NUMBER = re.compile(r"[1-9]\d?(\.\d{0,2})?\.?|\d{4}\.|\d\d(0\d|9[89])|\d{7}\.?", re.ASCII)
+_ASIDE = re.compile(r"\([^()]*(\)|$)")
+_WORD = re.compile(r"(?:\([a-h]\)(?=[\d(]))?(\S+)")
+_NOWHERE = 1000
+
+
+class Word(NamedTuple):
+    text: str
+    left: float
+    right: float
+    column: int  # of the grid
+
+    @property
+    def centre(self) -> float:
+        return (self.left + self.right) / 2
+
+
+class Line(NamedTuple):
+    row: int
+    number: str
+    words: list[Word]
+    figures: list[Word]  # those that end the line; the first few may belong to the caption
+
+
+class Cell(NamedTuple):
+    value: float
+    grid: Grid
+    row: int
+    column: int | None
+    line: str  # its printed number
+
+
+@dataclass
+class Entry:
+    """A numbered line with the rows that it wraps over, or a row without a number."""
+
+    grid: Grid
+    row: int
+    number: str
+    text: str = ""
+    captions: list[str] = field(default_factory=list)  # letters only, as far as each of its rows
+    figures: dict[int, Word] = field(default_factory=dict)  # by printed column
+    placed: bool = True  # false if its figures fit no columns
+
+    def cell(self, column: int) -> Cell:
+        word = self.figures.get(column)
+        match = _AMOUNT.fullmatch(word.text) if word else None
+        value = float(match[2].replace(",", "")) * (-1 if match[1] else 1) + 0.0 if match else 0.0
+        return Cell(value, self.grid, self.row, word.column if word else None, self.number.rstrip("."))
+
+    def is_named(self, pattern: re.Pattern[str]) -> bool:
+        return any(map(pattern.fullmatch, self.captions))
+
+
+Placing = Callable[[Line], list[int]]  # each figure's column; below the first for an amount inside the caption
+
+
+class Sheet:
+    """One piece of a table, as the rows of its heading and those of its body."""
+
+    def __init__(self, piece: Piece) -> None:
+        self.grid = grid = piece.grid
+        self.positioned = bool(grid.spans) or not grid.spaced
+        rows = [(row, words) for row in range(piece.title + 1, piece.end) if (words := _words(grid, row))]
+        self.stamped_none = any(letters("".join(word.text for word in words)) == "none" for _, words in rows)
+        lines = [line for row, words in rows if (line := _line(row, words))]
+        top = next((at for at, line in enumerate(lines) if _opens_body(line)), len(lines))
+        self.heading = [words for row, words in rows if top == len(lines) or row < lines[top].row][:16]
+        self.lines = lines[top:]
+        if self.lines and not self.lines[-1].words and len(self.lines[-1].figures) == 1:
+            self.lines.pop()  # the page number
+        self.centres = _column_numbers(self.heading)
+
+    def headed(self, pattern: str) -> list[Word]:
+        return [word for words in self.heading for word in words if re.fullmatch(pattern, word.text, re.IGNORECASE)]
+
+    def placings(self, first: int, last: int) -> list[Placing]:
+        """The ways to put figures in columns: by leaders, by the columns' numbers, and by rows that are full."""
+        width = last - first + 1
+        if not self.positioned:
+            return [lambda line: _by_count(line, first, width)]
+        found: list[Placing] = []
+        if len(self.centres) == last:
+            slack = 0.1 * min((right - left for left, right in pairwise(self.centres[first - 1 :])), default=0)
+            found.append(lambda line: [bisect_right(self.centres, word.right + slack) for word in line.figures])
+        full = [line.figures[-width:] for line in self.lines if len(line.figures) >= width]
+        if full:
+            edges = [median(figures[at].right for figures in full) for at in range(width)]
+            bounds = [edges[0] - (edges[1] - edges[0]) / 2, *((left + right) / 2 for left, right in pairwise(edges))]
+            found.append(lambda line: _by_edges(line, first, bounds))
+        if self.grid.blanks:
+            otherwise = found[-1] if found else lambda line: _by_count(line, first, width)
+            found.insert(0, lambda line: self._by_leaders(line, first, last) or otherwise(line))
+        return found
+
+    def _by_leaders(self, line: Line, first: int, last: int) -> list[int]:
+        """Text drifts from row to row, but where each empty cell is a run of dots, cells can be counted."""
+        after = line.words[-1].right if line.words else 0
+        cells = sorted([*(word.left for word in line.figures), *(at for at, _ in self.grid.blanks.get(line.row, ()))])
+        if sum(at >= after for at in cells) <= last - first:
+            return []
+        return [last - len(cells) + bisect_right(cells, word.left) for word in line.figures]
+
+    def entries(self, placing: Placing, first: int) -> list[Entry]:
+        entries = [Entry(self.grid, 0, "", captions=[_caption(" ".join(w.text for w in row))]) for row in self.heading]
+        entry: Entry | None = None
+        for line in self.lines:
+            text = " ".join(word.text for word in line.words)
+            inside = entry is not None and entry.text.count("(") > entry.text.count(")") and not entry.figures
+            if entry is None or (line.number and not (inside and "." not in line.number and len(line.number) < 7)):
+                entries.append(entry := Entry(self.grid, line.row, line.number))
+            else:
+                entries.append(Entry(self.grid, line.row, "", captions=[_caption(text)]))
+            if len(entry.captions) < 5:
+                entry.text = f"{entry.text} {text}".strip()
+                entry.captions.append(_caption(entry.text))
+            placed = [
+                (column, word) for column, word in zip(placing(line), line.figures, strict=True) if column >= first
+            ]
+            if placed and not entry.figures and (line.number or len(entry.captions) < 5):
+                entry.row, entry.figures = line.row, dict(placed)
+                fitted = len(entry.figures) == len(placed) and _NOWHERE not in entry.figures
+                entry.placed = fitted and not _garbled(line, placing, first)
+            elif not entry.figures and _garbled(line, placing, first):
+                entry.row, entry.placed = line.row, False
+        return entries
+
+
+def _garbled(line: Line, placing: Placing, first: int) -> bool:
+    """Whether something that is no figure stands among the columns, hiding any figures to its left."""
+    last = line.words[-1] if line.words else None
+    if last is None or not re.search(r"\d[\d,]*\w?\d", last.text) or last.text.endswith((")", ":")):
+        return False
+    before = line.words[-2] if len(line.words) > 1 else None
+    apart = before is None or last.left - before.right > 2 * (last.right - last.left) / len(last.text)
+    return apart and placing(line._replace(figures=[last]))[0] >= first
+
+
+def _by_edges(line: Line, first: int, bounds: Sequence[float]) -> list[int]:
+    columns = [first - 1 + bisect_right(bounds, word.right) for word in line.figures]
+    if sum(column >= first for column in columns) == len(bounds):  # a full row, however it has drifted
+        return _by_count(line, first, len(bounds))
+    return columns
+
+
+def _by_count(line: Line, first: int, width: int) -> list[int]:
+    """Without positions, only a full row or a nil one can be placed."""
+    count = len(line.figures)
+    if count >= width or all(word.text.strip("0.X") == "" for word in line.figures):
+        return list(range(first + width - count, first + width))
+    return [_NOWHERE] * count
+
+
+def _caption(text: str) -> str:
+    text = re.sub(r"\(((?:non\W*)?liability(?: portion)?)\)", r"\1", text, flags=re.IGNORECASE)  # tells two lines apart
+    while "(" in text:
+        text = _ASIDE.sub("", text)
+    return letters(text.replace("&", "and"))
+
+
+def _words(grid: Grid, row: int) -> list[Word]:
+    """A sheet's cells have no places but their columns."""
+    words = []
+    for column, cell in enumerate(grid.rows[row][:80]):
+        if not (cell := cell.strip()[:400]):
+            continue
+        left, right = grid.spans.get((row, column)) or (1000 * (column + 1) - len(cell), 1000 * (column + 1))
+        unit = (right - left) / len(cell)
+        for word in _WORD.finditer(cell.replace("X X X", "XXXXX")):
+            words.append(Word(word[1], left + unit * word.start(1), left + unit * word.end(), column))
+    return words
+
+
+def _line(row: int, words: list[Word]) -> Line | None:
+    words = [word for word in words if not _PASSED_OVER.fullmatch(word.text)]
+    start = next((at for at, word in enumerate(words) if not _MARGIN.fullmatch(word.text)), len(words))
+    number = ""
+    if 0 < start < len(words) and words[start].text[:1].isupper() and _LINE_NUMBER.fullmatch(words[start - 1].text):
+        number, words = words[start - 1].text, words[start:]
+    elif words and re.fullmatch(r"\d{1,2}(\.\d\d?)?\.|\d{4}\.|\d{7}\.?", words[0].text):
+        number, words = words[0].text, words[1:]
+    words = _rejoined(words)
+    end = len(words)
+    while end and _is_figure(words[end - 1].text):
+        end -= 1
+    return Line(row, number, words[:end], words[end:]) if words or number else None
+
+
+def _rejoined(words: list[Word]) -> list[Word]:
+    """Brackets that stand apart from their figure are joined to it, and leaders' stray dots dropped."""
+    joined: list[Word] = []
+    for word in words:
+        if (
+            "," in word.text
+            and "." in word.text
+            and re.fullmatch(r"\(?\d{1,3}(,\d{3})+\)?", word.text.replace(".", ""))
+        ):
+            word = word._replace(text=word.text.replace(".", ""))
+        elif re.fullmatch(r"\.\(?\d+\)?", word.text):
+            word = word._replace(text=word.text[1:])
+        if joined and (joined[-1].text == "(" or word.text == ")"):
+            joined[-1] = joined[-1]._replace(text=joined[-1].text + word.text, right=word.right)
+        else:
+            joined.append(word)
+    return joined
+
+
+def _is_figure(text: str) -> bool:
+    return bool(_NO_AMOUNT.fullmatch(text) or (_AMOUNT.fullmatch(text) and ("(" in text) == (")" in text)))
+
+
+def _opens_body(line: Line) -> bool:
+    """A column's number before a word of the heading is no line number."""
+    return bool(line.number and line.words) and ("." in line.number or len(line.number) == 7 or _has_amount(line))
+
+
+def _has_amount(line: Line) -> bool:
+    return any("," in word.text or word.text == "0" for word in line.figures) or (
+        line.number == "1" and letters(line.words[0].text) in ("fire", "claim", "liability")
+    )
+
+
+def _column_numbers(heading: Sequence[Sequence[Word]]) -> list[float]:
+    """Where 1, 2, 3 and so on stand. They may be on several rows; a number inside a phrase is none of them."""
+    alone: dict[str, list[float]] = {}
+    for words in heading:
+        for at, word in enumerate(words):
+            gap = 1.2 * (word.right - word.left) / len(word.text)
+            before = at and word.left - words[at - 1].right < gap
+            after = at + 1 < len(words) and words[at + 1].left - word.right < gap
+            if not (before or after):
+                alone.setdefault(word.text.strip("()"), []).append(word.centre)
+    centres: list[float] = []
+    while found := [at for at in alone.get(str(len(centres) + 1), ()) if not centres or at > centres[-1]]:
+        centres.append(found[0])
+    return centres
