@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from app.data.items import item_words
 from app.data.statements import FINANCIALS, PRIOR, TOTAL, Statement, StatementValue
 from app.findings import Finding
-from app.ingest.editions import BLANK_CURRENT, EDITIONS, PERCENTAGES
+from app.ingest.editions import EDITIONS, PERCENTAGES
 from app.ingest.identities import Identity, identities_of
 from app.ingest.plausibility import check_plausibility
 
@@ -148,7 +148,6 @@ def _wrong_cell(book: list[Statement], suspect: Suspect) -> Finding:
         f"but {suspect.suggested:,.15g} is what fits {_listed([identity.name for identity in suspect.mended])}."
     )
     remedy = f"Check it against the filed statement, and correct it to {suspect.suggested:,.15g} if that is right."
-    remedy += _caveat(statement)
     place = _place(statement, cell)
     return Finding(
         severity="warning", code="wrong-cell", message=message, remedy=remedy, suggested=suspect.suggested, **place
@@ -168,13 +167,8 @@ def _disagreement(book: list[Statement], best: Suspect, rivals: list[Suspect]) -
         message += f"The fault could equally lie in {_listed(others + more, 'or')}."
     else:
         message += "No change to a single figure mends this."
-    remedy = "Check these figures against the filed statement." + _caveat(statement)
+    remedy = "Check these figures against the filed statement."
     return Finding(severity="warning", code="identity-fails", message=message, remedy=remedy, **_place(statement, cell))
-
-
-def _caveat(statement: Statement) -> str:
-    unverified = statement.layout == BLANK_CURRENT.layout
-    return " The rules of today's blank have not been confirmed on a filed statement." if unverified else ""
 
 
 def _statement_of(book: list[Statement], cell: StatementValue) -> Statement:

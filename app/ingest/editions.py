@@ -64,7 +64,7 @@ BLANK_1992 = Edition(
     },
 )
 
-# From second-hand descriptions: no filed statement has confirmed its columns or its identities.
+# Its columns and identities are those of a statement filed for 2017.
 BLANK_CURRENT = Edition(
     layout="blank-current",
     captions=r"defense|containment|adjusting|\bdcc\b|cumulative premiums|number of claims.{0,80}at year.end",

@@ -10,6 +10,7 @@ from app.ingest.captions import BOOKED
 from app.ingest.identities import identities_of
 from app.ingest.limits import MAX_ERRORS
 from app.ingest.shapes.plain import EXPOSURE_LAYOUT, dated_by_origin
+from app.ingest.shapes.printed_gaps import LEFT_OUT
 
 
 def merge(statements: Sequence[Statement]) -> list[Statement]:
@@ -47,7 +48,9 @@ def _merged(group: list[Statement]) -> Statement:
         values = _with_carried(values, first)
     about = {"company": first.company_code, "line": first.line, "statement_year": first.year}
     findings = dict.fromkeys(
-        finding.model_copy(update=about) for each in (*(s.findings for s in group), noticed) for finding in each
+        finding.model_copy(update=about | ({"line": finding.line} if finding.code == LEFT_OUT else {}))
+        for each in (*(s.findings for s in group), noticed)
+        for finding in each
     )
     return replace(first, values=tuple(values), units=next(iter(units), None), findings=tuple(findings))
 

@@ -23,6 +23,7 @@ from app.ingest.options import ReadOptions
 from app.ingest.segments import keep_books_apart
 from app.ingest.sources import Source
 from app.ingest.statements import statement_sources
+from app.ingest.summing import checked_against_summary
 from app.ingest.table_sources import settle_tables, table_sources
 
 _PROSE = re.compile(r"(.*[/\\])?(readme(\.\w+)?|.*\.md|\.ds_store|thumbs\.db|desktop\.ini)", re.IGNORECASE)
@@ -74,7 +75,7 @@ def examine(
         _gather(reading)
         if not reading.errors:
             with _errors_kept(reading):
-                reading.statements = merge(reading.statements)
+                reading.statements = checked_against_summary(merge(reading.statements))
     return reading
 
 

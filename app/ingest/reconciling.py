@@ -18,7 +18,6 @@ _NAME_IT = "To use it, give it a title that names its measure or line, or name t
 
 
 def reconcile(sources: Sequence[Source]) -> None:
-    _drop_nil_lines([source for source in sources if source.shape == "printed"])
     plain = [source for source in sources if source.shape in ("triangle", "triangle-long")]
     if len(plain) < 2:
         return
@@ -162,16 +161,6 @@ def _drop_ratios(sources: list[Source]) -> None:
         named = source.grid.seen.measure_named
         if ratios and all((*key[:2], re.sub("_ratio", "", key[2])) in held or (held and not named) for key in ratios):
             _pass_over(source, "info", "This table of loss ratios was not used, since the file also has the amounts.")
-
-
-def _drop_nil_lines(sources: list[Source]) -> None:
-    """Some filers print zeros where others print NONE."""
-    live = {each.book for source in sources for each in source.statements if any(v.value for v in each.values)}
-    for source in sources if live else ():
-        kept = [statement for statement in source.statements if statement.book in live]
-        if len(kept) < len(source.statements):
-            source.grid.note("info", "no-business", "A line whose figures are all zero was left out.")
-            source.statements, source.used = kept, bool(kept)
 
 
 def _where(source: Source) -> str:

@@ -14,6 +14,7 @@ from app.ingest.shapes.long import read_long
 from app.ingest.shapes.plain_long import read_plain_long
 from app.ingest.shapes.plain_wide import read_plain_wide
 from app.ingest.shapes.printed import read_printed
+from app.ingest.shapes.printed_gaps import settle_gaps
 from app.ingest.shapes.restating import restate_axes, supply_header
 from app.ingest.sources import Source, attempt
 
@@ -43,6 +44,7 @@ def statement_sources(grids: Sequence[Grid]) -> list[Source]:
     sources = _recognised(grids, _FILINGS) if grids[0].paged else []
     if not any(source.shape for source in sources):
         sources = _recognised(grids, SHAPES)
+    settle_gaps([source for source in sources if source.shape == "printed"])
     if grids[0].paged or grids[0].spaced:
         sources = _with_financials(sources, [grid for grid in grids if not grid.options.skip])
     _settle_empty(sources)
@@ -110,11 +112,13 @@ def _apply_options(source: Source, sources: list[Source]) -> None:
         named_only = first.company_code == first.company_name.casefold() and first.layout != "cas"
         code = company.casefold() if named_only else first.company_code
         statements = [replace(statement, company_code=code, company_name=company) for statement in statements]
+    if source.shape == "financials":
+        line = ""  # its line is no line of business, and its units are those of the blank
     if line and len({statement.line for statement in statements}) == 1:
         alike = (each for each in sources if each.grid.options.line == options.line)
         if len({statement.line for each in alike for statement in each.statements} - {"unspecified", line}) < 2:
             statements = [replace(statement, line=line) for statement in statements]
-    if options.units:
+    if options.units and source.shape != "financials":
         statements = [replace(statement, units=options.units) for statement in statements]
     # Case-folding can lengthen a name.
     source.statements = [replace(each, company_code=each.company_code[:200]) for each in statements]

@@ -32,7 +32,7 @@ def read_text(file: str, text: str) -> list[Grid]:
     grids, line = [], 1
     for number, page in enumerate(pages, 1):
         if len(pages) <= FEW_PAGES or number == 1 or re.search(WANTED, page):
-            grids.append(replace(_spaced(file, page, placed=True), sheet=f"page {number}", paged=True, first_row=line))
+            grids.append(replace(_spaced(file, page, True), sheet=f"page {number}", paged=True, first_row=line))
         line += page.count("\n")
     return grids
 
@@ -44,7 +44,7 @@ def read_delimited(file: str, text: str) -> Grid:
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(text)
     if delimiter is None:
-        return _spaced(file, text)
+        return _spaced(file, text, re.search(SCHEDULE_P, text[:100_000]) is not None)
     refuse_many_cells(file, text.count(delimiter) + lines)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -81,8 +81,8 @@ def _delimiter(text: str) -> str | None:
     return None if spaced > 3 * delimited else mark
 
 
-def _spaced(file: str, text: str, placed: bool = False) -> Grid:
-    """Captions keep their single spaces; figures are split at every one."""
+def _spaced(file: str, text: str, filed: bool) -> Grid:
+    """Captions keep their single spaces; figures are split at every one. A `filed` page always has spans."""
     if len(text) > MAX_CELLS:
         raise too_large(file, "The text is too long to be split at its spaces", f"{MAX_CELLS:,} characters")
     text = re.sub(r"(?: \.){3,}", lambda run: "." * len(run[0]), text)  # leaders set with spaces
@@ -106,7 +106,7 @@ def _spaced(file: str, text: str, placed: bool = False) -> Grid:
     return Grid(
         file,
         rows,
-        spans=spans if (placed or _is_aligned(spans)) and len(rows) <= _MOST_ROWS_PLACED else {},
+        spans=spans if (filed or _is_aligned(spans)) and len(rows) <= _MOST_ROWS_PLACED else {},
         blanks=blanks,
         spaced=True,
         leaders=bool(LEADERS.search(text)),

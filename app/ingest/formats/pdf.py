@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 from app.data.dataset import SourceFile
@@ -66,7 +67,13 @@ def _laid_out(file: SourceFile, few: int) -> tuple[dict[int, list[native.Word] |
 
 
 def _page(file: str, number: int, words: list[native.Word]) -> Grid:
-    lines = [_cells(line) for line in _lines([piece for word in words for piece in _pieces(Word(*word))])]
+    pieces = [piece for word in words for piece in _pieces(Word(*word))]
+    tall = 1.5 * median(piece.height for piece in pieces) if pieces else 0
+    large = _lines([piece for piece in pieces if piece.height > tall])
+    stamps = {word for line in large if all(word.text in ("NONE", "N", "O", "E") for word in line) for word in line}
+    # A stamp across a table makes a line of its own, so that it joins no cell.
+    apart = _lines([piece for piece in pieces if piece not in stamps]) + _lines(list(stamps))
+    lines = [_cells(line) for line in sorted(apart, key=lambda line: min(word.baseline for word in line))]
     rows: list[list[str]] = []
     spans: dict[tuple[int, int], Span] = {}
     for band, top in _bands(lines):

@@ -3,40 +3,85 @@
 import re
 from statistics import median
 
-from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, line_title
-from app.findings import Finding
-from app.ingest.editions import BLANK_CURRENT, EDITIONS, PERCENTAGES, Edition, line_of
+from app.data.statements import PRIOR, TOTAL, Statement, StatementValue
+from app.findings import Finding, InputError
+from app.ingest.editions import BLANK_CURRENT, EDITIONS, PERCENTAGES, Edition, HistoryPart, line_of
 from app.ingest.formats.leaders import LEADERS
 from app.ingest.grid import Cells, Grid
 from app.ingest.limits import FIRST_YEAR, LAST_YEAR, MAX_COMPANY, MAX_LINE
 from app.ingest.numbers import is_dash, read_numbers
-from app.ingest.shapes.printed_blocks import Block, Heading, Title, cells_in, page_of, text_of
-from app.ingest.shapes.printed_columns import Column, Layout, detail_layout, history_layout, row_cells
+from app.ingest.shapes.printed_blocks import Block, Heading, Title, figures_in, page_of, text_of
+from app.ingest.shapes.printed_columns import Column, Layout, block_cells, detail_layout, history_layout
+from app.ingest.shapes.printed_gaps import Gap, gaps_of
+from app.ingest.shapes.printed_places import is_set_in_columns
 
 # Filers leave these empty where they are nil.
 _NIL_IF_EMPTY = re.compile(r"(loss|dcc|aoe|total)_(paid|case|bulk|unpaid)_|salvage|discount|balance")
-_NIL_FOR_YEARS = re.compile("premium_earned|total_incurred|loss_dcc_bulk|counts_outstanding")
+_NIL_FOR_YEARS = re.compile("premium_earned|total_incurred|loss_dcc_|counts_|cumulative_premium")
+_NIL_IF_COUNTED = re.compile("claims_")  # a column with no count at all was not filled in
+_NIL_FOR_PRIOR = re.compile("loss_dcc_")
+
+Cell = tuple[int, str]  # its column in the file, and its text
 
 
 def read_printed(grid: Grid) -> list[Statement] | None:
     page = page_of(grid)
     if page is None or not (page.blocks or page.nil):
         return None
-    if page.nil:
-        lines = dict.fromkeys(line_title(_line(BLANK_CURRENT, title)) for title in page.nil)
-        grid.note("info", "no-business", f"Marked NONE, with no business to read: {', '.join(lines)}.")
-    blocks = [block for block in page.blocks if _has_figures(grid, block)]
-    editions = _editions(grid, blocks)
-    statements = [each for block in blocks if (each := _statement(grid, editions[block.heading], block))]
+    # A stamp can scatter a table's rows, so one that is stamped is read only if it has an amount after all.
+    filled = {
+        (block.heading, block.title)
+        for block in page.blocks
+        if _has(grid, block, "[1-9]" if (block.heading, block.title) in page.nil else r"\d")
+    }
+    filled |= {(block.heading, block.title) for block in page.blocks if _is_begun(grid, block)}
+    grid.carried["filled"] = filled
+    editions = _editions(grid, page.blocks, needed=bool(filled))
+    for heading, title in dict.fromkeys([*page.nil, *((block.heading, block.title) for block in page.blocks)]):
+        if (heading, title) not in filled:
+            gaps_of(grid).nil.append(_gap(grid, editions.get(heading) or BLANK_CURRENT, heading, title))
+    statements = []
+    for block in page.blocks:
+        edition = editions.get(block.heading) or BLANK_CURRENT
+        try:
+            layout = _layout(grid, edition, block, (block.heading, block.title) in filled)
+            if layout and (block.heading, block.title) in filled:
+                statements.append(_statement(grid, edition, block, layout))
+        except InputError as error:
+            if _is_refused(grid, edition, block, error):
+                raise
+            if _has(grid, block, "[1-9]") or block.fault:
+                gaps_of(grid).unread.append(_gap(grid, edition, block.heading, block.title, error.findings[0]))
     grid.findings = list({(finding.code, finding.message): finding for finding in reversed(grid.findings)}.values())[
         ::-1
     ]
     return statements
 
 
-def _has_figures(grid: Grid, block: Block) -> bool:
-    texts = (text for row, start in block.starts.items() for _, text in cells_in(grid, row, start))
-    return any(re.search(r"\d", text) for text in texts)
+def _has(grid: Grid, block: Block, pattern: str) -> bool:
+    return any(re.search(pattern, text) for row in block.starts for _, text in figures_in(grid, block, row))
+
+
+def _is_begun(grid: Grid, block: Block) -> bool:
+    """Whether the block carries on a table that had figures on the page before."""
+    return bool(block.begun or block.position) and (block.heading, block.title) in grid.carried.get("filled", ())
+
+
+def _is_refused(grid: Grid, edition: Edition, block: Block, error: InputError) -> bool:
+    """Better mended than read in part: a typed copy of the 1992 blank, and text that lost its empty cells."""
+    if grid.paged or edition is not BLANK_CURRENT:
+        return not grid.paged
+    return error.findings[0].code == "shifted-row" and not (grid.blanks or is_set_in_columns(grid, block))
+
+
+def _gap(grid: Grid, edition: Edition, heading: Heading, title: Title, fault: Finding | None = None) -> Gap:
+    history = _history(edition, title)
+    part = "detail" if title.part == 1 else history.part if history else ""
+    return Gap(grid, heading, title, _line(edition, title)[:MAX_LINE], part, fault)
+
+
+def _history(edition: Edition, title: Title) -> HistoryPart | None:
+    return edition.histories.get((title.part, None)) or edition.histories.get((title.part, title.section))
 
 
 def _line(edition: Edition, title: Title) -> str:
@@ -44,7 +89,7 @@ def _line(edition: Edition, title: Title) -> str:
     return line_of(edition, title.letter, title.text, claims_made)
 
 
-def _editions(grid: Grid, blocks: list[Block]) -> dict[Heading, Edition]:
+def _editions(grid: Grid, blocks: list[Block], needed: bool) -> dict[Heading, Edition | None]:
     """By each statement's own captions, else by those of the rest of the file."""
     captions: dict[Heading, str] = {}
     for block in blocks:
@@ -56,7 +101,7 @@ def _editions(grid: Grid, blocks: list[Block]) -> dict[Heading, Edition]:
     }
     known = {edition.layout: edition for edition in found.values() if edition}
     grid.carried["edition"] = next(iter(known.values()), grid.carried.get("edition"))
-    for block in blocks:
+    for block in blocks if needed else ():
         if found[block.heading] is None and (grid.carried["edition"] is None or len(known) > 1):
             message = "The captions are those of neither the 1992 blank nor today's, whose columns are numbered apart."
             remedy = "Include the captions above each block, or give the figures as a long table or as plain triangles."
@@ -64,31 +109,64 @@ def _editions(grid: Grid, blocks: list[Block]) -> dict[Heading, Edition]:
     return {heading: edition or grid.carried["edition"] for heading, edition in found.items()}
 
 
-def _statement(grid: Grid, edition: Edition, block: Block) -> Statement | None:
-    top, heading, title = min(block.origins), block.heading, block.title
-    years = [int(origin) for origin in block.origins.values() if origin.isdigit()]
-    history = edition.histories.get((title.part, None)) or edition.histories.get((title.part, title.section))
+def _layout(grid: Grid, edition: Edition, block: Block, filled: bool) -> Layout | None:
+    """None for a block that is not used. A block with no captions takes those of the like table above it."""
+    top, title = min(block.origins), block.title
+    if block.fault:
+        raise InputError(block.fault)
+    years = [int(origin) for origin in block.all_origins if origin.isdigit()]
+    history = _history(edition, title)
     if not years or (title.part != 1 and history is None):
-        message = f"This block of Part {title.part} is not used." if years else "These rows name no year."
-        grid.note("info" if title.part > 6 else "warning", "rows-passed-over", message, None, top)
+        if filled and _has(grid, block, r"\d"):
+            message = f"This block of Part {title.part} is not used." if years else "These rows name no year."
+            grid.note("info" if title.part > 6 else "warning", "rows-passed-over", message, None, top)
         return None
     if min(years) < FIRST_YEAR or max(years) > LAST_YEAR:
         raise grid.error("out-of-range", "A year in this block is impossible.", "Correct it.", top)
-    line, year = _line(edition, title), max(years)
+    if history and block.position and grid.paged and block.all_origins[0] == PRIOR:
+        message = "A second table follows under this title, with none of its own. The first was read."
+        raise grid.error("unknown-block", message, "Give that table as text or in a workbook, under its title.", top)
+    year = _year(grid, block, years)
+    layout = (
+        history_layout(grid, edition, history, block, year) if history else detail_layout(grid, edition, block, year)
+    )
+    above: dict[tuple[int, int], tuple[str | None, Layout]] = grid.carried.setdefault("layouts", {})
+    sheet, like = above.get((title.part, block.position), (None, None))
+    if like and layout.anchors is None and grid.spans and (block.begun or sheet == grid.sheet):
+        if block.begun and title.part == 1:
+            layout = like
+        elif len(like.columns) == len(layout.columns):
+            layout = layout._replace(anchors=like.anchors)
+    above[title.part, block.position] = grid.sheet, layout
+    return layout
+
+
+def _year(grid: Grid, block: Block, years: list[int]) -> int:
+    """That of the last row, unless the table breaks off before it."""
+    headed = block.heading.year
+    broken = (grid.paged or grid.spaced) and TOTAL not in block.all_origins and block.all_origins[0] == PRIOR
+    return headed if headed and broken and headed - years[0] in (1, 9) and headed > max(years) else max(years)
+
+
+def _statement(grid: Grid, edition: Edition, block: Block, layout: Layout) -> Statement:
+    heading, line, year = block.heading, _line(edition, block.title), layout.columns[-1].year
     if max(len(heading.company), len(heading.code)) > MAX_COMPANY or len(line) > MAX_LINE:
         raise grid.error("text-too-long", "The company's or line's name is too long.", "Shorten it.", heading.row)
-    if history is None:
-        layout = detail_layout(grid, edition, block, year)
-    else:
-        layout = history_layout(grid, edition, history, block, year)
-    values = _values(grid, edition, block, layout)
-    code, findings = heading.code or heading.company.casefold(), _heading_findings(grid, heading, year)
-    return Statement(code, heading.company, line, year * 100 + 12, edition.layout, values, "thousands", 12, findings)
+    values, findings = _values(grid, edition, block, layout), _heading_findings(grid, heading, year)
+    unfinished = gaps_of(grid).unfinished
+    unfinished.pop((heading, block.title, block.position), None)
+    if str(year) not in block.all_origins:
+        message = f"Its rows after {block.all_origins[-1]} were not found; those before were read."
+        fault = grid.finding("error", "rows-missing", message, "Add the rest of the table.", max(block.origins))
+        unfinished[heading, block.title, block.position] = _gap(grid, edition, heading, block.title, fault)
+    return Statement(
+        heading.key, heading.company, line, year * 100 + 12, edition.layout, values, "thousands", 12, findings
+    )
 
 
 def _values(grid: Grid, edition: Edition, block: Block, layout: Layout) -> tuple[StatementValue, ...]:
     dotted = grid.leaders or any(LEADERS.search(text) for row in block.origins for text in grid.rows[row])
-    found = {row: row_cells(grid, block, layout, row) for row in block.origins}
+    found = block_cells(grid, block, layout)
     places = [(row, index, *cell) for row, cells in found.items() for index, cell in cells.items()]
     texts = [_figure(grid, text, layout.columns[index], dotted) for _, index, _, text in places]
     amounts = read_numbers(Cells(grid, texts, [each[0] for each in places], [each[2] for each in places]))
@@ -128,14 +206,17 @@ def _figure(grid: Grid, text: str, column: Column, dotted: bool) -> str:
     return text.replace("%", "")
 
 
-def _nils(
-    grid: Grid, block: Block, layout: Layout, found: dict[int, dict[int, tuple[int, str]]]
-) -> list[StatementValue]:
+def _nils(grid: Grid, block: Block, layout: Layout, found: dict[int, dict[int, Cell]]) -> list[StatementValue]:
+    """A zero, with no column, for each empty cell that the blank means to be filled."""
     values = []
+    counted = {index for cells in found.values() for index, (_, text) in cells.items() if text[-1].isdigit()}
+    first = min(int(origin) for origin in block.all_origins if origin.isdigit())
     for row, origin in block.origins.items():
         for index, (part, item, end) in enumerate(layout.columns):
             in_force = origin not in (PRIOR, TOTAL) and end >= int(origin)
             nil = _NIL_IF_EMPTY.match(item) or (in_force and _NIL_FOR_YEARS.match(item))
+            nil = nil or (in_force and index in counted and _NIL_IF_COUNTED.match(item))
+            nil = nil or (origin == PRIOR and end >= first - 1 and _NIL_FOR_PRIOR.match(item))
             empty = index not in found[row] or is_dash(found[row][index][1])
             if nil and empty and (origin != TOTAL or found[row]):
                 values.append(

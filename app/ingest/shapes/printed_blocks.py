@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from app.data.statements import PRIOR, TOTAL
+from app.findings import Finding
 from app.ingest.formats.leaders import LEADERS, without_leaders
 from app.ingest.grid import Grid, squash
 from app.ingest.numbers import parse_figure
@@ -16,6 +17,7 @@ _OTHER_PAGE = re.compile(r"SCHEDULE (?!P\b)[A-Z]{1,2}\b|(?i:schedule p\W+interro
 _SECTION = re.compile(r"\b(?:section|sn|s) ?([123])([ab]?)\b\W*", re.IGNORECASE)
 _LABEL = re.compile(r"(?:1?\d\.?\s*)??(prior(?: years?)?|totals?|[12]\d{3})[\s*.]*", re.IGNORECASE | re.ASCII)
 _ROW_NUMBER = re.compile(r"(\d{1,2})\.?", re.ASCII)
+_STAMP = re.compile(r"N ?O ?N ?E|(?<![A-Za-z])[NOE](?![A-Za-z])")
 _WIDEST = 200
 _TITLE_SEARCH_ROWS = 500
 
@@ -25,7 +27,11 @@ class Heading:
     company: str = ""
     code: str = ""
     year: int | None = None
-    row: int | None = None
+    row: int | None = field(default=None, compare=False)
+
+    @property
+    def key(self) -> str:
+        return self.code or self.company.casefold()
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,11 @@ class Title:
     section: int | None = None
     suffix: str = ""  # of a section in Parts 5 and 6: a for occurrence, b for claims-made
 
+    @property
+    def name(self) -> str:
+        section = f", Section {self.section}{self.suffix.upper()}" if self.section else ""
+        return f"Part {self.part}{self.letter.upper()}{section}"
+
 
 @dataclass
 class Block:
@@ -45,12 +56,24 @@ class Block:
     position: int  # how many blocks of this part came before it
     origins: dict[int, str] = field(default_factory=dict)  # by row
     starts: dict[int, int] = field(default_factory=dict)  # each row's first column after its label
+    begun: "Block | None" = None  # its first rows, where the table is broken across pages
+    fault: Finding | None = None
+
+    @property
+    def all_origins(self) -> list[str]:
+        return [*(self.begun.all_origins if self.begun else ()), *self.origins.values()]
+
+    def goes_on_with(self, origin: str) -> bool:
+        last = self.all_origins[-1]
+        if origin == TOTAL:
+            return last == str(self.heading.year)
+        return origin.isdigit() and (last == PRIOR or last == str(int(origin) - 1))
 
 
 @dataclass
 class Page:
     blocks: list[Block] = field(default_factory=list)
-    nil: list[Title] = field(default_factory=list)  # the titles marked NONE
+    nil: list[tuple[Heading, Title]] = field(default_factory=list)  # the tables marked NONE
     heading: Heading = Heading()
     title: Title | None = None
     earlier: list[Block] = field(default_factory=list)  # the blocks under the present title
@@ -67,6 +90,12 @@ def cells_in(grid: Grid, row: int, start: int = 0) -> list[tuple[int, str]]:
     return cells
 
 
+def figures_in(grid: Grid, block: Block, row: int) -> list[tuple[int, str]]:
+    """A row's cells after its label, without signs and without the letters of a NONE stamped across it."""
+    cells = ((column, _STAMP.sub("", text).strip()) for column, text in cells_in(grid, row, block.starts[row]))
+    return [cell for cell in cells if cell[1] not in ("", "$", "%")]
+
+
 def text_of(grid: Grid, row: int) -> str:
     return " ".join(" ".join(grid.rows[row][:_WIDEST]).split())[:1000]
 
@@ -76,16 +105,27 @@ def page_of(grid: Grid) -> Page | None:
     before: Page = grid.carried.pop("schedule-p", Page())
     page = Page(heading=replace(before.heading, row=None))
     texts = [text_of(grid, row) for row in range(min(len(grid.rows), _TITLE_SEARCH_ROWS))]
-    if not any(map(_PART.match, texts)):
-        if before.title and before.title.part == 1 and 0 < len(before.earlier) < 3:
-            page.title, page.earlier = before.title, before.earlier
-        elif (title := _implied_title(grid, texts)) is not None:
-            page.title = title
-        else:
+    if _runs_on(grid, before):
+        page.title, page.earlier = before.title, before.earlier
+    elif not any(map(_PART.match, texts)):
+        page.title = _implied_title(grid, texts)
+        if page.title is None:
             return None
     _cut(grid, page)
     grid.carried["schedule-p"] = page
     return page
+
+
+def _runs_on(grid: Grid, before: Page) -> bool:
+    """Whether the table in which the page before ended may have more to come."""
+    if before.title is None or (before.heading, before.title) in before.nil:
+        return False
+    if before.title.part == 1 and 0 < len(before.earlier) < 3:
+        return True
+    if not (grid.paged and before.blocks):
+        return False
+    last = before.earlier[-1].all_origins[-1] if before.earlier else PRIOR
+    return last != TOTAL and (before.title.part < 3 or last != str(before.heading.year))
 
 
 def _implied_title(grid: Grid, texts: list[str]) -> Title | None:
@@ -107,25 +147,52 @@ def _cut(grid: Grid, page: Page) -> None:
         if said := _HEADING.search(text) or (row < 3 and _BARE_HEADING.search(text)):
             page.heading, block = _heading(said, row), None
         elif _PART.match(text) or _OTHER_PAGE.match(text) or (page.title and _SECTION.match(text)):
-            page.title, page.earlier, captions, block = _title(text, page.title), [], [], None
+            title, captions, block = _title(text, page.title), [], None
+            if not _is_repeated(title, page):
+                page.title, page.earlier = title, []
             if page.title and squash(text[-12:]).endswith("none"):
-                page.nil.append(page.title)
+                page.nil.append((page.heading, page.title))
         elif page.title is None:
             continue
         elif squash(text) == "none":
-            page.nil.append(page.title)
+            page.nil.append((page.heading, page.title))
+        elif not _STAMP.sub("", text).strip():
+            continue
         elif label := _label(cells, block, page):
             if block is None or label[0] == PRIOR:
-                block = Block(page.heading, page.title, captions, len(page.earlier))
-                page.blocks.append(block)
-                page.earlier, captions = [*page.earlier[-9:], block], []
+                block, captions = _opened(page, page.title, label[0], captions), []
             block.origins[row], block.starts[row] = label
+            if "NONE" in text:
+                page.nil.append((page.heading, page.title))
         elif block and _is_damaged_row(cells, block, text):
             message = "This row's year cannot be read."
-            raise grid.error("not-an-origin", message, "Write it as “2. 1992”.", row, cells[0][0])
+            block.fault = grid.finding("error", "not-an-origin", message, "Write it as “2. 1992”.", row, cells[0][0])
         else:
             captions.append(row)
             block = None
+
+
+def _is_repeated(title: Title | None, page: Page) -> bool:
+    """Whether a title only heads the rest of an unfinished table."""
+    if not (title and page.title and page.earlier and title.name == page.title.name):
+        return False
+    last = page.earlier[-1]
+    unfinished = last.all_origins[-1] not in (TOTAL, str(last.heading.year))
+    return last.heading == page.heading and (unfinished or (title.part == 1 and len(page.earlier) < 3))
+
+
+def _opened(page: Page, title: Title, origin: str, captions: list[int]) -> Block:
+    begun = _unfinished(page, origin)
+    earlier = page.earlier[:-1] if begun else page.earlier[-9:]
+    block = Block(page.heading, title, captions, len(earlier), begun=begun)
+    page.blocks.append(block)
+    page.earlier = [*earlier, block]
+    return block
+
+
+def _unfinished(page: Page, origin: str) -> Block | None:
+    last = page.earlier[-1] if page.earlier else None
+    return last if last and last.heading == page.heading and last.goes_on_with(origin) else None
 
 
 def _heading(said: re.Match[str], row: int) -> Heading:
@@ -155,11 +222,11 @@ def _label(cells: list[tuple[int, str]], block: Block | None, page: Page) -> tup
     origin = label and (label[1] if label[1].isdigit() else PRIOR if label[1][0] in "pP" else TOTAL)
     first = page.earlier[0] if page.earlier else None
     if number and first and first is not block and first.title.part == 1:
-        known, index = list(first.origins.values()), int(number[1]) - 1
-        in_turn = index == 0 or (block is not None and index == len(block.origins))
+        known, index = first.all_origins, int(number[1]) - 1
+        in_turn = index == 0 or index == len((block or page.earlier[-1]).all_origins)
         if in_turn and index < len(known) and origin != known[index] and origin not in (PRIOR, TOTAL):
             return known[index], cells[0][0] + 1
-    if not origin or (block is None and origin == TOTAL):
+    if not origin or (block is None and origin == TOTAL and not _unfinished(page, origin)):
         return None
     year_ends = origin.isdigit() and [text for _, text in cells[at + 1 : at + 2]] == [str(int(origin) + 1)]
     return None if year_ends and (block is None or TOTAL in block.origins.values()) else (origin, cells[at][0] + 1)
@@ -167,5 +234,6 @@ def _label(cells: list[tuple[int, str]], block: Block | None, page: Page) -> tup
 
 def _is_damaged_row(cells: list[tuple[int, str]], block: Block, text: str) -> bool:
     numbered = re.match(r"\d{1,2}\.\s", text) and sum(parse_figure(each) is not None for _, each in cells[1:]) > 1
-    closed = TOTAL in block.origins.values() or "premium" in text.lower() or block.title.part > 6
+    numbered = numbered and any(re.search("[1-9]", each) for _, each in cells[2:])
+    closed = TOTAL in block.origins.values() or re.search("prem|earned", text.lower()) or block.title.part > 6
     return bool(numbered) and not closed

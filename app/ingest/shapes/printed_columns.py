@@ -8,9 +8,10 @@ from typing import NamedTuple
 from app.data.statements import TOTAL
 from app.findings import InputError
 from app.ingest.editions import Edition, HistoryPart
-from app.ingest.grid import Grid, Span
+from app.ingest.grid import Grid
 from app.ingest.numbers import is_missing
-from app.ingest.shapes.printed_blocks import Block, cells_in
+from app.ingest.shapes.printed_blocks import Block, cells_in, figures_in
+from app.ingest.shapes.printed_places import by_leaders, index_at, is_set_in_columns, settled_anchors, span_of
 
 _NUMBERED = re.compile(r"\(?(\d{1,2})\)?(?:\s+[A-Za-z].*)?", re.DOTALL | re.ASCII)
 _YEAR = re.compile(r"(?:\d{1,2}\s+)?((?:19|20)\d\d)", re.ASCII)
@@ -27,16 +28,12 @@ class Layout(NamedTuple):
     anchors: list[float] | None  # where each column's printed number or year begins
 
 
-def _span(grid: Grid, row: int, column: int) -> Span:
-    return grid.spans.get((row, column), (column, column + 0.5))
-
-
 def _numbers(grid: Grid, block: Block) -> dict[int, list[float]]:
     found = defaultdict(list)
     for row in block.captions:
         for column, text in cells_in(grid, row):
             if numbered := _NUMBERED.fullmatch(text):
-                found[int(numbered[1])].append(_span(grid, row, column)[0])
+                found[int(numbered[1])].append(span_of(grid, row, column)[0])
     return found
 
 
@@ -67,7 +64,7 @@ def detail_layout(grid: Grid, edition: Edition, block: Block, year: int) -> Layo
 
 
 def _widest(grid: Grid, block: Block) -> int:
-    return max(len(cells_in(grid, row, start)) for row, start in block.starts.items())
+    return max(len(figures_in(grid, block, row)) for row in block.starts)
 
 
 def history_layout(grid: Grid, edition: Edition, history: HistoryPart, block: Block, year: int) -> Layout:
@@ -77,7 +74,7 @@ def history_layout(grid: Grid, edition: Edition, history: HistoryPart, block: Bl
     for row in block.captions:
         years = [(column, int(each[1])) for column, text in cells_in(grid, row) if (each := _YEAR.fullmatch(text))]
         if len(years) > 1:
-            ends, places = [end for _, end in years], [[_span(grid, row, column)[0]] for column, _ in years]
+            ends, places = [end for _, end in years], [[span_of(grid, row, column)[0]] for column, _ in years]
             if ends != list(range(year - len(ends) + 1, year + 1)):
                 message = f"These year-ends do not run year by year to {year}, the last row's year."
                 raise grid.error("impossible-age", message, "Correct the years, or add the missing rows.", row)
@@ -87,23 +84,39 @@ def history_layout(grid: Grid, edition: Edition, history: HistoryPart, block: Bl
     return Layout(columns + [Column(history.part, item, year) for item in history.trailing], _in_order(grid, places))
 
 
-def row_cells(grid: Grid, block: Block, layout: Layout, row: int) -> dict[int, tuple[int, str]]:
-    """A row's cells and their columns in the file, by their index in the layout."""
-    cells, count = cells_in(grid, row, block.starts[row]), len(layout.columns)
-    cells = [cell for cell in cells if cell[1] not in ("$", "%", "NONE", "N", "O", "E")]
+def block_cells(grid: Grid, block: Block, layout: Layout) -> dict[int, dict[int, tuple[int, str]]]:
+    """Each row's cells and their columns in the file, by their index in the layout."""
+    count = len(layout.columns)
+    counted = by_leaders(grid, block, count) if grid.blanks and grid.spans else {}
+    if grid.spans:
+        placed = is_set_in_columns(grid, block)
+        layout = layout._replace(anchors=settled_anchors(grid, block, count, layout.anchors) if placed else None)
+    return {
+        row: dict(zip(counted[row], figures_in(grid, block, row), strict=True))
+        if row in counted
+        else _row_cells(grid, block, layout, row)
+        for row in block.origins
+    }
+
+
+def _row_cells(grid: Grid, block: Block, layout: Layout, row: int) -> dict[int, tuple[int, str]]:
+    cells, count = figures_in(grid, block, row), len(layout.columns)
     if len(cells) > count:
         raise _too_many(grid, block, count, row)
     if len(cells) == count and (grid.paged or grid.spaced):
         return dict(enumerate(cells))
+    if grid.spaced and (block.title.part, block.origins[row], len(cells)) == (2, TOTAL, 2):
+        return dict(enumerate(cells, count - 2))  # its label stands among the columns, and may push them along
     if layout.anchors and (grid.spans or layout.anchors[0] >= min(block.starts.values())):
-        indexes = [sum(at < _span(grid, row, column)[1] for at in layout.anchors) - 1 for column, _ in cells]
+        indexes = [index_at(layout.anchors, span_of(grid, row, column)) for column, _ in cells]
         beyond = not grid.spans and cells and cells[-1][0] > 2 * layout.anchors[-1] - layout.anchors[-2] - 1
         if beyond or -1 in indexes or len(set(indexes)) < len(indexes):
             raise _too_many(grid, block, count, row)
     elif grid.paged or grid.spaced:
         indexes = _by_count(grid, block, layout, row, [text for _, text in cells])
     else:
-        start = max(start for at, start in block.starts.items() if block.origins[at] != TOTAL)
+        starts = [start for at, start in block.starts.items() if block.origins[at] != TOTAL]
+        start = max(starts, default=block.starts[row])
         indexes = [column - start for column, _ in cells]
         if indexes and not 0 <= indexes[0] <= indexes[-1] < count:
             raise _too_many(grid, block, count, row)
@@ -126,6 +139,8 @@ def _by_count(grid: Grid, block: Block, layout: Layout, row: int, texts: list[st
             return list(range(skipped, skipped + len(texts)))
     message = f"This row has {len(texts)} figures for {len(columns)} columns, and nothing shows which are empty."
     remedy = "Upload the PDF itself, or write 0 or XXX in every empty cell."
+    if not grid.spaced:
+        remedy = "Give this table in a workbook or as text, with its column numbers above it."
     raise grid.error("shifted-row", message, remedy, row)
 
 

@@ -21,6 +21,7 @@ from app.data.statements import (
 from app.engines.reserving.triangles import Floats
 from app.findings import InputError
 from app.studies.reserves.recipes import (
+    ADJUSTING_UNPAID,
     PER_ORIGIN,
     PER_ORIGIN_ITEMS,
     PRIOR_RESERVES,
@@ -29,6 +30,7 @@ from app.studies.reserves.recipes import (
     Basis,
     Item,
     Recipe,
+    Term,
 )
 
 Place = tuple[str, int]  # origin and evaluation
@@ -142,7 +144,10 @@ class Book:
         place = PRIOR, self.valuation
         for recipe in PRIOR_RESERVES[basis]:
             held = tuple(term for term in recipe if place in self._entries.get(term.item, ()))
-            if held == recipe or (recipe[0].item[0] == "detail" and any(term.sign > 0 for term in held)):
+            # Each blank names adjusting expense in its own way, and only the book's own can be nil by being blank.
+            if any(term.item in ADJUSTING_UNPAID and term.item not in self._entries for term in recipe):
+                continue
+            if held == recipe or (recipe[0].item[0] == "detail" and any(_is_reserve(term) for term in held)):
                 return self._first_complete([held], place)
         return []
 
@@ -193,6 +198,10 @@ class Book:
                 flat[cell_of(place, size)] = stated.value  # the spare last cell takes what is off the axes
             self._grids[item] = np.array(flat[:size], dtype=float).reshape(len(self.origins), len(self.ages))
         return self._grids[item]
+
+
+def _is_reserve(term: Term) -> bool:
+    return term.sign > 0 and not term.item[1].startswith("aoe_")
 
 
 def unit_size(book: Book) -> int:

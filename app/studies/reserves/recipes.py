@@ -133,9 +133,16 @@ PER_ORIGIN: dict[str, tuple[Recipe, ...]] = {
     for b in BASES
 } | {"exposure": _plain("exposure")}
 
+ADJUSTING_UNPAID: frozenset[Item] = frozenset({("detail", "aoe_unpaid"), ("detail", "aoe_unpaid_gross")})
+
 # What the Prior row still holds for loss and defense.
 PRIOR_RESERVES: dict[Basis, tuple[Recipe, ...]] = {
-    "net": _filed(*_UNPAID_LESS_ADJUSTING, "loss_dcc_incurred_net -loss_dcc_paid_net", _part_1("net", "case", "bulk")),
+    "net": _filed(
+        *_UNPAID_LESS_ADJUSTING,
+        "loss_dcc_incurred_net -loss_dcc_paid_net",
+        "total_unpaid_net",
+        _part_1("net", "case", "bulk"),
+    ),
     "gross": _filed(_part_1("gross", "case", "bulk")),
     "ceded": _filed(_part_1("ceded", "case", "bulk")),
 }

@@ -113,14 +113,15 @@ def _origins_by_age(first: Projection, second: Projection) -> dict[int, int]:
 @kept
 def _past_development(book: Book, position: Position) -> Part:
     """How the company's own ultimates have moved, as Part 2's last two columns show it."""
-    looks = {key: columns for key in _LOOKS_BACK if (columns := _movement(book, position, key))}
+    prior = _prior_development(book, position)
+    on_prior = prior[0].values if prior else {}
+    looks = {key: columns for key in _LOOKS_BACK if (columns := _movement(book, position, key, key in on_prior))}
     if not looks:
         return Part()
     totals = {}
     for key, (before, change, _) in looks.items():
         share = ratio(float(np.nansum(change.values)), float(np.nansum(before.values)))
         totals[f"{key}_share"] = share, f"[{key}]/[{key}_before]"
-    prior = _prior_development(book, position, list(looks))
     exhibit = by_origin(
         f"{position.basis}_past_development",
         f"{capital(position.basis)} one- and two-year development",
@@ -136,7 +137,7 @@ def _past_development(book: Book, position: Position) -> Part:
     return Part([exhibit], summary={f"{position.basis}_{key}_development": total(exhibit, key) for key in looks})
 
 
-def _movement(book: Book, position: Position, key: str) -> list[Figures]:
+def _movement(book: Book, position: Position, key: str, on_prior: bool) -> list[Figures]:
     """For the origins that had ended by the earlier date: what was carried then, the change since, and its share."""
     (years, group), name = _LOOKS_BACK[key], f"{position.basis}_carried"
     carried = book.triangle(name)
@@ -149,7 +150,7 @@ def _movement(book: Book, position: Position, key: str) -> list[Figures]:
         for months in (0, 12 * years)
     )
     known = ~np.isnan(now - before) & (ages - 12 * years >= origin_period(book.origins[0], book.year_end_month)[1])
-    if not known.any():
+    if not (known.any() or on_prior):  # a two-year line's two-year development stands wholly on its Prior row
         return []
     before = np.where(known, before, np.nan)
 
@@ -169,12 +170,13 @@ def _movement(book: Book, position: Position, key: str) -> list[Figures]:
     ]
 
 
-def _prior_development(book: Book, position: Position, looks: list[str]) -> list[Row]:
+def _prior_development(book: Book, position: Position) -> list[Row]:
     """Only one statement's Part 2 gives it, since each year's Prior row takes in another origin."""
     values, formulas = {}, {}
     now = book.sources_at("net_carried", (PRIOR, book.valuation)) if position.basis == "net" else []
-    for key in looks:
+    for key in _LOOKS_BACK:
         before = book.sources_at("net_carried", (PRIOR, book.valuation - 100 * _LOOKS_BACK[key][0]))
         if now and before and now[0].valuation == before[0].valuation:
             values[key], formulas[key] = amount_of(now) - amount_of(before), f"{sum_of(now)}-({sum_of(before)})"
-    return [Row(key=PRIOR, label="Prior", values=dict(values), formulas=formulas)] if any(values.values()) else []
+    needed = any(values.values()) or (values and len(book.origins) <= 2)
+    return [Row(key=PRIOR, label="Prior", values=dict(values), formulas=formulas)] if needed else []

@@ -1,0 +1,97 @@
+"""Finds a printed block's columns from its own rows, for where its captions are absent or stand elsewhere."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+from app.data.statements import TOTAL
+from app.ingest.grid import Grid, Span
+from app.ingest.numbers import is_missing
+from app.ingest.shapes.printed_blocks import Block, figures_in
+
+Places = dict[int, list[int]]  # for each row, the index of each figure's column
+
+
+@dataclass
+class _Stack:
+    """Cells that stand above one another."""
+
+    right: float
+    rows: set[int]
+    unused: bool  # nothing but XXX
+
+
+def span_of(grid: Grid, row: int, column: int) -> Span:
+    return grid.spans.get((row, column), (column, column + 0.5))
+
+
+def by_leaders(grid: Grid, block: Block, count: int) -> Places:
+    """Where every empty cell is a run of dots, cells can be counted off. A label may have a run of its own."""
+    slots: dict[int, list[bool]] = {}
+    for row, start in block.starts.items():
+        label_end = span_of(grid, row, start - 1)[1]
+        filled = [(span_of(grid, row, column)[0], True) for column, _ in figures_in(grid, block, row)]
+        empty = [(left, False) for left, _ in grid.blanks.get(row, ()) if left >= label_end]
+        slots[row] = [is_filled for _, is_filled in sorted(filled + empty)]
+    lengths = {len(each) for row, each in slots.items() if block.origins[row] != TOTAL}
+    if not lengths <= {count, count + 1} or any(len(each) > count and each[0] for each in slots.values()):
+        return {}
+    if len(lengths) > 1 and any(len(each) == count and not each[0] for each in slots.values()):
+        return {}
+    return {
+        row: [index for index, is_filled in enumerate(each[-count:]) if is_filled]
+        for row, each in slots.items()
+        if len(each) in (count, count + 1)
+    }
+
+
+def is_set_in_columns(grid: Grid, block: Block) -> bool:
+    """False for text whose figures merely follow one another."""
+    if not grid.spaced:
+        return True
+    rows = _spans(grid, block).values()
+    gaps = [after[0] - before[1] for row in rows for before, after in pairwise(row)]
+    return bool(grid.spans) and 2 * sum(gap > 1 for gap in gaps) >= len(gaps) and bool(_stacks(grid, block))
+
+
+def settled_anchors(grid: Grid, block: Block, count: int, captioned: list[float] | None) -> list[float] | None:
+    """A place within each column, left of where its figures end. Text made from a PDF can displace the captions."""
+    full = [row for row in _spans(grid, block).values() if len(row) == count]
+    if captioned and any(index_at(captioned, span) != index for row in full for index, span in enumerate(row)):
+        captioned = None
+    if captioned and not grid.spaced:
+        return captioned
+    stacks = _stacks(grid, block)
+    for at in reversed(range(1, len(stacks))):  # XXX is centred, and may stand clear of its column's figures
+        before, after = stacks[at - 1], stacks[at]
+        if len(stacks) > count and before.unused and not after.unused and not before.rows & after.rows:
+            stacks[at - 1 : at + 1] = [_Stack(after.right, before.rows | after.rows, False)]
+    if len(stacks) == count:
+        return [-math.inf, *(stack.right for stack in stacks[:-1])]
+    if captioned or not full:
+        return captioned
+    ends = [[row[index][1] for row in full] for index in range(count)]
+    return [-math.inf, *((3 * max(before) + min(after)) / 4 for before, after in pairwise(ends))]
+
+
+def index_at(anchors: list[float], span: Span) -> int:
+    return sum(anchor < span[1] for anchor in anchors) - 1
+
+
+def _spans(grid: Grid, block: Block) -> dict[int, list[Span]]:
+    return {row: [span_of(grid, row, column) for column, _ in figures_in(grid, block, row)] for row in block.starts}
+
+
+def _stacks(grid: Grid, block: Block) -> list[_Stack]:
+    """From left to right; none if two cells of one row fall together."""
+    cells = [(span_of(grid, row, at), row, text) for row in block.starts for at, text in figures_in(grid, block, row)]
+    stacks: list[_Stack] = []
+    for (left, right), row, text in sorted(cells):
+        if not stacks or left >= stacks[-1].right:
+            stacks.append(_Stack(right, set(), True))
+        last = stacks[-1]
+        if row in last.rows:
+            return []
+        last.right, last.unused = max(last.right, right), last.unused and is_missing(text)
+        last.rows.add(row)
+    return stacks
