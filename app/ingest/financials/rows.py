@@ -19,12 +19,14 @@ _LINE_NUMBER = re.compile(r"[1-9]\d?(\.\d{0,2})?\.?|\d{4}\.|\d\d(0\d|9[89])|\d{7
 _ASIDE = re.compile(r"\([^()]*(\)|$)")
 _WORD = re.compile(r"(?:\([a-h]\)(?=[\d(]))?(\S+)")
 _NOWHERE = 1000
+_MOST_WRAPPED = 6
 
 
 class Word(NamedTuple):
     text: str
     left: float
     right: float
+    row: int
     column: int  # of the grid
 
     @property
@@ -63,7 +65,8 @@ class Entry:
         word = self.figures.get(column)
         match = _AMOUNT.fullmatch(word.text) if word else None
         value = float(match[2].replace(",", "")) * (-1 if match[1] else 1) + 0.0 if match else 0.0
-        return Cell(value, self.grid, self.row, word.column if word else None, self.number.rstrip("."))
+        place = (word.row, word.column) if word else (self.row, None)
+        return Cell(value, self.grid, *place, self.number.rstrip("."))
 
     def is_named(self, pattern: re.Pattern[str]) -> bool:
         return any(map(pattern.fullmatch, self.captions))
@@ -75,31 +78,31 @@ Placing = Callable[[Line], list[int]]  # each figure's column; below the first f
 class Sheet:
     """One piece of a table, as the rows of its heading and those of its body."""
 
-    def __init__(self, piece: Piece) -> None:
+    def __init__(self, piece: Piece, first: int) -> None:
         self.grid = grid = piece.grid
+        self.first = first  # the number of its first column of figures
         self.positioned = bool(grid.spans) or not grid.spaced
         rows = [(row, words) for row in range(piece.title + 1, piece.end) if (words := _words(grid, row))]
-        self.stamped_none = any(letters("".join(word.text for word in words)) == "none" for _, words in rows)
+        self.stamped_none = any(letters(_text(words)) == "none" for _, words in rows)
         lines = [line for row, words in rows if (line := _line(row, words))]
         top = next((at for at, line in enumerate(lines) if _opens_body(line)), len(lines))
         self.heading = [words for row, words in rows if top == len(lines) or row < lines[top].row][:16]
-        self.lines = lines[top:]
-        if self.lines and not self.lines[-1].words and len(self.lines[-1].figures) == 1:
-            self.lines.pop()  # the page number
-        self.centres = _column_numbers(self.heading)
+        foot = max((line.row for line in lines if line.number), default=0)
+        self.lines = [line for line in lines[top:] if line.row <= foot or not _is_page_number(line)]
+        self.centres = _column_numbers(self.heading, first)
 
     def headed(self, pattern: str) -> list[Word]:
         return [word for words in self.heading for word in words if re.fullmatch(pattern, word.text, re.IGNORECASE)]
 
-    def placings(self, first: int, last: int) -> list[Placing]:
+    def placings(self, last: int) -> list[Placing]:
         """The ways to put figures in columns: by leaders, by the columns' numbers, and by rows that are full."""
-        width = last - first + 1
+        first, width = self.first, last - self.first + 1
         if not self.positioned:
             return [lambda line: _by_count(line, first, width)]
         found: list[Placing] = []
-        if len(self.centres) == last:
-            slack = 0.1 * min((right - left for left, right in pairwise(self.centres[first - 1 :])), default=0)
-            found.append(lambda line: [bisect_right(self.centres, word.right + slack) for word in line.figures])
+        if len(self.centres) == width:
+            slack = 0.1 * min((right - left for left, right in pairwise(self.centres)), default=0)
+            found.append(lambda line: [first - 1 + bisect_right(self.centres, w.right + slack) for w in line.figures])
         full = [line.figures[-width:] for line in self.lines if len(line.figures) >= width]
         if full:
             edges = [median(figures[at].right for figures in full) for at in range(width)]
@@ -118,29 +121,31 @@ class Sheet:
             return []
         return [last - len(cells) + bisect_right(cells, word.left) for word in line.figures]
 
-    def entries(self, placing: Placing, first: int) -> list[Entry]:
-        entries = [Entry(self.grid, 0, "", captions=[_caption(" ".join(w.text for w in row))]) for row in self.heading]
-        entry: Entry | None = None
+    def entries(self, placing: Placing) -> list[Entry]:
+        entries = [Entry(self.grid, 0, "", captions=[_caption(_text(words))]) for words in self.heading]
+        entry = Entry(self.grid, 0, "")
         for line in self.lines:
-            text = " ".join(word.text for word in line.words)
-            inside = entry is not None and entry.text.count("(") > entry.text.count(")") and not entry.figures
-            if entry is None or (line.number and not (inside and "." not in line.number and len(line.number) < 7)):
+            text = _text(line.words)
+            inside = entry.text.count("(") > entry.text.count(")") and not entry.figures
+            if line.number and not (inside and "." not in line.number and len(line.number) < 7):
                 entries.append(entry := Entry(self.grid, line.row, line.number))
-            else:
+            elif text:
                 entries.append(Entry(self.grid, line.row, "", captions=[_caption(text)]))
-            if len(entry.captions) < 5:
+            if text and len(entry.captions) < _MOST_WRAPPED:
                 entry.text = f"{entry.text} {text}".strip()
                 entry.captions.append(_caption(entry.text))
-            placed = [
-                (column, word) for column, word in zip(placing(line), line.figures, strict=True) if column >= first
-            ]
-            if placed and not entry.figures and (line.number or len(entry.captions) < 5):
-                entry.row, entry.figures = line.row, dict(placed)
-                fitted = len(entry.figures) == len(placed) and _NOWHERE not in entry.figures
-                entry.placed = fitted and not _garbled(line, placing, first)
-            elif not entry.figures and _garbled(line, placing, first):
-                entry.row, entry.placed = line.row, False
+            # Figures alone on a row have slipped from the row above.
+            if not (text and entry.figures) and len(entry.captions) < _MOST_WRAPPED:
+                placed = [each for each in zip(placing(line), line.figures, strict=True) if each[0] >= self.first]
+                count, garbled = len(entry.figures) + len(placed), _garbled(line, placing, self.first)
+                entry.row = line.row if (placed or garbled) and not entry.figures else entry.row
+                entry.figures.update(placed)
+                entry.placed &= len(entry.figures) == count and _NOWHERE not in entry.figures and not garbled
         return entries
+
+
+def _text(words: Sequence[Word]) -> str:
+    return " ".join(word.text for word in words)
 
 
 def _garbled(line: Line, placing: Placing, first: int) -> bool:
@@ -184,7 +189,7 @@ def _words(grid: Grid, row: int) -> list[Word]:
         left, right = grid.spans.get((row, column)) or (1000 * (column + 1) - len(cell), 1000 * (column + 1))
         unit = (right - left) / len(cell)
         for word in _WORD.finditer(cell.replace("X X X", "XXXXX")):
-            words.append(Word(word[1], left + unit * word.start(1), left + unit * word.end(), column))
+            words.append(Word(word[1], left + unit * word.start(1), left + unit * word.end(), row, column))
     return words
 
 
@@ -231,14 +236,18 @@ def _opens_body(line: Line) -> bool:
     return bool(line.number and line.words) and ("." in line.number or len(line.number) == 7 or _has_amount(line))
 
 
+def _is_page_number(line: Line) -> bool:
+    return not line.words and re.fullmatch(r"[1-9]\d{0,2}(\.\d+)?", _text(line.figures)) is not None
+
+
 def _has_amount(line: Line) -> bool:
     return any("," in word.text or word.text == "0" for word in line.figures) or (
         line.number == "1" and letters(line.words[0].text) in ("fire", "claim", "liability")
     )
 
 
-def _column_numbers(heading: Sequence[Sequence[Word]]) -> list[float]:
-    """Where 1, 2, 3 and so on stand. They may be on several rows; a number inside a phrase is none of them."""
+def _column_numbers(heading: Sequence[Sequence[Word]], first: int) -> list[float]:
+    """Where the columns' numbers stand. They may be on several rows; a number inside a phrase is none of them."""
     alone: dict[str, list[float]] = {}
     for words in heading:
         for at, word in enumerate(words):
@@ -248,6 +257,6 @@ def _column_numbers(heading: Sequence[Sequence[Word]]) -> list[float]:
             if not (before or after):
                 alone.setdefault(word.text.strip("()"), []).append(word.centre)
     centres: list[float] = []
-    while found := [at for at in alone.get(str(len(centres) + 1), ()) if not centres or at > centres[-1]]:
+    while found := [at for at in alone.get(str(len(centres) + first), ()) if not centres or at > centres[-1]]:
         centres.append(found[0])
     return centres

@@ -43,7 +43,7 @@ class Table:
 
 def read_table(form: Form, pieces: Sequence[Piece], year: int) -> Table:
     """The reading with the fewest faults, among the ways of putting the figures in columns."""
-    sheets = [Sheet(piece) for piece in pieces]
+    sheets = [Sheet(piece, form.first) for piece in pieces]
     if form in (REINSURANCE, BONDS):
         if all(sheet.stamped_none and not any(line.figures for line in sheet.lines) for sheet in sheets):
             nil = Cell(0.0, pieces[0].grid, pieces[0].title, None, "")
@@ -51,13 +51,13 @@ def read_table(form: Form, pieces: Sequence[Piece], year: int) -> Table:
         if form is REINSURANCE:
             sheets = [sheet for sheet in sheets if sheet.headed("unearned")]
     form = _as_headed(form, sheets, year)
-    ways = [(sheet, sheet.placings(form.first, _width(form, sheet))) for sheet in sheets if sheet.lines]
+    ways = [(sheet, sheet.placings(_width(form, sheet))) for sheet in sheets if sheet.lines]
     if not any(placings for _, placings in ways):
         raise UnreadableError("its columns could not be told apart" if ways else "it has no numbered lines")
     tables, failure = [], None
     for way in range(max(len(placings) for _, placings in ways)):
         chosen = [(sheet, placings[min(way, len(placings) - 1)]) for sheet, placings in ways if placings]
-        entries = [entry for sheet, placing in chosen for entry in sheet.entries(placing, form.first)]
+        entries = [entry for sheet, placing in chosen for entry in sheet.entries(placing)]
         try:
             tables.append(_table(form, entries))
         except UnreadableError as error:
@@ -71,7 +71,8 @@ def read_table(form: Form, pieces: Sequence[Piece], year: int) -> Table:
 
 def _width(form: Form, sheet: Sheet) -> int:
     if form.part == "reinsurance":
-        return len(sheet.centres) if len(sheet.centres) >= 15 else form.width + bool(sheet.headed("dispute"))
+        last = form.first - 1 + len(sheet.centres)
+        return last if last >= 15 else form.width + bool(sheet.headed("dispute"))
     return max(len(sheet.centres), form.width) if form.part == "bonds" else form.width
 
 
