@@ -2,8 +2,18 @@
 
 from collections.abc import Sequence
 
+from app.data.financials import (
+    ALL_LINES,
+    BUSINESS_LINES,
+    BY_LINE,
+    IN_PERCENT,
+    IN_THOUSANDS,
+    ITEMS,
+    PART_TITLES,
+    line_item,
+)
 from app.data.items import item_words
-from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, origin_order
+from app.data.statements import FINANCIALS, PRIOR, TOTAL, Statement, StatementValue, origin_order
 from app.exhibits.model import Column, Exhibit, Row
 
 _PARTS = {
@@ -15,6 +25,14 @@ _PARTS = {
     "premium": "Part 6",
 }
 _COLUMNS_IN_A_BLOCK = 12
+_FINANCIAL_TOTALS = {
+    ("assets", "admitted_assets"),
+    ("liabilities", "total_liabilities"),
+    ("liabilities", "surplus"),
+    ("income", "underwriting_gain"),
+    ("income", "net_income"),
+    ("expenses", "expenses_incurred"),
+}
 
 
 def item_title(item: str, layout: str = "") -> str:
@@ -34,6 +52,9 @@ def month_title(yyyymm: int) -> str:
 
 def lay_out(statement: Statement) -> list[Exhibit]:
     """Items given once per origin stand side by side; each of the others is a triangle by evaluation."""
+    if statement.line == FINANCIALS:
+        parts = {part: [value for value in statement.values if value.part == part] for part in PART_TITLES}
+        return [_financial_page(part, values) for part, values in parts.items() if values]
     items: dict[tuple[str, str], list[StatementValue]] = {}
     for value in statement.values:
         items.setdefault((value.part, value.item), []).append(value)
@@ -99,6 +120,50 @@ def _exhibit(statement: Statement, key: str, title: str, values: Sequence[Statem
         columns=columns,
         rows=rows,
         notes=["Figures in italics come after the valuation date, and stay out of the review."] if later else [],
+    )
+
+
+def _financial_page(part: str, values: Sequence[StatementValue]) -> Exhibit:
+    """Lines of business by item, or items by year with the latest first, as the statement prints them."""
+    if part in BY_LINE:
+        titles, named = ITEMS[part], {value.item: value for value in values}
+        labels = {line: title for line, (title, _) in BUSINESS_LINES.items()} | {ALL_LINES: "Total"}
+        cells = {
+            line: {item: named[name] for item in titles if (name := line_item(item, line)) in named} for line in labels
+        }
+    else:
+        ends = sorted({value.evaluation for value in values}, reverse=True)
+        titles, labels = {str(end): month_title(end) for end in ends}, dict(ITEMS[part])
+        cells = {item: {str(value.evaluation): value for value in values if value.item == item} for item in labels}
+    thousands = {item for item in labels if (part, item) in IN_THOUSANDS}
+    all_thousands = len(thousands) == len(labels)
+    rows = [
+        Row(
+            key=key,
+            label=f"{label} (thousands)" if key in thousands and not all_thousands else label,
+            kind="total" if key == ALL_LINES or (part, key) in _FINANCIAL_TOTALS else "body",
+            format="percent:1" if (part, key) in IN_PERCENT else None,
+            values={
+                column: cell.value / 100 if (part, key) in IN_PERCENT else cell.value
+                for column, cell in cells[key].items()
+            },
+            marks={column: "override" for column, cell in cells[key].items() if cell.correction},
+            notes={column: _source(cell) for column, cell in cells[key].items()},
+        )
+        for key, label in labels.items()
+        if cells[key]
+    ]
+    pages = ", ".join(dict.fromkeys(value.sheet for value in values if value.sheet))
+    return Exhibit(
+        key=part,
+        title=PART_TITLES[part],
+        section="Statement",
+        row_title="Line of business" if part in BY_LINE else "",
+        units="thousands of dollars" if all_thousands else "dollars",
+        layout="triangle",
+        columns=[Column(key=key, title=title) for key, title in titles.items()],
+        rows=rows,
+        notes=[f"{'From' if part in (*BY_LINE, 'bonds') else 'Selected lines from'} {pages}."] if pages else [],
     )
 
 

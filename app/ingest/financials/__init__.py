@@ -9,9 +9,11 @@ from app.ingest.sources import Source
 
 # A PDF page is worth laying out if its plain text matches. Capitals are meant: prose names these exhibits too.
 TITLES = (
-    r"Nonadmitted\s+Assets[\s\S]{0,600}Bonds\s+\(Schedule\s+D\)|(?m:^\s*ASSETS\s*$)|LIABILITIES,\s+SURPLUS"
-    r"|STATEMENT\s+OF\s+INCOME|UNDERWRITING\s+AND\s+INVESTMENT\s+EXHIBIT|FIVE.YEAR\s+HISTORICAL"
-    r"|SCHEDULE\s+F\W+PART\s+3\b|Total\s+Bonds\s+Current\s+Year|Employer.s\s+ID|GRAND\s+TOTAL\s+DURING"
+    r"ASSETS(?<![A-Z] ASSETS)\s|LIABILITIES,\s+SURPLUS|STATEMENT\s+OF\s+INCOME|UNDERWRITING\s+AND\s+INVESTMENT\s+EXHIBIT"
+    r"|FIVE\W+YEAR\s+HISTORICAL|Total\s+Bonds\s+Current\s+Year"
+    r"|SCHEDULE\s+F\W+PART\s+3\b|Schedule\s+F\W+Part\s+3\b.{0,90}\s+N\s?O\s?N\s?E\b"
+    # For the company's code: the jurat, and the total of the state pages.
+    r"|Employer.s\s+ID|GRAND\s+TOTAL\s+DURING|Grand\s+Total\s+(?:DURING|During)|Consolidated\s+(?:DURING|During)"
 )
 
 

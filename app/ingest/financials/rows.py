@@ -131,7 +131,8 @@ class Sheet:
                 entries.append(entry := Entry(self.grid, line.row, line.number))
             elif text:
                 entries.append(Entry(self.grid, line.row, "", captions=[_caption(text)]))
-            if text and len(entry.captions) < _MOST_WRAPPED:
+            runs_on = not entry.figures or text[:1].islower() or entry.text.endswith("-")
+            if text and runs_on and len(entry.captions) < _MOST_WRAPPED:
                 entry.text = f"{entry.text} {text}".strip()
                 entry.captions.append(_caption(entry.text))
             # Figures alone on a row have slipped from the row above.
@@ -199,7 +200,7 @@ def _line(row: int, words: list[Word]) -> Line | None:
     number = ""
     if 0 < start < len(words) and words[start].text[:1].isupper() and _LINE_NUMBER.fullmatch(words[start - 1].text):
         number, words = words[start - 1].text, words[start:]
-    elif words and re.fullmatch(r"\d{1,2}(\.\d\d?)?\.|\d{4}\.|\d{7}\.?", words[0].text):
+    elif words and re.fullmatch(r"\d{1,2}(\.\d\d?)?\.|\d{4}\.|(\w\w-)?\d{7}\.?", words[0].text):
         number, words = words[0].text, words[1:]
     words = _rejoined(words)
     end = len(words)
@@ -233,7 +234,7 @@ def _is_figure(text: str) -> bool:
 
 def _opens_body(line: Line) -> bool:
     """A column's number before a word of the heading is no line number."""
-    return bool(line.number and line.words) and ("." in line.number or len(line.number) == 7 or _has_amount(line))
+    return bool(line.number and line.words) and ("." in line.number or len(line.number) >= 7 or _has_amount(line))
 
 
 def _is_page_number(line: Line) -> bool:

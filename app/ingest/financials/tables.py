@@ -16,6 +16,7 @@ ROUNDING = 10  # in the table's units; filers round each cell apart
 COMPARE = "Compare it with the printed page before relying on it."
 _AFFILIATES = re.compile(r"(?<!un)(?<!non)affiliate")
 _ALL_AFFILIATES = re.compile(r".*(?<!non)affiliates(totals?)?")
+_SUBTOTAL = re.compile(r"\d{7}\.?")
 _STANDING = re.compile(r"unauthorized|authorized|certified|reciprocal")
 
 
@@ -154,7 +155,7 @@ def _affiliates(entries: Sequence[Entry]) -> dict[str, Entry]:
     """Schedule F's total for the affiliates of each standing: authorized, unauthorized, certified and reciprocal."""
     subtotals: dict[str, list[Entry]] = {}
     for entry in entries:
-        if len(entry.number) >= 7 and (caption := next(filter(_AFFILIATES.search, entry.captions[:2]), "")):
+        if _SUBTOTAL.fullmatch(entry.number) and (caption := next(filter(_AFFILIATES.search, entry.captions[:2]), "")):
             standing = _STANDING.search(caption)
             subtotals.setdefault(standing[0] if standing else "", []).append(entry)
     rows = {}
