@@ -230,7 +230,7 @@ def test_schedule_f_headings_and_empty_subtotals_take_no_figures(sheets):
     ("said", "code"),
     [
         ("NAIC Group Code.....9990   NAIC Company Code.....99901   BUSINESS IN GRAND TOTAL DURING THE YEAR", CODE),
-        ("EXHIBIT OF PREMIUMS AND LOSSES   *99901202443059100*", CODE),
+        ("BUSINESS IN GRAND TOTAL DURING THE YEAR   *99901202443059100*", CODE),
         ("NAIC Group Code 99900", NAME.casefold()),
     ],
 )

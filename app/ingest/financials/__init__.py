@@ -9,8 +9,8 @@ from app.ingest.sources import Source
 
 # A PDF page is worth laying out if its plain text matches. Capitals are meant: prose names these exhibits too.
 TITLES = (
-    r"ASSETS(?<![A-Z] ASSETS)\s|LIABILITIES,\s+SURPLUS|STATEMENT\s+OF\s+INCOME|UNDERWRITING\s+AND\s+INVESTMENT\s+EXHIBIT"
-    r"|FIVE\W+YEAR\s+HISTORICAL|Total\s+Bonds\s+Current\s+Year"
+    r"ASSETS(?<![A-Z] ASSETS)\s(?![A-Z(][A-Z(])|LIABILITIES,\s+SURPLUS|STATEMENT\s+OF\s+INCOME"
+    r"|UNDERWRITING\s+AND\s+INVESTMENT\s+EXHIBIT|FIVE\W+YEAR\s+HISTORICAL|Total\s+Bonds\s+Current\s+Year"
     r"|SCHEDULE\s+F\W+PART\s+3\b|Schedule\s+F\W+Part\s+3\b.{0,90}\s+N\s?O\s?N\s?E\b"
     # For the company's code: the jurat, and the total of the state pages.
     r"|Employer.s\s+ID|GRAND\s+TOTAL\s+DURING|Grand\s+Total\s+(?:DURING|During)|Consolidated\s+(?:DURING|During)"

@@ -20,6 +20,7 @@ _ASIDE = re.compile(r"\([^()]*(\)|$)")
 _WORD = re.compile(r"(?:\([a-h]\)(?=[\d(]))?(\S+)")
 _NOWHERE = 1000
 _MOST_WRAPPED = 6
+_ALIGNED = 0.8  # the share of full rows that must end together for positions to mean anything
 
 
 class Word(NamedTuple):
@@ -97,17 +98,18 @@ class Sheet:
     def placings(self, last: int) -> list[Placing]:
         """The ways to put figures in columns: by leaders, by the columns' numbers, and by rows that are full."""
         first, width = self.first, last - self.first + 1
-        if not self.positioned:
-            return [lambda line: _by_count(line, first, width)]
         found: list[Placing] = []
-        if len(self.centres) == width:
-            slack = 0.1 * min((right - left for left, right in pairwise(self.centres)), default=0)
+        if self.positioned and len(self.centres) == width:
+            slack = 0.1 * min(right - left for left, right in pairwise(self.centres))
             found.append(lambda line: [first - 1 + bisect_right(self.centres, w.right + slack) for w in line.figures])
         full = [line.figures[-width:] for line in self.lines if len(line.figures) >= width]
-        if full:
+        if self.positioned and full:
             edges = [median(figures[at].right for figures in full) for at in range(width)]
             bounds = [edges[0] - (edges[1] - edges[0]) / 2, *((left + right) / 2 for left, right in pairwise(edges))]
-            found.append(lambda line: _by_edges(line, first, bounds))
+            if sum(abs(row[-1].right - edges[-1]) < edges[-1] - bounds[-1] for row in full) >= _ALIGNED * len(full):
+                found.append(lambda line: _by_edges(line, first, bounds))
+        if full and not found:
+            found.append(lambda line: _by_count(line, first, width))
         if self.grid.blanks:
             otherwise = found[-1] if found else lambda line: _by_count(line, first, width)
             found.insert(0, lambda line: self._by_leaders(line, first, last) or otherwise(line))
@@ -169,9 +171,9 @@ def _by_edges(line: Line, first: int, bounds: Sequence[float]) -> list[int]:
 def _by_count(line: Line, first: int, width: int) -> list[int]:
     """Without positions, only a full row or a nil one can be placed."""
     count = len(line.figures)
-    if count >= width or all(word.text.strip("0.X") == "" for word in line.figures):
+    if count >= width:
         return list(range(first + width - count, first + width))
-    return [_NOWHERE] * count
+    return [first - 1 if all(word.text.strip("0.X") == "" for word in line.figures) else _NOWHERE] * count
 
 
 def _caption(text: str) -> str:

@@ -205,7 +205,7 @@ def _down(form: Form, entries: Sequence[Entry], found: dict[str, int]) -> Iterat
     for formula in form.down:
         if set(re.findall(r"\w+", formula)) <= found.keys():
             left, terms = _sides(formula)
-            parts = [(sign, entry) for sign, term in terms for entry in lines(term) if entry.figures]
+            parts = [(sign, entry) for sign, term in terms for entry in lines(term) if entry.number]
             if all(entry.placed for _, entry in parts) and entries[found[left]].placed:
                 for column in form.years or form.items:
                     expected = sum(sign * entry.cell(column).value for sign, entry in parts)
