@@ -1,6 +1,7 @@
-"""The company and line that working papers name above their triangles."""
+"""The company and line that working papers name above their triangles, and the code that a statement gives."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -38,6 +39,20 @@ def name_from_titles(sources: Sequence[Source]) -> None:
         source.statements = [
             replace(each, company_code=company.casefold(), company_name=company, line=line or each.line)
             for each in source.statements
+        ]
+
+
+def share_company_codes(sources: Sequence[Source]) -> None:
+    """Pages that give only a company's name take the code from another statement of that name, to make one history."""
+    filed = [source for source in sources if source.shape in ("printed", "financials")]
+    codes: dict[str, set[str]] = defaultdict(set)
+    for each in (statement for source in filed for statement in source.statements):
+        if each.company_name and each.company_code != each.company_name.casefold():
+            codes[each.company_name.casefold()].add(each.company_code)
+    known = {name: found.pop() for name, found in codes.items() if len(found) == 1}
+    for source in filed if known and any(source.shape == "financials" for source in filed) else ():
+        source.statements = [
+            replace(s, company_code=known.get(s.company_code, s.company_code)) for s in source.statements
         ]
 
 

@@ -16,7 +16,7 @@ from app.ingest.containers import grids_of
 from app.ingest.exported import restore
 from app.ingest.formats.archives import unpacked
 from app.ingest.grid import Grid, capped, clean_text
-from app.ingest.letterhead import name_from_titles
+from app.ingest.letterhead import name_from_titles, share_company_codes
 from app.ingest.mapping import Mapper, Recall
 from app.ingest.merging import merge
 from app.ingest.options import ReadOptions
@@ -72,6 +72,7 @@ def examine(
             settle_tables(reading.sources, tables, reading.tables)
         keep_books_apart(reading.sources)
         name_from_titles(reading.sources)
+        share_company_codes(reading.sources)
         _gather(reading)
         if not reading.errors:
             with _errors_kept(reading):

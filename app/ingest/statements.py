@@ -67,13 +67,13 @@ def _recognised(grids: Sequence[Grid], shapes: Sequence[Shape]) -> list[Source]:
 def _with_financials(sources: list[Source], grids: Sequence[Grid]) -> list[Source]:
     """The pages outside Schedule P know the company's code, which its lines then share."""
     found = read_financials(grids) if grids else []
-    named = next((statement for source in found for statement in source.statements), None)
+    named = {(each.company_code, each.company_name) for source in found for each in source.statements}
     printed = [source for source in sources if source.shape == "printed"]
-    if named and named.company_code and len({s.company_code for each in printed for s in each.statements}) == 1:
-        for source in printed:
+    if len(named) == 1 and len({each.company_code for source in printed for each in source.statements}) == 1:
+        code, name = named.pop()
+        for source in printed if code else ():
             source.statements = [
-                replace(each, company_code=named.company_code, company_name=named.company_name or each.company_name)
-                for each in source.statements
+                replace(each, company_code=code, company_name=name or each.company_name) for each in source.statements
             ]
     return [*sources, *found]
 

@@ -1,18 +1,23 @@
 """Schedule P as filing programs print it. Every figure is illustrative."""
 
 import subprocess
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import pytest
 
 from app.data.dataset import SourceFile
+from app.data.statements import FINANCIALS
 from app.findings import InputError
 from app.ingest.checks import check_statements
 from app.ingest.formats import native
+from app.ingest.grid import Grid
+from app.ingest.letterhead import share_company_codes
 from app.ingest.options import ReadOptions
 from app.ingest.progress import reporting_pages
 from app.ingest.reader import read
+from app.ingest.sources import Source
 from app.ingest.triangles_view import triangles_of
 from app.studies.detection import examine_as
 from tests.support.books import finding, reviewed
@@ -120,6 +125,7 @@ def printings():
         "triangle broken": [*book[:6], paid_page[:11], [heading(2025), *paid_page[11:]], book[7]],
         "title repeated": [*book[:6], paid_page[:11], [*paid_page[:6], *paid_page[11:]], book[7]],
         "part 1 broken": [*book[:4], first[:10], first[10:25], first[25:], *book[5:]],
+        "broken after prior": [*book[:6], paid_page[:7], [heading(2025), *paid_page[7:]], book[7]],
         "row numbers broken": [*book[:4], numbered[:24], [*numbered[24:], *book[5][1:]], *book[6:]],
     }
 
@@ -130,6 +136,18 @@ def test_printings_and_their_text_read_alike(style):
     for data in read([file]), read([layout_text(file)]):
         assert findings(data) == []
         assert amounts(data) == amounts(typed(filing()))
+
+
+def test_text_of_figures_printed_over_leaders():
+    data = read([layout_text(pdf(filing(), leaders=True, heading_rows=is_heading))])
+    assert (findings(data), amounts(data)) == ([], amounts(typed(filing())))
+
+
+def test_figures_between_rows_are_not_taken_for_empty_cells():
+    book = filing()
+    book[6][9:10] = [book[6][9][:4], ["", "", "", "", *book[6][9][4:]]]
+    (left_out,) = findings(read([pdf(book, heading_rows=is_heading)]))
+    assert (left_out.code, left_out.part) == ("table-left-out", "paid")
 
 
 def test_an_unreadable_table_is_named_and_the_rest_goes_on():
@@ -196,6 +214,14 @@ def test_statements_years_apart_invent_nothing_between():
     for name in ("net_indicated_reserve", "net_carried_reserve", "gross_carried_reserve", "net_two_year_development"):
         assert both.summary[name] == alone.summary[name]
     assert both.summary.get("gross_indicated_reserve") is None
+
+
+def test_a_statement_that_gives_only_the_name_takes_the_others_code():
+    (named,) = typed(pages(2023)[:1]).statements
+    coded = replace(named, company_code="12345", line=FINANCIALS, valuation=202512)
+    sources = [Source(Grid("old", []), "printed", [named]), Source(Grid("new", []), "financials", [coded])]
+    share_company_codes(sources)
+    assert sources[0].statements[0].book == ("12345", "summary")
 
 
 def test_a_pdf_is_opened_once_and_reports_its_pages(monkeypatch):

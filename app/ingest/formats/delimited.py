@@ -9,7 +9,7 @@ from dataclasses import replace
 from app.findings import InputError
 from app.ingest.formats.bounds import refuse_many_cells, too_large
 from app.ingest.formats.filings import FEW_PAGES, SCHEDULE_P, WANTED
-from app.ingest.formats.leaders import LEADERS, without_leaders
+from app.ingest.formats.leaders import LEADERS, with_figures_raised, without_leaders
 from app.ingest.grid import Grid, Span
 from app.ingest.limits import MAX_CELLS, MAX_ROWS
 
@@ -89,7 +89,8 @@ def _spaced(file: str, text: str, filed: bool) -> Grid:
     rows: list[list[str]] = []
     spans: dict[tuple[int, int], Span] = {}
     blanks: dict[int, list[Span]] = {}
-    for line in text.split("\n"):
+    lines = text.split("\n")
+    for line in with_figures_raised(lines) if filed else lines:
         if alone := [run.span() for run in _BLANK.finditer(line)]:
             blanks[len(rows)] = [*alone]
         line = re.sub(r"\S+", _blank_leaders, line) if LEADERS.search(line) else line

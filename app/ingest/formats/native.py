@@ -22,7 +22,7 @@ from typing import IO, Any
 
 _MEMORY_BYTES = 4 << 30
 _SECONDS = 600
-_RUNS = re.compile(r"\.{4,}|[a-z]{3,}|\S")
+_RUNS = re.compile(r"\.{4,}|[A-Z]?[a-z]{2,}|\d[\d,]+\d|XXX|\S")
 
 Word = tuple[str, float, float, float, float]  # its text, left, right, baseline (downwards) and height
 
@@ -32,7 +32,7 @@ class NativeError(Exception):
 
 
 def run(
-    reader: str, content: bytes, shares: Sequence[Sequence[object]], progress: Callable[[int, int], None] | None = None
+    reader: str, content: bytes, shares: Sequence[Sequence[Any]], progress: Callable[[int, int], None] | None = None
 ) -> list[Any]:
     """What the reader gives for each share's arguments. The shares run side by side, a process each."""
     ticks: list[int] = []
@@ -127,7 +127,8 @@ def _pages(
         raise NativeError("protected" if "password" in str(error).lower() else "damaged", 0) from None
     if len(document) > most_pages:
         raise NativeError("pages", len(document))
-    pages, characters = {}, 0
+    pages: dict[int, tuple[str, list[Word] | None]] = {}
+    characters = 0
     for index in range(share, len(document), shares):
         page = document[index]
         text = page.get_textpage()
@@ -143,7 +144,7 @@ def _pages(
 
 
 def _characters(raw: Any, text: Any, plain: str) -> Iterator[Word]:
-    """Leaders and lower-case letters, which are most of a page, are measured a run at a time."""
+    """Leaders, words and figures are measured a run at a time."""
     count = raw.FPDFText_CountChars(text)
     if len(plain) != count or not plain.isascii():
         codes = (raw.FPDFText_GetUnicode(text, index) for index in range(count))
@@ -173,7 +174,7 @@ def _characters(raw: Any, text: Any, plain: str) -> Iterator[Word]:
             yield first
             continue
         last = measured(end - 1)
-        widest = 1.02 * (first[2] - first[1]) if first[0] == "." else 0.62 * first[4]
+        widest = 1.02 * (first[2] - first[1]) if found[0][-1] in ".X0123456789" else 0.62 * first[4]
         if abs(last[3] - first[3]) < 0.1 and 0 < last[2] - first[1] <= widest * (end - start):
             yield found[0], first[1], last[2], first[3], first[4]
         else:

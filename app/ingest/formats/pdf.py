@@ -95,10 +95,13 @@ def _pieces(word: Word) -> Iterator[Word]:
     text = word.text
     if text in _CURRENCY_SIGNS:
         return
+    if not LEADERS.search(text) and text != ".":
+        yield word
+        return
     unit = (word.right - word.left) / (2 * len(text) - text.count("."))
     for piece, start, end in without_leaders(text):
         left, right = (word.left + unit * (2 * at - text.count(".", 0, at)) for at in (start, end))
-        yield word._replace(text=piece, left=left, right=right)
+        yield Word(piece, left, right, word.baseline, word.height)
 
 
 def _lines(words: list[Word]) -> list[Line]:

@@ -34,7 +34,7 @@ def read_printed(grid: Grid) -> list[Statement] | None:
         for block in page.blocks
         if _has(grid, block, "[1-9]" if (block.heading, block.title) in page.nil else r"\d")
     }
-    filled |= {(block.heading, block.title) for block in page.blocks if _is_begun(grid, block)}
+    filled |= {(block.heading, block.title) for block in page.blocks if block.fault or _is_begun(grid, block)}
     grid.carried["filled"] = filled
     editions = _editions(grid, page.blocks, needed=bool(filled))
     for heading, title in dict.fromkeys([*page.nil, *((block.heading, block.title) for block in page.blocks)]):
@@ -115,6 +115,8 @@ def _layout(grid: Grid, edition: Edition, block: Block, filled: bool) -> Layout 
     if block.fault:
         raise InputError(block.fault)
     years = [int(origin) for origin in block.all_origins if origin.isdigit()]
+    if grid.paged and block.heading.year and not years:  # the page ends after the Prior row
+        years = [block.heading.year - edition.year_ends + 1]
     history = _history(edition, title)
     if not years or (title.part != 1 and history is None):
         if filled and _has(grid, block, r"\d"):
@@ -210,7 +212,7 @@ def _nils(grid: Grid, block: Block, layout: Layout, found: dict[int, dict[int, C
     """A zero, with no column, for each empty cell that the blank means to be filled."""
     values = []
     counted = {index for cells in found.values() for index, (_, text) in cells.items() if text[-1].isdigit()}
-    first = min(int(origin) for origin in block.all_origins if origin.isdigit())
+    first = min((int(origin) for origin in block.all_origins if origin.isdigit()), default=0)
     for row, origin in block.origins.items():
         for index, (part, item, end) in enumerate(layout.columns):
             in_force = origin not in (PRIOR, TOTAL) and end >= int(origin)

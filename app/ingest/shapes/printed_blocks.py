@@ -17,7 +17,8 @@ _OTHER_PAGE = re.compile(r"SCHEDULE (?!P\b)[A-Z]{1,2}\b|(?i:schedule p\W+interro
 _SECTION = re.compile(r"\b(?:section|sn|s) ?([123])([ab]?)\b\W*", re.IGNORECASE)
 _LABEL = re.compile(r"(?:1?\d\.?\s*)??(prior(?: years?)?|totals?|[12]\d{3})[\s*.]*", re.IGNORECASE | re.ASCII)
 _ROW_NUMBER = re.compile(r"(\d{1,2})\.?", re.ASCII)
-_STAMP = re.compile(r"N ?O ?N ?E|(?<![A-Za-z])[NOE](?![A-Za-z])")
+_STAMP = re.compile(r"N ?O ?N ?E|(?<![A-Za-z])(?:[NOE]|NON?|O?NE|ON)(?![A-Za-z])")
+_STRAY = re.compile(r"(?:[-(]?[\d,.]+\)?|XXX|\s)++")
 _WIDEST = 200
 _TITLE_SEARCH_ROWS = 500
 
@@ -62,6 +63,12 @@ class Block:
     @property
     def all_origins(self) -> list[str]:
         return [*(self.begun.all_origins if self.begun else ()), *self.origins.values()]
+
+    @property
+    def is_unfinished(self) -> bool:
+        """Whether the statement's own year is still to come."""
+        year, last = self.heading.year, self.all_origins[-1]
+        return year is not None and (last == PRIOR or (last.isdigit() and int(last) < year))
 
     def goes_on_with(self, origin: str) -> bool:
         last = self.all_origins[-1]
@@ -140,6 +147,7 @@ def _implied_title(grid: Grid, texts: list[str]) -> Title | None:
 def _cut(grid: Grid, page: Page) -> None:
     captions: list[int] = []
     block: Block | None = None
+    stray: int | None = None  # a row of amounts without a label, since the last row with one
     for row in range(len(grid.rows)):
         if not (cells := cells_in(grid, row)):
             continue
@@ -161,12 +169,17 @@ def _cut(grid: Grid, page: Page) -> None:
         elif label := _label(cells, block, page):
             if block is None or label[0] == PRIOR:
                 block, captions = _opened(page, page.title, label[0], captions), []
+            elif stray is not None and stray > max(block.origins):
+                message, remedy = "These figures stand between two rows.", "Upload the PDF itself, or mend the rows."
+                block.fault = grid.finding("error", "shifted-row", message, remedy, stray)
             block.origins[row], block.starts[row] = label
             if "NONE" in text:
                 page.nil.append((page.heading, page.title))
         elif block and _is_damaged_row(cells, block, text):
             message = "This row's year cannot be read."
             block.fault = grid.finding("error", "not-an-origin", message, "Write it as “2. 1992”.", row, cells[0][0])
+        elif block and (grid.paged or grid.spaced) and block.is_unfinished and _STRAY.fullmatch(text):
+            stray = row if any(re.search(r"[1-9][\d,)]*$", each) for _, each in cells) else stray
         else:
             captions.append(row)
             block = None
@@ -177,8 +190,7 @@ def _is_repeated(title: Title | None, page: Page) -> bool:
     if not (title and page.title and page.earlier and title.name == page.title.name):
         return False
     last = page.earlier[-1]
-    unfinished = last.all_origins[-1] not in (TOTAL, str(last.heading.year))
-    return last.heading == page.heading and (unfinished or (title.part == 1 and len(page.earlier) < 3))
+    return last.heading == page.heading and (last.is_unfinished or (title.part == 1 and len(page.earlier) < 3))
 
 
 def _opened(page: Page, title: Title, origin: str, captions: list[int]) -> Block:

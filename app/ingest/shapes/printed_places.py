@@ -26,13 +26,18 @@ def span_of(grid: Grid, row: int, column: int) -> Span:
 
 
 def by_leaders(grid: Grid, block: Block, count: int) -> Places:
-    """Where every empty cell is a run of dots, cells can be counted off. A label may have a run of its own."""
+    """Where every empty cell is a run of dots, cells can be counted off. Some leaders stop short of their figure."""
+    return _counted(grid, block, count, reach=0) or _counted(grid, block, count, reach=1)
+
+
+def _counted(grid: Grid, block: Block, count: int, reach: int) -> Places:
+    """Nothing unless every row comes out even. A label may have a run of dots of its own."""
     slots: dict[int, list[bool]] = {}
     for row, start in block.starts.items():
         label_end = span_of(grid, row, start - 1)[1]
-        filled = [(span_of(grid, row, column)[0], True) for column, _ in figures_in(grid, block, row)]
-        empty = [(left, False) for left, _ in grid.blanks.get(row, ()) if left >= label_end]
-        slots[row] = [is_filled for _, is_filled in sorted(filled + empty)]
+        starts = [span_of(grid, row, column)[0] for column, _ in figures_in(grid, block, row)]
+        empty = [left for left, right in grid.blanks.get(row, ()) if left >= label_end and right + reach not in starts]
+        slots[row] = [left in starts for left in sorted(starts + empty)]
     lengths = {len(each) for row, each in slots.items() if block.origins[row] != TOTAL}
     if not lengths <= {count, count + 1} or any(len(each) > count and each[0] for each in slots.values()):
         return {}
@@ -64,7 +69,7 @@ def settled_anchors(grid: Grid, block: Block, count: int, captioned: list[float]
     stacks = _stacks(grid, block)
     for at in reversed(range(1, len(stacks))):  # XXX is centred, and may stand clear of its column's figures
         before, after = stacks[at - 1], stacks[at]
-        if len(stacks) > count and before.unused and not after.unused and not before.rows & after.rows:
+        if before.unused and not after.unused and not before.rows & after.rows:
             stacks[at - 1 : at + 1] = [_Stack(after.right, before.rows | after.rows, False)]
     if len(stacks) == count:
         return [-math.inf, *(stack.right for stack in stacks[:-1])]
