@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from app import __version__
 from app.data.dataset import Dataset
-from app.data.statements import StatementValue, line_title
+from app.data.statements import FINANCIALS, Statement, StatementValue, line_title
 from app.data.tables import ColumnSpec, TableSpec
 from app.data.workbook_record import NOT_SET, Path, dotted
 from app.exhibits.formats import show, split_format
-from app.exhibits.formulas import Axes, Reference, table_rows
+from app.exhibits.formulas import Axes, Reference, statement_scope, table_rows
 from app.exhibits.model import Result
 from app.exhibits.statements import item_title, month_title, origin_title
 from app.findings import Finding
@@ -119,16 +119,27 @@ class Dossier:
         return {path: setting.titles[-1] for path, setting in self.setting_at.items()}
 
     @cached_property
-    def _stated(self) -> dict[tuple[str | None, str, str | None], tuple[int, int]]:
-        return {
-            (f"{statement.valuation}/{value.part}", value.item, f"{value.origin}/{value.evaluation}"): (number, at)
-            for number, statement in enumerate(self.data.statements)
-            for at, value in enumerate(statement.values)
-        }
+    def _stated(self) -> dict[tuple[str, str, str], tuple[int, int]]:
+        scope, found = cache(statement_scope), {}
+        for number, statement in enumerate(self.data.statements):
+            for at, value in enumerate(statement.values):
+                row = f"{value.origin}/{value.evaluation}"
+                for line in (None, statement.line):
+                    found[scope(statement.valuation, value.part, line), value.item, row] = number, at
+        return found
+
+    def stated_title(self, statement: Statement, value: StatementValue) -> str:
+        """A statement's figure in words, with its line where the data holds several."""
+        if statement.line == FINANCIALS:
+            figure = f"{item_title(value.item, statement.layout)}, {value.evaluation // 100}"
+            return f"{figure} ({month_title(statement.valuation)} statement)"
+        title = stated_title(statement.valuation, value)
+        several = any(each.line != statement.line for each in self.data.statements)
+        return f"{line_title(statement.line)}: {title}" if several else title
 
     def stated(self, reference: Reference) -> tuple[int, int]:
         """The indices of the statement and of the value that a reference names."""
-        return self._stated[reference.scope, reference.column, reference.row]
+        return self._stated[reference.scope or "", reference.column, reference.row or ""]
 
     def input_values(self, reference: Reference) -> list[Any]:
         """What a reference to anything but an exhibit stands for."""
@@ -177,7 +188,7 @@ class Dossier:
 
     def corrections(self) -> list[Correction]:
         found = [
-            Correction(stated_title(statement.valuation, value), show_exactly(value.value), value.correction)
+            Correction(self.stated_title(statement, value), show_exactly(value.value), value.correction)
             for statement in self.data.statements
             for value in statement.values
             if value.correction

@@ -10,6 +10,7 @@ stand in square brackets:
     [$expenses.commission]     an assumption, by dotted path (a list's items are numbered from 0)
     [#premium!amount@3]        a data table's cell, by row index from 0; also a run, @3..40
     [#200112/detail!loss_paid_gross@1992/200112]     a statement's value: valuation/part!item@origin/evaluation
+    [#wkcomp/200112/detail!loss_paid_gross@1992/200112]     the same, where the data holds several lines
 """
 
 import re
@@ -51,8 +52,13 @@ def table_cell(table: str, column: str, index: int) -> str:
     return f"[#{table}!{column}@{index}]"
 
 
-def statement_cell(valuation: int, value: StatementValue) -> str:
-    return f"[#{valuation}/{value.part}!{value.item}@{value.origin}/{value.evaluation}]"
+def statement_cell(valuation: int, value: StatementValue, line: str | None = None) -> str:
+    """`line` is needed where the data holds several."""
+    return f"[#{statement_scope(valuation, value.part, line)}!{value.item}@{value.origin}/{value.evaluation}]"
+
+
+def statement_scope(valuation: int, part: str, line: str | None = None) -> str:
+    return f"{valuation}/{part}" if line is None else f"{safe_key(line)}/{valuation}/{part}"
 
 
 def parse_reference(text: str) -> Reference:

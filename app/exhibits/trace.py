@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from app.exhibits.dossier import Dossier, show_exactly, stated_title
+from app.exhibits.dossier import Dossier, show_exactly
 from app.exhibits.formats import UNDEFINED, cell_format, show, show_cell, split_format
 from app.exhibits.formulas import Reference, as_printed, lone_reference, references, rewrite, table_rows
 from app.exhibits.model import Column, Exhibit, Row, Value
@@ -115,7 +115,7 @@ def _operands(dossier: Dossier, reference: Reference, own: Exhibit, own_row: Row
         value = statement.values[at]
         yield Operand(
             kind="data",
-            label=stated_title(statement.valuation, value),
+            label=dossier.stated_title(statement, value),
             value=value.value,
             shown=show_exactly(value.value),
             source=FilePlace(file=value.file or None, sheet=value.sheet, row=value.row, column=value.column),

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session
 
-from app.data.statements import Statement, StatementValue, line_title
+from app.data.statements import FINANCIALS, Statement, StatementValue, line_title
 from app.db.datasets import save_statement_datasets, statement_ids
 from app.db.models import Company, StatementVersion, Study
 from app.db.statements import current_ids, load_statements
@@ -33,6 +33,7 @@ class CompanyView(BaseModel):
     name: str
     archived: bool
     lines: list[LineView]
+    review_id: int | None = Field(default=None, description="The company's review, once it is started.")
 
 
 class StatementListing(BaseModel):
@@ -98,7 +99,7 @@ def _views(db: Session, companies: Sequence[Company]) -> list[CompanyView]:
     query = (
         select(Study.company_id, StatementVersion.line, Study.id, func.min(valuation), func.max(valuation))
         .join(StatementVersion, same_book)
-        .where(Study.is_main, Study.company_id.in_(lines))
+        .where(Study.is_main, Study.company_id.in_(lines), Study.line != FINANCIALS)
         .group_by(Study.company_id, StatementVersion.line, Study.id)
         .order_by(StatementVersion.line)
     )
@@ -108,8 +109,19 @@ def _views(db: Session, companies: Sequence[Company]) -> list[CompanyView]:
                 line=line, title=line_title(line), study_id=study_id, first_valuation=first, latest_valuation=latest
             )
         )
+    wholes = select(Study.company_id, Study.id).where(
+        Study.is_main, Study.company_id.in_(lines), Study.line == FINANCIALS
+    )
+    reviews = {row.company_id: row.id for row in db.execute(wholes)}
     return [
-        CompanyView(id=each.id, code=each.code, name=each.name, archived=each.archived, lines=lines[each.id])
+        CompanyView(
+            id=each.id,
+            code=each.code,
+            name=each.name,
+            archived=each.archived,
+            lines=lines[each.id],
+            review_id=reviews.get(each.id),
+        )
         for each in companies
     ]
 
@@ -153,7 +165,7 @@ def _current(context: Context, db: Session, study: StudyView) -> list[int]:
 
 def newer_statements(context: Context, study: StudyView) -> list[StatementListing]:
     """Those of the review's company and line that it does not use yet."""
-    if study.company_id is None:
+    if study.company_id is None or study.line == FINANCIALS:
         return []
     with context.reading() as db:
         newer = set(_current(context, db, study)) - set(statement_ids(db, study.revision.dataset_id))

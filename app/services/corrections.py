@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from app.data.dataset import statement_checksum
 from app.data.statements import Statement, StatementValue
 from app.db.datasets import save_statement_datasets, statement_ids
-from app.db.models import StatementVersion, Workspace
+from app.db.models import StatementVersion
 from app.db.statements import current_ids, insert_values, load_statements
 from app.exhibits.statements import item_title, month_title, origin_title
 from app.findings import InputError
@@ -22,6 +22,7 @@ from app.services.studies import StudyView
 class Correction(BaseModel):
     """A finding about a cell gives all but the value, and may suggest that."""
 
+    line: str | None = Field(default=None, max_length=300, description="Needed in a company's review.")
     statement_year: int
     part: str = Field(max_length=100)
     item: str = Field(max_length=100)
@@ -34,13 +35,13 @@ def correct(context: Context, study_id: int, correction: Correction, edit: revis
     study = revisions.open_for_edit(context, study_id, edit)
     with context.reading() as db:
         statements = load_statements(db, statement_ids(db, study.revision.dataset_id))
-    old_id, cell = _find(statements, correction)
+    line = correction.line or study.line
+    old_id, cell = _find({id: each for id, each in statements.items() if each.line == line}, correction)
     if cell.value == correction.value:
         return study
     corrected = _corrected(statements[old_id], cell, correction.value, context.actor.name, edit.reason)
 
     def store(db: Session) -> int:
-        db.get(Workspace, context.workspace_id, with_for_update=True)  # as uploads do, to number versions in turn
         old = context.find(db, StatementVersion, old_id)
         same_book = StatementVersion.company_id == old.company_id, StatementVersion.line == old.line
         if old_id not in set(db.scalars(current_ids(context.workspace_id).where(*same_book))):

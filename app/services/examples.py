@@ -35,7 +35,7 @@ def list_examples() -> list[Example]:
     examples = []
     for kind in kinds().values():
         examples.append(Example(name=kind.name, title=kind.example_title, kind=kind.name))
-        if not kind.tables:
+        if kind.name == "reserves":
             title = "Real US insurers, 1998 to 2007, from the CAS Loss Reserve Database"
             examples.append(Example(name=INDUSTRY, title=title, kind=kind.name))
         for readme in sorted(folder("examples").glob(f"{kind.name}-*/README.md")):
@@ -60,7 +60,8 @@ def load_example(context: Context, name: str) -> LoadedExample:
     kind, files = kinds()[example.kind], _files(name)
     data = read(files, kind.tables, ReadOptions(valuation_year=2007 if name == INDUSTRY else None))
     if not kind.tables:
-        return LoadedExample(study_ids=file_dataset(context, files, data).study_ids)
+        receipt = file_dataset(context, files, data)
+        return LoadedExample(study_ids=[receipt.company_review_id] if receipt.company_review_id else receipt.study_ids)
     similar = list_studies(context, Window(), kind=kind.name, search=example.title).items
     loaded = [study.id for study in similar if study.name == example.title]
     return LoadedExample(study_ids=loaded[:1] or [start_study(context, kind, example.title, files, data, {}).id])

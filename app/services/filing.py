@@ -4,25 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import PurePath
-from typing import Any, Literal
+from typing import Literal
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.data.dataset import Dataset, SourceFile, statement_checksum
-from app.data.statements import Statement, StatementValue, line_title
-from app.db.datasets import dump_findings, save_statement_datasets, statement_ids
-from app.db.models import Company, Revision, StatementVersion, Study, Workspace, now
+from app.data.statements import FINANCIALS, Statement, StatementValue
+from app.db.datasets import dump_findings
+from app.db.models import Company, StatementVersion, Study, Workspace
 from app.db.statements import insert_values, load_statements
 from app.findings import Finding, InputError, by_severity
 from app.ingest.mapping import PASTED
 from app.services.context import Context
-from app.services.revisions import add_revision, complete
-from app.services.studies import find_revision
+from app.services.upload_reviews import Arrival, Book, Instructions, update_reviews
 from app.services.uploads import Receipt, ReceivedStatement, keep_files
-from app.studies.registry import kind_named
 
-Book = tuple[int, str]  # company id and line
 History = dict[Book, dict[int, list[StatementVersion]]]  # each valuation's versions, oldest first
 
 
@@ -43,17 +40,14 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
         remedy = "Add a Schedule P statement or a loss triangle."
         raise InputError.of("no-statements", "No statement was found.", remedy, file=files[0].name)
     checksums = list(map(statement_checksum, data.statements))
-    # The stored review is of one book already, so a choice among books has no place in it.
-    given = {key: value for key, value in data.assumptions.items() if key not in ("company", "line")}
-    assumptions = complete(kind_named("reserves"), given) if given else None
-    is_restored = any(finding.code == "workbook-restored" for finding in data.findings)
+    instructions = Instructions.of(data)
 
     with context.writing() as db:
         db.get(Workspace, context.workspace_id, with_for_update=True)  # uploads take turns at numbering versions
         history = _history(context, db)
         known = db.scalars(select(Company).where(Company.workspace_id == context.workspace_id))
         companies = {company.code: company for company in known}
-        statements = _named(db, data, history, companies)
+        statements = [_with_warnings(each, data) for each in _named(db, data, history, companies)]
         _add_companies(context, db, statements, companies)
         filed = [
             _file(context, db, statement, checksum, companies[statement.company_code], history)
@@ -66,17 +60,45 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
         db.add_all(each.record for each in new)
         db.flush()
         insert_values(db, ((each.record.id, each.statement.values) for each in new))
-        reviews = _update_reviews(context, db, filed, history, assumptions, is_restored, data.copy_name)
+        reviews = update_reviews(context, db, _arrivals(filed, history, companies), instructions)
+        db.flush()
+        whole = reviews.get((filed[0].record.company_id, FINANCIALS))
+        several = len({each.book for each in filed}) > 1 and len({each.book[0] for each in filed}) == 1
         receipt = Receipt(
             id=upload.id if upload else None,
             files=[file.name for file in files],
             statements=[_received(each, reviews[each.book]) for each in filed],
             study_ids=list(dict.fromkeys(reviews[each.book].id for each in filed)),
+            company_review_id=whole.id if whole and several else None,
             findings=by_severity([*data.findings, *(one for each in filed for one in each.statement.findings)]),
         )
         if upload:
             upload.receipt = receipt.model_dump(mode="json", exclude_none=True)
     return receipt
+
+
+def _with_warnings(statement: Statement, data: Dataset) -> Statement:
+    """Warnings about an annual statement's file as a whole are kept with its financial pages."""
+    if statement.line != FINANCIALS:
+        return statement
+    own = (each for each in data.findings if each.severity == "warning" and each.file == statement.values[0].file)
+    return replace(statement, findings=tuple(dict.fromkeys((*statement.findings, *own))))
+
+
+def _arrivals(filed: Sequence[_Filed], history: History, companies: dict[str, Company]) -> dict[Book, Arrival]:
+    books: dict[Book, list[_Filed]] = {}
+    for each in filed:
+        books.setdefault(each.book, []).append(each)
+    return {
+        book: Arrival(
+            company=companies[held[0].statement.company_code],
+            line=book[1],
+            is_new=any(each.outcome != "already stored" for each in held),
+            uploaded_ids=[each.record.id for each in held],
+            latest_ids=[versions[-1].id for versions in history[book].values()],
+        )
+        for book, held in books.items()
+    }
 
 
 def _named(db: Session, data: Dataset, history: History, companies: dict[str, Company]) -> list[Statement]:
@@ -191,77 +213,6 @@ def _with_carried_over(new: Statement, old: Statement) -> Statement:
         f"({', '.join(dict.fromkeys(value.file for value in kept))}), as the new files do not have their parts.",
     )
     return replace(new, values=(*new.values, *kept), findings=(*new.findings, finding))
-
-
-def _update_reviews(
-    context: Context,
-    db: Session,
-    filed: Sequence[_Filed],
-    history: History,
-    assumptions: dict[str, Any] | None,
-    is_restored: bool,
-    copy_name: str | None,
-) -> dict[Book, Study]:
-    """A review without selections follows the data. One with selections waits to be rolled forward.
-
-    An exported workbook gives the review just the statements that it holds, even where later ones have been filed.
-    """
-
-    def ids_of(book: Book) -> list[int]:
-        if is_restored:
-            return [each.record.id for each in filed if each.book == book]
-        return [versions[-1].id for versions in history[book].values()]
-
-    mains = select(Study).where(Study.workspace_id == context.workspace_id, Study.is_main).with_for_update()
-    reviews = {(study.company_id or 0, study.line or ""): study for study in db.scalars(mains)}
-    defaults = complete(kind_named("reserves"), {})
-    changed = {each.book for each in filed if each.outcome != "already stored"}
-    due: dict[Book, dict[str, Any]] = {}
-    for book, statement in {each.book: each.statement for each in filed}.items():
-        if book not in reviews:
-            reviews[book] = _new_review(context, book, statement)
-        elif copy_name:  # a copy's selections must not replace the main review's
-            reviews[book] = _copy_named(db, reviews[book], copy_name)
-        if not reviews[book].latest_revision:
-            db.add(reviews[book])
-            due[book] = assumptions or defaults
-            continue
-        reviews[book].archived = False
-        if book in changed or assumptions:
-            standing: Revision = find_revision(db, reviews[book])
-            current = complete(kind_named("reserves"), standing.assumptions)
-            if (book in changed and (assumptions or current == defaults)) or (assumptions and assumptions != current):
-                due[book] = assumptions or defaults
-            if is_restored and set(ids_of(book)) != set(statement_ids(db, standing.dataset_id)):
-                due[book] = assumptions or defaults
-    latest = list(map(ids_of, due))
-    for book, dataset_id in zip(due, save_statement_datasets(db, context.workspace_id, latest), strict=True):
-        change = "Took the uploaded data and assumptions" if assumptions else "Took the uploaded data"
-        change = "Restored from an exported workbook" if is_restored else change
-        add_revision(context, db, reviews[book], dataset_id, due[book], change)
-        if assumptions:
-            reviews[book].worked_at = now()
-    return reviews
-
-
-def _new_review(context: Context, book: Book, statement: Statement) -> Study:
-    line = "" if statement.line == "unspecified" else f": {line_title(statement.line)}"
-    return Study(
-        workspace_id=context.workspace_id,
-        kind="reserves",
-        name=f"{statement.company_name}{line}",
-        company_id=book[0],
-        line=book[1],
-        is_main=True,
-        latest_revision=0,
-    )
-
-
-def _copy_named(db: Session, main: Study, name: str) -> Study:
-    """The book's newest copy of that name, or a new one."""
-    same = {"workspace_id": main.workspace_id, "company_id": main.company_id, "line": main.line, "name": name}
-    query = select(Study).filter_by(**same, is_main=False).order_by(Study.id.desc()).limit(1).with_for_update()
-    return db.scalar(query) or Study(**same, kind=main.kind, copied_from_id=main.id, latest_revision=0)
 
 
 def _received(filed: _Filed, review: Study) -> ReceivedStatement:

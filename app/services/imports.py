@@ -10,6 +10,7 @@ from app.data.dataset import SourceFile
 from app.db.models import StagedFile
 from app.findings import InputError
 from app.ingest.options import ReadOptions
+from app.ingest.progress import reporting_pages
 from app.services import filing, jobs, tables
 from app.services.context import Context
 from app.services.reading import read_for
@@ -20,6 +21,7 @@ from app.studies.kind import StudyKind
 from app.studies.registry import kind_named
 
 LARGE_BYTES = 10 * 2**20  # several seconds of reading
+LONG_PDF_BYTES = 200_000
 
 
 class Destination(BaseModel):
@@ -34,8 +36,12 @@ class Destination(BaseModel):
     incomplete: bool = False
 
 
-def receive(context: Context, files: Sequence[SourceFile], to: Destination) -> Receipt | StudyView | jobs.JobView:
-    if sum(len(file.content) for file in files) <= LARGE_BYTES:
+def receive(
+    context: Context, files: Sequence[SourceFile], to: Destination, with_progress: bool = False
+) -> Receipt | StudyView | jobs.JobView:
+    """What the files became, or the job that reads them. `with_progress` makes a job of a long PDF too."""
+    pdf_bytes = sum(len(file.content) for file in files if b"%PDF-" in file.content[:64])
+    if sum(len(file.content) for file in files) <= LARGE_BYTES and not (with_progress and pdf_bytes > LONG_PDF_BYTES):
         return import_now(context, files, to)
     _kind_of(context, to)  # what can be refused without reading is refused now
     with context.writing() as db:
@@ -73,11 +79,12 @@ def _kind_of(context: Context, to: Destination) -> StudyKind[Any] | None:
 
 def import_files(job: jobs.RunningJob) -> dict[str, Any]:
     to = Destination.model_validate(job.arguments)
-    stored = _stored_earlier(job, to) or import_now(job.context, _staged(job), to, lambda: job.progress(1, 2))
+    # Storing is the last tenth of the bar.
+    with reporting_pages(lambda done, total: job.progress(9 * done, 10 * total)):
+        stored = _stored_earlier(job, to) or import_now(job.context, _staged(job), to, lambda: job.progress(9, 10))
     if isinstance(stored, StudyView):
         return {"study_ids": [stored.id], "page": f"/studies/{stored.id}"}
-    page = f"/uploads/{stored.id}" if stored.id else "/"
-    return {"upload_id": stored.id, "study_ids": stored.study_ids, "page": page}
+    return {"upload_id": stored.id, "study_ids": stored.study_ids, "page": stored.page}
 
 
 def _staged(job: jobs.RunningJob) -> list[SourceFile]:

@@ -7,15 +7,17 @@ from typing import Any
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from app.db.models import Job, Revision, Study, now
+from app.db.models import Job, Revision, Study, Workspace, now
 from app.findings import InputError
-from app.services import jobs
+from app.services import company_reviews, jobs
 from app.services.context import Context, Role
 from app.services.errors import Conflict
 from app.services.results import check_runs
+from app.services.revision_log import add_revision as add_revision
+from app.services.revision_log import complete as complete
 from app.services.studies import StudyView, find_revision, get_study, view_of
 from app.studies.assumptions import differences, titles, validate, with_changes
-from app.studies.kind import Simulation, StudyKind
+from app.studies.kind import Simulation
 from app.studies.registry import kind_named
 
 # A stored dataset's id, or a function that stores one inside the revision's transaction and returns its id.
@@ -28,11 +30,6 @@ class Edit:
 
     base: int | None = None
     reason: str | None = None
-
-
-def complete(kind: StudyKind[Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """Validated assumptions, defaults included, as they are stored."""
-    return validate(kind, given).model_dump(mode="json")
 
 
 def open_for_edit(context: Context, study_id: int, edit: Edit) -> StudyView:
@@ -56,39 +53,6 @@ def _overtaken(latest: int, base: int) -> Conflict:
     )
 
 
-def add_revision(
-    context: Context,
-    db: Session,
-    study: Study,
-    dataset_id: int,
-    assumptions: dict[str, Any],
-    change: str,
-    reason: str | None = None,
-    undone_to: int | None = None,
-) -> Revision:
-    """Appends to a study that the caller has locked, and to the audit trail. A new study has `latest_revision` 0."""
-    subject = f"study {study.id}"
-    if study.latest_revision:
-        last = find_revision(db, study)
-        details = {"assumptions": differences(last.assumptions, assumptions), "datasets": [last.dataset_id, dataset_id]}
-        context.audit(db, "study.revised", subject, revision=last.number + 1, change=change, reason=reason, **details)
-    else:
-        context.audit(db, "study.created", subject, name=study.name, kind=study.kind, change=change)
-    study.latest_revision += 1
-    revision = Revision(
-        study_id=study.id,
-        number=study.latest_revision,
-        dataset_id=dataset_id,
-        assumptions=assumptions,
-        change=change,
-        reason=reason or None,
-        author=context.actor.name,
-        undone_to=undone_to,
-    )
-    db.add(revision)
-    return revision
-
-
 def save(
     context: Context,
     study: StudyView,
@@ -102,12 +66,16 @@ def save(
     """Stores a checked change to `study`, unless someone else's came first."""
     given = study.assumptions if assumptions is None else assumptions
     with context.writing() as db:
+        if callable(dataset) and study.company_id:  # it may number a statement's versions, in turn with uploads
+            db.get(Workspace, context.workspace_id, with_for_update=True)
+        company_reviews.lock_company(db, study.id)
         record = context.find(db, Study, study.id, lock=True)
         if record.latest_revision != study.revision.number:
             raise _overtaken(record.latest_revision, study.revision.number)
         dataset_id = dataset(db) if callable(dataset) else dataset or study.revision.dataset_id
-        revision = add_revision(context, db, record, dataset_id, given, change, edit.reason, undone_to)
-        view = _begin(context, db, record, revision)
+        add_revision(context, db, record, dataset_id, given, change, edit.reason, undone_to)
+        company_reviews.keep_in_step(context, db, record, change)
+        view = _begin(context, db, record, find_revision(db, record))
     return _dispatched(context, view)
 
 

@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from app.data.bulk import collector_paused
 from app.data.dataset import SourceFile
-from app.data.statements import Statement
+from app.data.statements import FINANCIALS, Statement
 from app.db.models import Company, StatementVersion, Study
 from app.db.statements import current_ids, load_statements
 from app.exhibits.model import Result
@@ -54,6 +54,7 @@ def _stored_books(context: Context, company_id: int | None = None) -> list[_Stor
         select(version.company_id, Company.name, version.line, version.valuation, version.id)
         .join(Company)
         .where(version.id.in_(current_ids(context.workspace_id)), ~Company.archived | (Company.id == company_id))
+        .where(version.line != FINANCIALS)
         .order_by(version.company_id, version.line, version.valuation)
     )
     reviews = select(Study.company_id, Study.line, Study.id).where(

@@ -9,10 +9,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.db.models import Company, Job, Revision, Study
+from app.services import company_reviews
 from app.services.context import Context
-from app.services.errors import NotFound
 from app.services.jobs import JobView
 from app.services.paging import Page, Window, page_of_query
+from app.services.revision_log import find_revision as find_revision
 from app.studies.kind import StudyKind
 from app.studies.registry import kind_named
 
@@ -58,14 +59,6 @@ class StudyView(StudyListing):
     @property
     def is_latest(self) -> bool:
         return self.revision.number == self.latest_revision
-
-
-def find_revision(db: Session, study: Study, number: int | None = None) -> Revision:
-    wanted = study.latest_revision if number is None else number
-    revision = db.scalar(select(Revision).where(Revision.study_id == study.id, Revision.number == wanted))
-    if revision is None:
-        raise NotFound(f"This study has no revision {number}; its latest is {study.latest_revision}.")
-    return revision
 
 
 def view_of(db: Session, study: Study, revision: Revision) -> StudyView:
@@ -123,6 +116,7 @@ def list_revisions(context: Context, study_id: int, window: Window) -> Page[Revi
 
 def update_study(context: Context, study_id: int, name: str | None = None, archived: bool | None = None) -> StudyView:
     with context.writing() as db:
+        company_reviews.lock_company(db, study_id)
         study = context.find(db, Study, study_id, lock=True)
         if name is not None and name != study.name:
             context.audit(db, "study.renamed", f"study {study_id}", before=study.name, after=name)
@@ -130,4 +124,5 @@ def update_study(context: Context, study_id: int, name: str | None = None, archi
         if archived is not None and archived != study.archived:
             context.audit(db, "study.archived" if archived else "study.unarchived", f"study {study_id}")
             study.archived = archived
+            company_reviews.keep_in_step(context, db, study, "Archived" if archived else "Brought back")
         return view_of(db, study, find_revision(db, study))

@@ -32,7 +32,17 @@ class Receipt(BaseModel):
     files: list[str]
     statements: list[ReceivedStatement] = []
     study_ids: list[int] = []
+    company_review_id: int | None = Field(
+        default=None, description="The company's review, where the files hold several lines of a company that has one."
+    )
     findings: list[Finding] = []
+
+    @property
+    def page(self) -> str:
+        """Where the upload ends. A restatement is shown first, on the receipt."""
+        if self.company_review_id and all(each.outcome != "restated" for each in self.statements):
+            return f"/studies/{self.company_review_id}"
+        return f"/uploads/{self.id}" if self.id else "/"
 
 
 class UploadListing(BaseModel):

@@ -2,6 +2,7 @@
 
 import importlib
 from functools import cache
+from importlib.util import find_spec
 from typing import Any
 
 from app.findings import InputError
@@ -16,7 +17,14 @@ def kinds() -> dict[str, StudyKind[Any]]:
     return {kind.name: kind for kind in sorted(found, key=lambda kind: kind.order)}
 
 
+@cache
 def kind_named(name: str) -> StudyKind[Any]:
+    """Imports that kind alone where it can, as the others would add to every command's start."""
+    package = f"app.studies.{name.replace('-', '_')}"
+    if name.replace("-", "").isalpha() and (spec := find_spec(package)) and spec.submodule_search_locations:
+        kind: StudyKind[Any] = importlib.import_module(f"{package}.kind").KIND
+        if kind.name == name:
+            return kind
     if name not in kinds():
         raise InputError.of("unknown-kind", f"There is no study kind {name!r}.", f"Use one of: {', '.join(kinds())}.")
     return kinds()[name]

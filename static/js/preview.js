@@ -4,6 +4,7 @@ Page.onRender((main) => {
   const form = main.querySelector("form[data-preview]");
   if (!form) return;
   const UNASKED_BYTES = 10e6; // larger files are previewed only on request
+  const UNASKED_PDF_BYTES = 2e5;
   const place = main.querySelector("#preview-place");
   const { files, text, sources, recall, remember } = form.elements;
   let chosen = {};
@@ -61,7 +62,8 @@ Page.onRender((main) => {
     keep(false);
     place.replaceChildren();
     const bytes = [...files.files].reduce((sum, file) => sum + file.size, text.value.trim().length);
-    if (bytes && bytes < UNASKED_BYTES) show();
+    const longPdf = [...files.files].some((file) => file.type === "application/pdf" && file.size > UNASKED_PDF_BYTES);
+    if (bytes && bytes < UNASKED_BYTES && !longPdf) show();
   });
   place.addEventListener("change", ({ target }) => {
     const key = target.closest("[data-source]")?.dataset.source;

@@ -73,7 +73,7 @@ def test_a_failure_half_way_stores_nothing(store_client, monkeypatch):
         raise OSError("the disk is full")
 
     before = row_counts(store_client)
-    monkeypatch.setattr(filing, "save_statement_datasets", fail)
+    monkeypatch.setattr(filing, "update_reviews", fail)
     with pytest.raises(OSError, match="disk"):
         upload(store_client, PRINTED[:2])
     assert row_counts(store_client) == before

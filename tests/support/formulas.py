@@ -72,8 +72,9 @@ def assert_formulas_hold(result, data, assumptions):
     exhibits = {exhibit.key: formulas.Axes(exhibit) for exhibit in result.exhibits}
     assert len(exhibits) == len(result.exhibits), "two exhibits share a key"
     stated = {
-        (f"{statement.valuation}/{value.part}", value.item, f"{value.origin}/{value.evaluation}"): value.value
+        (f"{line}{statement.valuation}/{value.part}", value.item, f"{value.origin}/{value.evaluation}"): value.value
         for statement in data.statements
+        for line in ("", f"{formulas.safe_key(statement.line)}/")
         for value in statement.values
     }
 

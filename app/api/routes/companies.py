@@ -3,8 +3,9 @@ from fastapi import APIRouter
 from app.api.bodies import Body, EditBody
 from app.http.dependencies import Caller, Id, Paging, Text
 from app.services import companies
+from app.services.company_reviews import start_review
 from app.services.paging import Page
-from app.services.studies import StudyView
+from app.services.studies import StudyView, get_study
 
 router = APIRouter(tags=["companies and statements"])
 
@@ -30,6 +31,12 @@ def get_company(context: Caller, company_id: Id) -> companies.CompanyView:
 def update_company(context: Caller, company_id: Id, body: CompanyChanges) -> companies.CompanyView:
     """Archives a company, or brings it back. Nothing is deleted."""
     return companies.archive_company(context, company_id, body.archived)
+
+
+@router.post("/companies/{company_id}/review")
+def start_company_review(context: Caller, company_id: Id) -> StudyView:
+    """The review of the whole company, a study of the kind `company`. It is made if there is none."""
+    return get_study(context, start_review(context, company_id))
 
 
 @router.get("/companies/{company_id}/statements")

@@ -12,7 +12,7 @@ def register(cli: typer.Typer) -> None:
 
 @with_read_options
 def run(
-    kind: Annotated[str, typer.Argument(help="reserves, rate-level, stop-loss, durational or dfa.")],
+    kind: Annotated[str, typer.Argument(help="company, reserves, rate-level, stop-loss, durational or dfa.")],
     paths: Paths,
     options: ReadOptions,
     settings: Annotated[

@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
-from app.data.statements import PRIOR, TOTAL, Statement, StatementValue, age_at, origin_order
+from app.data.financials import PART_TITLES
+from app.data.statements import FINANCIALS, PRIOR, TOTAL, Statement, StatementValue, age_at, line_title, origin_order
 from app.data.tables import Table
 from app.data.workbook_record import (
     ASSUMPTIONS_SHEET,
@@ -51,6 +53,16 @@ class _Stated(NamedTuple):
     key: tuple[int, int]  # the indices of the statement and of its value
     statement: Statement
     value: StatementValue
+
+    @property
+    def is_financial(self) -> bool:
+        return self.statement.line == FINANCIALS
+
+    @property
+    def label(self) -> str:
+        """Of its row: the origin or, on the financial pages, the figure."""
+        value = self.value
+        return item_title(value.item, self.statement.layout) if self.is_financial else origin_title(value.origin)
 
 
 @dataclass
@@ -127,10 +139,12 @@ class InputSheets:
         cells = [cell for columns in blocks.values() for column in columns.values() for cell in column]
         digits = max(len(f"{cell.value.value:,.0f}") for cell in cells)
         decimals = 0 if all(float(cell.value.value).is_integer() for cell in cells) else 3
-        width = max(digits + decimals + 4, 10 if name != _PARTS["detail"] else 12)
+        width = max(digits + decimals + 4, 10 if name in _PARTS.values() and name != _PARTS["detail"] else 12)
         units = f"Amounts in {self.dossier.result.units}. " if self.dossier.result.units else ""
+        if cells[0].is_financial:
+            units = "Amounts as printed: in dollars, but for Schedule F and development, which are in thousands. "
         note = "Where statements overlap the latest stands; these are the earlier ones. " if name == _SUPERSEDED else ""
-        widths = [12.0, *[width] * max(map(len, blocks.values()))]
+        widths = [70.0 if cells[0].is_financial else 12.0, *[width] * max(map(len, blocks.values()))]
         sheet = self._begin(f"Data {name}", f"Data: {name}", widths, f"{units}{note}{_COLOURS}")
         top, page_top, breaks = 3, 0, []
         for title, columns in blocks.items():
@@ -145,19 +159,20 @@ class InputSheets:
         sheet.set_up_printing()
 
     def _write_block(self, sheet: Sheet, top: int, title: str, columns: dict[str, list[_Stated]]) -> Block:
-        origins = sorted({cell.value.origin for cells in columns.values() for cell in cells}, key=origin_order)
-        row_of = {origin: at for at, origin in enumerate(origins)}
-        labels = list(map(origin_title, origins))
+        every = sorted(chain(*columns.values()), key=lambda cell: origin_order(cell.value.origin))
+        labels = list(dict.fromkeys(cell.label for cell in every))
+        row_of = {label: at for at, label in enumerate(labels)}
         block = Block(sheet=sheet.name, title=title, top=top, origins=labels, headings=list(columns), cells=[])
         sheet.put(top, 0, title, SUBTITLE)
-        sheet.put_row(top + 1, [("Origin", RULED_HEADING | LEFT), *((heading, RULED_HEADING) for heading in columns)])
+        corner = "Figure" if every[0].is_financial else "Origin"
+        sheet.put_row(top + 1, [(corner, RULED_HEADING | LEFT), *((heading, RULED_HEADING) for heading in columns)])
         for at, label in enumerate(labels):
             sheet.put(top + 2 + at, 0, label)
         for column, cells in enumerate(columns.values()):
             whole = all(float(cell.value.value).is_integer() for cell in cells)
             style = number_style("amount" if whole else "amount:3")
-            for key, _, value in cells:
-                row = row_of[value.origin]
+            for cell in cells:
+                row, (key, _, value) = row_of[cell.label], cell
                 self._put(sheet, top + 2 + row, column + 1, key, value.value, style | _mark(value.correction))
                 block.cells.append((row, column, *key))
         return block
@@ -224,10 +239,35 @@ def _cell_style(type: str, cells: Sequence[object]) -> Style:
 
 
 def _arranged(statements: Sequence[Statement]) -> dict[str, dict[str, dict[str, list[_Stated]]]]:
-    """By sheet, block and column. Each item is one triangle across the statements, as the review reads it."""
+    """By sheet, block and column. One line has a sheet for each part; of several, each line has one sheet."""
+    lines: dict[str, list[tuple[int, Statement]]] = {}
+    for number, statement in sorted(enumerate(statements), key=lambda each: each[1].valuation):
+        lines.setdefault(statement.line, []).append((number, statement))
+    if len(lines) == 1:
+        return _by_part(*lines.values())
+    return {
+        line_title(line): _by_figure(held)
+        if line == FINANCIALS
+        else {f"{part}: {title}": block for part, blocks in _by_part(held).items() for title, block in blocks.items()}
+        for line, held in lines.items()
+    }
+
+
+def _by_figure(statements: list[tuple[int, Statement]]) -> dict[str, dict[str, list[_Stated]]]:
+    """The financial pages: a block for each part of each statement, and a column for each year."""
+    blocks: dict[str, dict[str, list[_Stated]]] = {}
+    for number, statement in reversed(statements):
+        for at, value in enumerate(statement.values):
+            columns = blocks.setdefault(f"{statement.year} statement: {PART_TITLES.get(value.part, value.part)}", {})
+            columns.setdefault(str(value.evaluation // 100), []).append(_Stated((number, at), statement, value))
+    return blocks
+
+
+def _by_part(statements: list[tuple[int, Statement]]) -> dict[str, dict[str, dict[str, list[_Stated]]]]:
+    """Each item is one triangle across the statements, as the review reads it."""
     standing: dict[tuple[str, str], dict[tuple[str, int], _Stated]] = {}
     earlier: dict[tuple[int, str, str], list[_Stated]] = {}
-    for number, statement in sorted(enumerate(statements), key=lambda each: each[1].valuation):
+    for number, statement in statements:
         for at, value in enumerate(statement.values):
             held = standing.setdefault(value[:2], {})
             if old := held.get(value[2:4]):

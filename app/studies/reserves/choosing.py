@@ -14,8 +14,20 @@ _MOST_LISTED = 20
 
 
 def chosen_statements(data: Dataset, company: str | None, line: str | None) -> list[Statement]:
-    """Oldest first. A code wins over a name, since names repeat."""
+    """The statements of one company and line, oldest first."""
     books = data.books()
+    code = _company(books, company, line)
+    lines = _lines(books, code)
+    return books[code, _only(_matching(lines, line), lines, "line", "lines", line)]
+
+
+def chosen_company(data: Dataset, company: str | None) -> str:
+    """The code of the company named, or of the only one."""
+    return _company(data.books(), company, None)
+
+
+def _company(books: dict[tuple[str, str], list[Statement]], company: str | None, line: str | None) -> str:
+    """A code wins over a name, since names repeat."""
     if not books:
         remedy = "Add Schedule P statements, rows of the CAS database, or a triangle."
         raise InputError.of("no-statements", "The data holds no statements or triangles.", remedy)
@@ -23,9 +35,7 @@ def chosen_statements(data: Dataset, company: str | None, line: str | None) -> l
     codes = _matching(names, company)
     if len(codes) > 1 and line:
         codes = [code for code in codes if _matching(_lines(books, code), line)] or codes
-    code = _only(codes, names, "company", "companies", company)
-    lines = _lines(books, code)
-    return books[code, _only(_matching(lines, line), lines, "line", "lines", line)]
+    return _only(codes, names, "company", "companies", company)
 
 
 def chosen_book(data: Dataset, assumptions: ReserveAssumptions) -> Book:

@@ -46,7 +46,7 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
         verdict=verdict.verdict(review, assumptions, opinions, found),
         caveats=verdict.caveats(review, assumptions, opinions),
         units=book.units,
-        summary={"valuation": book.valuation, **contents.summary},
+        summary={"valuation": book.valuation, **contents.summary, **verdict.all_doubts(review, opinions, found)},
         key_figures=verdict.key_figures(review, contents.exhibits[0], opinions),
         findings=by_severity([*found, *contents.findings]),
         methods=[*describe_methods(review), *dict.fromkeys(contents.methods)],

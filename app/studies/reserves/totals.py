@@ -31,7 +31,12 @@ class LineReview:
 
     @property
     def may_hold_others(self) -> bool:
-        return self.line.casefold() in _WHOLE_COMPANY or self.line == "unspecified"
+        return holds_other_lines(self.line)
+
+
+def holds_other_lines(line: str) -> bool:
+    """Whether a line is, or may be, all of a company's lines as one."""
+    return line.casefold() in _WHOLE_COMPANY or line == "unspecified"
 
 
 def company_totals(reviews: Sequence[LineReview], failed: Sequence[str] = ()) -> list[Exhibit]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from math import isnan
+from typing import Any
 
 import numpy as np
 
@@ -32,6 +33,15 @@ def verdict(
     if any("," in clause or ":" in clause for clause in clauses):
         return " ".join(f"{capital(clause)}." for clause in clauses)
     return f"{capital('; '.join(clauses))}."
+
+
+def all_doubts(review: Review, opinions: Mapping[str, SecondOpinion], findings: Sequence[Finding]) -> dict[str, Any]:
+    """For the summary: every reason for which each basis's verdict is qualified."""
+    return {
+        f"{each.basis}_doubts": [*_objections(each, opinions, findings), *doubts(review.book, each, each.assumptions)]
+        for each in review.headline_positions
+        if each.selected is not None and not np.isnan(each.selected).any()
+    }
 
 
 def _objections(position: Position, opinions: Mapping[str, SecondOpinion], findings: Sequence[Finding]) -> list[str]:

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Form, Query, Request, Response
 from app.http.dependencies import LARGEST_ID, Caller, Id, Name, OpenStudy, Paging, RevisionNumber
 from app.services import comparison, results, revisions, studies
 from app.web.menus import StudyPage, study_url
-from app.web.pages import GivenEdit, redirect, render_study
+from app.web.pages import GivenEdit, redirect, render_study, templates
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("history", "History", order=90)]
@@ -14,7 +14,8 @@ Number = Annotated[int, Query(ge=1, le=LARGEST_ID)]
 
 @router.get("/studies/{study_id}")
 def answer(request: Request, context: Caller, study: OpenStudy) -> Response:
-    return render_study(request, context, study, "studies/answer.html")
+    own = templates.select_template([f"{study.kind}/answer.html", "studies/answer.html"])
+    return render_study(request, context, study, str(own.name))
 
 
 @router.get("/studies/{study_id}/exhibits/{section}")

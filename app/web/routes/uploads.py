@@ -34,10 +34,12 @@ def start_study(
 
 @router.post("/uploads")
 def upload_statements(request: Request, context: Caller, files: GivenFiles, options: GivenOptions) -> Response:
-    stored = receive(context, files, Destination(options=options))
-    if isinstance(stored, uploads.Receipt) and stored.id is None:
+    stored = receive(context, files, Destination(options=options), with_progress=True)
+    if not isinstance(stored, uploads.Receipt):
+        return redirect(f"/jobs/{stored.id}")
+    if stored.id is None:
         return _receipt(request, context, stored, Window(limit=1000))
-    return redirect(f"/jobs/{stored.id}" if isinstance(stored, JobView) else f"/uploads/{stored.id}")
+    return redirect(stored.page)
 
 
 @router.get("/uploads/{upload_id}")

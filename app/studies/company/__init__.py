@@ -1,0 +1,1 @@
+"""The company review: an insurer's lines together, tied to its annual statement."""

@@ -1,0 +1,70 @@
+"""The `company` study."""
+
+from dataclasses import replace
+
+from app.data.dataset import Dataset
+from app.exhibits.model import Result
+from app.findings import by_severity
+from app.studies.company import verdict
+from app.studies.company.assumptions import CompanyAssumptions
+from app.studies.company.insurer import insurer_of, statements_of_company
+from app.studies.company.iris import iris
+from app.studies.company.position import financial_position, position_of
+from app.studies.company.reserves import reserves_by_line
+from app.studies.company.tie_outs import tie_outs
+from app.studies.kind import StudyKind
+from app.studies.reserves.wording import date_of
+
+_METHOD = (
+    "Each line is reviewed on its own, with its own selections, and the company's figures are the sums. "
+    "The Summary of Schedule P already holds the lines, so it is reviewed apart, as a check."
+)
+
+
+def run(data: Dataset, assumptions: CompanyAssumptions) -> Result:
+    insurer = insurer_of(data, assumptions)
+    contents = reserves_by_line(insurer)
+    by_basis = list(contents.exhibits)
+    contents.add(tie_outs(insurer))
+    position = position_of(insurer) if insurer.financials else None
+    if position:
+        contents.add(iris(insurer, position), financial_position(insurer, position))
+    else:
+        message = f"The financial pages of {insurer.year} are not in the data, so there is no surplus or IRIS ratio."
+        contents.findings.append(
+            insurer.finding("info", "no-financials", message, "Upload the whole annual statement.")
+        )
+    findings = by_severity(
+        [*contents.findings, *verdict.gross_needs(insurer, by_basis), *verdict.line_findings(insurer)]
+    )
+    doubts = [*findings, *data.findings]
+    return Result(
+        kind="company",
+        title=f"{insurer.name or 'All lines'}, at {date_of(insurer.valuation)}",
+        verdict=verdict.verdict(insurer, by_basis, doubts),
+        caveats=verdict.caveats(insurer, by_basis, doubts),
+        units=insurer.units,
+        summary={"company_code": insurer.code, "company_name": insurer.name, "valuation": insurer.valuation}
+        | contents.summary,
+        key_figures=list(verdict.key_figures(by_basis, position)),
+        findings=findings,
+        methods=[_METHOD],
+        exhibits=contents.exhibits,
+        charts=contents.charts,
+    )
+
+
+def _narrow(data: Dataset, assumptions: CompanyAssumptions) -> Dataset:
+    return replace(data, statements=tuple(statements_of_company(data, assumptions.company)))
+
+
+KIND = StudyKind(
+    name="company",
+    title="Company review",
+    description="Reads a filed annual statement, reviews each line, and ties the total to surplus and the IRIS ratios.",
+    assumptions=CompanyAssumptions,
+    run=run,
+    example_title="An illustrative insurer's annual statement",
+    order=0,
+    narrow=_narrow,
+)

@@ -1,0 +1,180 @@
+"""The lines' carried and indicated reserves, their totals, and adjusting expense."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from app.exhibits import charts
+from app.exhibits.build import ratio, total_row
+from app.exhibits.derived_rows import Derived, derived_row
+from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.terms import Term
+from app.findings import Finding
+from app.studies.company import schedule_p
+from app.studies.company.insurer import Insurer, LineReview
+from app.studies.reserves.exhibits.tables import Part
+from app.studies.reserves.wording import capital, listed
+
+SECTION = "Reserves by line"
+UNREAD = "unread"
+BASES = ("net", "gross")
+_FROM_REVIEW = "is from the line's own review."
+_COLUMNS = [
+    Column(key="carried_reserve", title="Carried", group="Unpaid loss and defense", note=_FROM_REVIEW),
+    Column(key="indicated_reserve", title="Indicated", group="Unpaid loss and defense", note=_FROM_REVIEW),
+    Column(key="redundancy", title="Redundancy (shortfall)", formula="[carried_reserve]-[indicated_reserve]"),
+    Column(key="share", title="Of carried", format="percent", formula="[redundancy]/[carried_reserve]"),
+    Column(key="adjusting_carried", title="Adjusting expense", group="Carried", note="is from Schedule P, Part 1."),
+    Column(
+        key="total_carried",
+        title="With adjusting expense",
+        group="Carried",
+        formula="[carried_reserve]+[adjusting_carried]",
+    ),
+]
+_SUMMED = ("carried_reserve", "indicated_reserve", "redundancy", "adjusting_carried", "total_carried")
+
+
+def reserves_by_line(insurer: Insurer) -> Part:
+    part = Part()
+    by_line: dict[str, dict[str, Any]] = {each.line: _own_figures(insurer, each) for each in insurer.lines}
+    for basis in BASES:
+        if exhibit := _exhibit(insurer, basis):
+            part.exhibits.append(exhibit)
+            part.summary |= _summary(basis, exhibit.row("total"))
+            for review in insurer.lines:
+                by_line[review.line] |= _summary(basis, exhibit.row(review.key))
+    if not part.exhibits:
+        part.exhibits.append(_table(insurer, "net", [_row(insurer, each, "net") for each in insurer.lines]))
+    for name in next(iter(by_line.values())):
+        if name.endswith(("_benchmark_reserve", "_prior_reserve")):
+            held = [figures[name] for figures in by_line.values()]
+            part.summary[name] = None if None in held else sum(held)
+    for years, name in enumerate(("one_year_development", "two_year_development"), 1):
+        part.summary[name] = schedule_p.development(insurer, years).value
+    part.summary["lines"] = by_line
+    first = part.exhibits[0]
+    drawn = [each.key for each in first.columns if each.key in ("carried_reserve", "indicated_reserve")]
+    if len(insurer.lines) > 2 and drawn:
+        part.charts.append(charts.of_columns(first.key, first.title, first, drawn, "bar"))
+    part.findings += _findings(insurer, part.exhibits)
+    return part
+
+
+def _figure(insurer: Insurer, review: LineReview, name: str) -> float | None:
+    return (Term(review.figure(name)) * insurer.scale(review)).value
+
+
+def _own_figures(insurer: Insurer, review: LineReview) -> dict[str, Any]:
+    return {
+        "net_benchmark_reserve": _figure(insurer, review, "net_calibrated_reserve"),
+        "net_prior_reserve": _figure(insurer, review, "net_prior_reserve") or 0.0,
+        "one_year_development": schedule_p.development(insurer, 1, review).value,
+        "two_year_development": schedule_p.development(insurer, 2, review).value,
+    }
+
+
+def _summary(basis: str, row: Row) -> dict[str, Any]:
+    return {f"{basis}_{key}": row.values.get(key) for key in _SUMMED}
+
+
+def _cells(carried: Term, indicated: Term, adjusting: Term) -> dict[str, Derived]:
+    redundancy = (carried - indicated).value
+    cells: dict[str, Derived] = {"carried_reserve": carried.cell, "indicated_reserve": indicated.cell}
+    cells |= {"redundancy": redundancy, "share": ratio(redundancy, carried.value)}
+    return cells | {"adjusting_carried": adjusting.cell, "total_carried": (carried + adjusting).value}
+
+
+def _row(insurer: Insurer, review: LineReview, basis: str, at_carried: bool = False, **more: Any) -> Row:
+    carried, indicated = (
+        Term(_figure(insurer, review, f"{basis}_{name}_reserve")) for name in ("carried", "indicated")
+    )
+    if at_carried and indicated.value is None and carried.value is not None:
+        indicated = carried.named("[carried_reserve]")
+        more |= {"marks": {"indicated_reserve": "projected"}, "notes": {"indicated_reserve": "Taken at carried"}}
+    cells = _cells(carried, indicated, schedule_p.adjusting_unpaid(insurer, basis, review))
+    return derived_row(review.key, more.pop("label", review.title), cells, **more)
+
+
+def _exhibit(insurer: Insurer, basis: str) -> Exhibit | None:
+    """None where no line has a reserve on this basis."""
+    estimated = any(each.figure(f"{basis}_indicated_reserve") is not None for each in insurer.lines)
+    if not estimated and all(each.figure(f"{basis}_carried_reserve") is None for each in insurer.lines):
+        return None
+    rows = [_row(insurer, each, basis, estimated) for each in insurer.lines]
+    if insurer.summary is None:
+        return _table(insurer, basis, rows)
+    whole = _row(insurer, insurer.summary, basis, label="The Summary, reviewed as one book", kind="summary")
+    derived = {each.key: each.formula for each in _COLUMNS if each.formula and whole.values[each.key] is not None}
+    whole = whole.model_copy(update={"formulas": whole.formulas | derived})
+    return _table(insurer, basis, [*rows, *_unread(insurer, rows, whole, estimated)], whole)
+
+
+def _unread(insurer: Insurer, rows: list[Row], whole: Row, estimated: bool) -> list[Row]:
+    """What the Summary carries beyond the lines that were read, so that the total is still the company's."""
+
+    def rest(column: str) -> Term:
+        left = _cell(whole, column)
+        for row in rows:
+            left -= _cell(row, column)
+        return left
+
+    carried = rest("carried_reserve")
+    if carried.value is None or carried.value <= schedule_p.rounding(insurer):
+        return []
+    cells = _cells(carried, carried.named("[carried_reserve]") if estimated else Term(), rest("adjusting_carried"))
+    marked: dict[str, Any] = {"marks": {"indicated_reserve": "projected"}} if estimated else {}
+    return [derived_row(UNREAD, "Lines not read: the rest of the Summary", cells, **marked)]
+
+
+def _cell(row: Row, column: str) -> Term:
+    value = row.values.get(column)
+    return Term(value, f"[{column}@{row.key}]") if isinstance(value, float) else Term()
+
+
+def _table(insurer: Insurer, basis: str, rows: list[Row], *below: Row) -> Exhibit:
+    total = total_row(rows, _SUMMED)
+    share = _cell(total, "redundancy") / _cell(total, "carried_reserve")
+    rows = [*rows, total_row(rows, _SUMMED, {"share": share.cell}), *below]
+    columns = [each for each in _COLUMNS if any(row.values.get(each.key) is not None for row in rows)] or _COLUMNS[:2]
+    shown = {each.key for each in columns}
+    notes = ["Reserves include the Prior row, as carried."] if insurer.financials or insurer.summary else []
+    if any(row.marks for row in rows):
+        notes.append("An indicated reserve in italics is no estimate: it is taken at carried.")
+    return Exhibit(
+        key=f"{basis}_lines",
+        title=f"{capital(basis)} reserves by line",
+        section=SECTION,
+        row_title="Line",
+        units=insurer.units,
+        columns=columns,
+        rows=[row.model_copy(update={"values": {k: v for k, v in row.values.items() if k in shown}}) for row in rows],
+        notes=notes,
+    )
+
+
+def taken_at_carried(exhibit: Exhibit) -> list[Row]:
+    return [row for row in exhibit.rows if row.marks.get("indicated_reserve") == "projected"]
+
+
+def _findings(insurer: Insurer, exhibits: list[Exhibit]) -> Iterator[Finding]:
+    for review, why in insurer.left_out.items():
+        yield insurer.finding(
+            "warning", "line-left-out", f"{review.title} is not reviewed here: {why}.", line=review.line
+        )
+    for exhibit in exhibits:
+        basis = exhibit.key.removesuffix("_lines")
+        if names := [row.label for row in taken_at_carried(exhibit) if row.key != UNREAD]:
+            message = f"There is no {basis} estimate for {listed(names)}, so the total takes what is carried."
+            remedy = "Open the line: its review says what it needs."
+            yield insurer.finding("warning", "line-at-carried", message, remedy, exhibit=exhibit.key)
+        if names := [row.label for row in exhibit.rows if row.kind == "body" and _lacks_carried(row)]:
+            message = f"The data has no carried {basis} reserve for {listed(names)}, so the total has none."
+            yield insurer.finding("info", "line-without-carried", message, exhibit=exhibit.key)
+    if any(row.key == UNREAD for row in exhibits[0].rows):
+        message = "The Summary carries more than the lines that were read. The rest is taken as carried, untested."
+        remedy = "Upload the missing lines' pages of Schedule P."
+        yield insurer.finding("warning", "lines-missing", message, remedy, exhibit=exhibits[0].key)
+
+
+def _lacks_carried(row: Row) -> bool:
+    return "carried_reserve" in row.values and row.values["carried_reserve"] is None
