@@ -20,6 +20,7 @@ from app.ingest.reader import read
 from app.ingest.sources import Source
 from app.ingest.triangles_view import triangles_of
 from app.studies.detection import examine_as
+from tests.support import company
 from tests.support.books import finding, reviewed
 from tests.support.containers import pdf
 from tests.support.files import text_file
@@ -141,6 +142,13 @@ def test_printings_and_their_text_read_alike(style):
 def test_text_of_figures_printed_over_leaders():
     data = read([layout_text(pdf(filing(), leaders=True, heading_rows=is_heading))])
     assert (findings(data), amounts(data)) == ([], amounts(typed(filing())))
+
+
+@pytest.mark.parametrize("style", ["ruled", "dotted"])
+def test_text_whose_captions_have_drifted_from_their_figures(style):
+    file = company.as_pdf(company.pages(2024), company.STYLES[style])
+    original, text = read([file]), read([layout_text(file)])
+    assert (findings(text), amounts(text)) == ([], amounts(original))
 
 
 def test_figures_between_rows_are_not_taken_for_empty_cells():

@@ -11,7 +11,14 @@ from app.ingest.editions import Edition, HistoryPart
 from app.ingest.grid import Grid
 from app.ingest.numbers import is_missing
 from app.ingest.shapes.printed_blocks import Block, cells_in, figures_in
-from app.ingest.shapes.printed_places import by_leaders, index_at, is_set_in_columns, settled_anchors, span_of
+from app.ingest.shapes.printed_places import (
+    by_leaders,
+    by_totals,
+    index_at,
+    is_set_in_columns,
+    settled_anchors,
+    span_of,
+)
 
 _NUMBERED = re.compile(r"\(?(\d{1,2})\)?(?:\s+[A-Za-z].*)?", re.DOTALL | re.ASCII)
 _YEAR = re.compile(r"(?:\d{1,2}\s+)?((?:19|20)\d\d)", re.ASCII)
@@ -71,10 +78,19 @@ def history_layout(grid: Grid, edition: Edition, history: HistoryPart, block: Bl
     ends = list(range(year - edition.year_ends + 1, year + 1))
     printed = _numbers(grid, block)
     places = [printed[number] for number in range(edition.first_column, edition.first_column + len(ends))]
-    for row in block.captions:
-        years = [(column, int(each[1])) for column, text in cells_in(grid, row) if (each := _YEAR.fullmatch(text))]
+    rows = {
+        row: [
+            (int(y[1]), span_of(grid, row, at)[0]) for at, text in cells_in(grid, row) if (y := _YEAR.fullmatch(text))
+        ]
+        for row in block.captions
+    }
+    seen = {end for years in rows.values() for end, _ in years}
+    # Text can drop a year to another line, or run it into a caption. The rest still vouch for the usual year-ends.
+    if grid.spaced and ends[0] in seen and seen <= set(ends) and len(seen) >= len(ends) - 2:
+        rows = {row: years for row, years in rows.items() if len(years) == len(ends)}
+    for row, years in rows.items():
         if len(years) > 1:
-            ends, places = [end for _, end in years], [[span_of(grid, row, column)[0]] for column, _ in years]
+            ends, places = [end for end, _ in years], [[place] for _, place in years]
             if ends != list(range(year - len(ends) + 1, year + 1)):
                 message = f"These year-ends do not run year by year to {year}, the last row's year."
                 raise grid.error("impossible-age", message, "Correct the years, or add the missing rows.", row)
@@ -90,6 +106,8 @@ def block_cells(grid: Grid, block: Block, layout: Layout) -> dict[int, dict[int,
     counted = by_leaders(grid, block, count) if grid.blanks and grid.spans else {}
     if grid.spans:
         placed = is_set_in_columns(grid, block)
+        if placed and grid.spaced and layout.anchors and not counted:
+            counted = by_totals(grid, block, [column.item for column in layout.columns], layout.anchors)
         layout = layout._replace(anchors=settled_anchors(grid, block, count, layout.anchors) if placed else None)
     return {
         row: dict(zip(counted[row], figures_in(grid, block, row), strict=True))

@@ -1,13 +1,19 @@
 """Finds a printed block's columns from its own rows, for where its captions are absent or stand elsewhere."""
 
 import math
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from app.data.statements import TOTAL
 from app.ingest.grid import Grid, Span
 from app.ingest.numbers import is_missing
 from app.ingest.shapes.printed_blocks import Block, figures_in
+
+_WIDEST_BLOCK = 13
+_ROUNDING = 5
+_SIGNS = {"gross": 1, "ceded": -1, "net": -1, "paid": 1, "unpaid": 1}  # by an item's last word
 
 Places = dict[int, list[int]]  # for each row, the index of each figure's column
 
@@ -66,11 +72,7 @@ def settled_anchors(grid: Grid, block: Block, count: int, captioned: list[float]
         captioned = None
     if captioned and not grid.spaced:
         return captioned
-    stacks = _stacks(grid, block)
-    for at in reversed(range(1, len(stacks))):  # XXX is centred, and may stand clear of its column's figures
-        before, after = stacks[at - 1], stacks[at]
-        if before.unused and not after.unused and not before.rows & after.rows:
-            stacks[at - 1 : at + 1] = [_Stack(after.right, before.rows | after.rows, False)]
+    stacks = _columns(grid, block)
     if len(stacks) == count:
         return [-math.inf, *(stack.right for stack in stacks[:-1])]
     if captioned or not full:
@@ -79,12 +81,54 @@ def settled_anchors(grid: Grid, block: Block, count: int, captioned: list[float]
     return [-math.inf, *((3 * max(before) + min(after)) / 4 for before, after in pairwise(ends))]
 
 
+def by_totals(grid: Grid, block: Block, items: Sequence[str], captioned: list[float]) -> Places:
+    """Text can set figures a column away from their captions, and then only their sum shows which columns are empty.
+
+    Of the placings under which every row adds up to its net total, this is the nearest to the captions, if one is.
+    """
+    signs = [0 if "premium" in item else _SIGNS.get(item.rpartition("_")[2], 0) for item in items]
+    total = next((at for at, item in enumerate(items) if item in ("total_paid_net", "total_unpaid_net")), None)
+    stacks = _columns(grid, block)
+    if total is None or len(items) > _WIDEST_BLOCK or not 0 < len(stacks) < len(items):
+        return {}
+    edges = [-math.inf, *(stack.right for stack in stacks[:-1])]
+    rows = {
+        row: [(index_at(edges, span_of(grid, row, at)), _amount(text)) for at, text in figures_in(grid, block, row)]
+        for row in block.starts
+    }
+    near = [index_at(captioned, (stack.right, stack.right)) for stack in stacks]
+    fitting = sorted(
+        (sum(moves), placing)
+        for placing in combinations(range(len(items)), len(stacks))
+        if total in placing
+        and max(moves := [abs(at - usual) for at, usual in zip(placing, near, strict=True)]) <= 1
+        and all(abs(sum(signs[placing[at]] * amount for at, amount in row)) <= _ROUNDING for row in rows.values())
+    )
+    if not fitting or (len(fitting) > 1 and fitting[0][0] == fitting[1][0]):
+        return {}
+    return {row: [fitting[0][1][at] for at, _ in cells] for row, cells in rows.items()}
+
+
+def _amount(text: str) -> int:
+    return int(re.sub("[^0-9]", "", text)[:18] or 0) * (-1 if text[0] in "(-−" else 1)
+
+
 def index_at(anchors: list[float], span: Span) -> int:
     return sum(anchor < span[1] for anchor in anchors) - 1
 
 
 def _spans(grid: Grid, block: Block) -> dict[int, list[Span]]:
     return {row: [span_of(grid, row, column) for column, _ in figures_in(grid, block, row)] for row in block.starts}
+
+
+def _columns(grid: Grid, block: Block) -> list[_Stack]:
+    """The columns that hold anything. XXX is centred, and may stand clear of its column's figures."""
+    stacks = _stacks(grid, block)
+    for at in reversed(range(1, len(stacks))):
+        before, after = stacks[at - 1], stacks[at]
+        if before.unused and not after.unused and not before.rows & after.rows:
+            stacks[at - 1 : at + 1] = [_Stack(after.right, before.rows | after.rows, False)]
+    return stacks
 
 
 def _stacks(grid: Grid, block: Block) -> list[_Stack]:
