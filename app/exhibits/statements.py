@@ -153,7 +153,7 @@ def _financial_page(part: str, values: Sequence[StatementValue]) -> Exhibit:
         for key, label in labels.items()
         if cells[key]
     ]
-    pages = ", ".join(dict.fromkeys(value.sheet for value in values if value.sheet))
+    pages = " and ".join(dict.fromkeys(value.sheet for value in values if value.sheet))
     return Exhibit(
         key=part,
         title=PART_TITLES[part],

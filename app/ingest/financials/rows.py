@@ -4,6 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
@@ -12,8 +13,9 @@ from app.ingest.financials.pages import Piece, letters
 from app.ingest.grid import Grid
 
 _AMOUNT = re.compile(r"\$?([(\-−–]?)\$?((?:\d{1,3}(?:,\d{3}){1,5}|\d{1,15})(?:\.\d{1,3})?)\)?%?", re.ASCII)
+_GROUPED = re.compile(r"\d{1,3}(,\d{3})+")
 _NO_AMOUNT = re.compile(r"[Xx]{3,}|[-–—]+")
-_PASSED_OVER = re.compile(r"\([a-h]\)|NONE|[NOE$%*|]|[_.]+")  # footnote marks, a stamp and rules
+_PASSED_OVER = re.compile(r"\([a-hA-H]\)|NONE|[NOE$%|]|[*#†‡]+|[_.]+")  # footnote marks, a stamp and rules
 _MARGIN = re.compile(r"[\d.,&]+|SI?\d*|I")  # a sideways page number shares the margin with the line numbers
 _LINE_NUMBER = re.compile(r"[1-9]\d?(\.\d{0,2})?\.?|\d{4}\.|\d\d(0\d|9[89])|\d{7}\.?", re.ASCII)
 _ASIDE = re.compile(r"\([^()]*(\)|$)")
@@ -108,17 +110,19 @@ class Sheet:
             bounds = [edges[0] - (edges[1] - edges[0]) / 2, *((left + right) / 2 for left, right in pairwise(edges))]
             if sum(abs(row[-1].right - edges[-1]) < edges[-1] - bounds[-1] for row in full) >= _ALIGNED * len(full):
                 found.append(lambda line: _by_edges(line, first, bounds))
-        if full and not found:
-            found.append(lambda line: _by_count(line, first, width))
-        if self.grid.blanks:
-            otherwise = found[-1] if found else lambda line: _by_count(line, first, width)
+        counted = partial(_by_count, first=first, width=width)
+        if self.positioned and self.grid.blanks:
+            otherwise = found[-1] if found else counted
             found.insert(0, lambda line: self._by_leaders(line, first, last) or otherwise(line))
-        return found
+        return [*found, counted] if full else found
 
     def _by_leaders(self, line: Line, first: int, last: int) -> list[int]:
         """Text drifts from row to row, but where each empty cell is a run of dots, cells can be counted."""
         after = line.words[-1].right if line.words else 0
-        cells = sorted([*(word.left for word in line.figures), *(at for at, _ in self.grid.blanks.get(line.row, ()))])
+        # Dots that end a space before a figure lead up to it.
+        blanks = self.grid.blanks.get(line.row, ())
+        empty = [left for left, right in blanks if not any(0 <= word.left - right < 3 for word in line.figures)]
+        cells = sorted([*(word.left for word in line.figures), *empty])
         if sum(at >= after for at in cells) <= last - first:
             return []
         return [last - len(cells) + bisect_right(cells, word.left) for word in line.figures]
@@ -154,6 +158,8 @@ def _text(words: Sequence[Word]) -> str:
 def _garbled(line: Line, placing: Placing, first: int) -> bool:
     """Whether something that is no figure stands among the columns, hiding any figures to its left."""
     last = line.words[-1] if line.words else None
+    if last and len(last.text) < 3 and len(line.words) > 1 and _GROUPED.fullmatch(line.words[-2].text):
+        return _garbled(line._replace(words=line.words[:-1]), placing, first)
     if last is None or not re.search(r"\d[\d,]*\w?\d", last.text) or last.text.endswith((")", ":")):
         return False
     before = line.words[-2] if len(line.words) > 1 else None

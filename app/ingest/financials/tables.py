@@ -13,6 +13,7 @@ from app.ingest.financials.rows import Cell, Entry, Sheet
 from app.ingest.grid import quoted
 
 ROUNDING = 10  # in the table's units; filers round each cell apart
+_MOST_FAULTS = 3  # one wrong cell can break this many sums
 COMPARE = "Compare it with the printed page before relying on it."
 _AFFILIATES = re.compile(r"(?<!un)(?<!non)affiliate")
 _ALL_AFFILIATES = re.compile(r".*(?<!non)affiliates(totals?)?")
@@ -110,10 +111,15 @@ def _table(form: Form, entries: list[Entry]) -> Table:
     elif form.part == "reinsurance":
         rows |= _affiliates(entries)
     used = [each for each in entries if each.number] if form.part in BY_LINE else list(rows.values())
+    if (illegible := sum(not each.placed for each in used)) > _MOST_FAULTS:
+        raise UnreadableError(f"the figures of {illegible} of its lines fit no columns")
+    current = [column for column, back in form.years.items() if not back]
+    if len(form.years) > 1 and not any(each.cell(current[0]).value for each in used):
+        raise UnreadableError("no figures were found in the column of the current year")
     checks = [*_across(form, [each for each in used if each.placed]), *_down(form, entries, found)]
     checks = [check for check in checks if check.cell.value or check.expected]
     failed = [check for check in checks if check.fails]
-    if len(failed) > max(3, len(checks) / 2):
+    if len(failed) > max(_MOST_FAULTS, len(checks) / 2):
         raise UnreadableError(
             f"{len(failed)} of its {len(checks)} sums fail, so its figures may be in the wrong columns"
         )
