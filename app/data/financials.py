@@ -233,13 +233,6 @@ def line_item(item: str, line: str = ALL_LINES) -> str:
     return f"{item}__{line}"
 
 
-def financial_title(part: str, item: str) -> str:
-    """A figure in words that no other of its part has: "Net written, other liability, occurrence"."""
-    name, _, line = item.partition("__")
-    title = ITEMS.get(part, {}).get(name, name.replace("_", " ").capitalize())
-    return f"{title}, {BUSINESS_LINES[line][0].lower() if line in BUSINESS_LINES else 'all lines'}" if line else title
-
-
 def financials_among(statements: Iterable[Statement]) -> list[Statement]:
     """Those that hold financial pages, oldest first."""
     return sorted((each for each in statements if each.line == FINANCIALS), key=lambda each: each.valuation)

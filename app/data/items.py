@@ -1,5 +1,7 @@
 """A statement's items in words, the same in findings, on pages and in exports."""
 
+from app.data.financials import BUSINESS_LINES, ITEMS
+
 _TITLES = {
     "premium_earned": "earned premium",
     "loss_paid": "paid loss",
@@ -27,14 +29,25 @@ _TITLES = {
     "discount_loss": "discount on losses",
     "discount_expense": "discount on expenses",
 }
+_FINANCIAL = {item: title for items in ITEMS.values() for item, title in items.items()}
 
 
 def item_words(item: str, layout: str = "") -> str:
     """An item in words, to stand inside a sentence: `dcc_case_ceded` is "ceded allocated expense case reserve"."""
     stem, _, basis = item.rpartition("_")
+    name, _, line = item.partition("__")
+    if name in _FINANCIAL and (line or stem not in _TITLES):
+        words = _lower(_FINANCIAL[name])
+        return (
+            f"{words}, {_lower(BUSINESS_LINES[line][0]) if line in BUSINESS_LINES else 'all lines'}" if line else words
+        )
     if basis in ("gross", "ceded", "net"):
         return f"{basis} {item_words(stem, layout)}"
     title = _TITLES.get(item, item.replace("_", " "))
     if layout == "blank-current":
         return title.replace("unallocated expense", "A&O").replace("allocated expense", "DCC")
     return title
+
+
+def _lower(title: str) -> str:
+    return title if title[:2].isupper() else title[:1].lower() + title[1:]

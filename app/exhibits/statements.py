@@ -135,18 +135,16 @@ def _financial_page(part: str, values: Sequence[StatementValue]) -> Exhibit:
         ends = sorted({value.evaluation for value in values}, reverse=True)
         titles, labels = {str(end): month_title(end) for end in ends}, dict(ITEMS[part])
         cells = {item: {str(value.evaluation): value for value in values if value.item == item} for item in labels}
-    thousands = {item for item in labels if (part, item) in IN_THOUSANDS}
-    all_thousands = len(thousands) == len(labels)
+    all_thousands = all((part, item) in IN_THOUSANDS for item in labels)
+    other_units = {item: "thousands" for of, item in IN_THOUSANDS if of == part and not all_thousands}
+    other_units |= {item: "%" for of, item in IN_PERCENT if of == part}
     rows = [
         Row(
             key=key,
-            label=f"{label} (thousands)" if key in thousands and not all_thousands else label,
+            label=f"{label} ({other_units[key]})" if key in other_units else label,
             kind="total" if key == ALL_LINES or (part, key) in _FINANCIAL_TOTALS else "body",
-            format="percent:1" if (part, key) in IN_PERCENT else None,
-            values={
-                column: cell.value / 100 if (part, key) in IN_PERCENT else cell.value
-                for column, cell in cells[key].items()
-            },
+            format="amount:1" if (part, key) in IN_PERCENT else None,
+            values={column: cell.value for column, cell in cells[key].items()},
             marks={column: "override" for column, cell in cells[key].items() if cell.correction},
             notes={column: _source(cell) for column, cell in cells[key].items()},
         )

@@ -5,10 +5,12 @@ document.addEventListener("click", (event) => {
   if (!panel || !cell) return;
   const fields = panel.querySelector("form").elements;
   const [part, item] = cell.closest(".exhibit").id.split("-");
-  const byItem = /^\d+$/.test(item); // a block of items side by side, not one item's triangle
-  fields.figure.value = `${part}/${byItem ? cell.dataset.column : item}`;
-  fields.origin.value = cell.parentElement.dataset.row;
-  fields.evaluation.value = byItem ? "" : cell.dataset.column;
+  const [row, column] = [cell.parentElement.dataset.row, cell.dataset.column];
+  const dated = /^\d+$/.test(column); // else the columns are items side by side
+  // A financial page has no origins: its rows are items, or lines of business.
+  fields.figure.value = `${part}/${item ? (dated ? item : column) : dated ? row : `${column}__${row}`}`;
+  fields.origin.value = item ? row : "total";
+  fields.evaluation.value = dated ? column : "";
   fields.value.value = Number(cell.dataset.value);
   panel.open = true;
   fields.value.focus();

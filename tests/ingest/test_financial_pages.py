@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from app.data.dataset import SourceFile
-from app.data.financials import BUSINESS_LINES, ITEMS, figures_of, financial_title, financials_among
+from app.data.financials import BUSINESS_LINES, ITEMS, figures_of, financials_among
 from app.data.statements import LINE_TITLES, PRIOR
-from app.exhibits.statements import lay_out
+from app.exhibits.statements import item_title, lay_out
 from app.ingest.containers import grids_of
 from app.ingest.financials import TITLES, read_financials
 from app.ingest.financials.forms import FORMS
@@ -65,7 +65,7 @@ def test_every_figure_is_read_in_each_style(printed, year, style):
         (2024, lambda: SourceFile(EXAMPLE.name, EXAMPLE.read_bytes())),
         (2024, lambda: as_text(pages(2024))),
         (2022, lambda: as_text(pages(2022), STYLES["dotted"])),
-        (2015, lambda: as_pdf(pages(2015), STYLES["spaced"])),
+        (2015, lambda: as_text(pages(2015), STYLES["spaced"])),
     ],
 )
 def test_a_whole_statement_is_read_with_its_schedule_p(year, file):
@@ -246,6 +246,12 @@ def test_text_that_has_lost_its_spacing_gives_no_wrong_figure(sheets):
     assert "table-left-out" in {finding.code for finding in statement.findings}
 
 
+def test_spaced_dots_that_stop_short_of_a_figure_are_no_empty_cell(sheets):
+    text = as_text(sheets, STYLES["dotted"]).content.decode()
+    text = re.sub(r"\.{6,}", lambda run: (" ." * 99)[: len(run[0]) - 1] + " ", text)
+    assert amounts(statement_in(text_file("spaced.txt", text))) == figures(2024)
+
+
 def test_other_documents_give_nothing(sheets):
     quarterly = [replace(page, heading=f"STATEMENT AS OF JUNE 30, 2024 OF THE {NAME}") for page in sheets[1:]]
     report = [Page("Annual report, financial statements", [table_titled(sheets, "ASSETS")])]
@@ -257,7 +263,12 @@ def test_other_documents_give_nothing(sheets):
 def test_every_line_of_business_has_a_caption_and_a_place_in_schedule_p():
     assert next(form for form in FORMS if form.part == "unpaid").rows.keys() == {*BUSINESS_LINES, "total"}
     assert {line for _, line in BUSINESS_LINES.values()} <= LINE_TITLES.keys()
-    assert financial_title("written", "net_written__othliab") == "Net written, other liability, occurrence"
+
+
+def test_no_two_figures_of_a_table_share_a_title():
+    assert item_title("net_written__othliab") == "Net written, other liability, occurrence"
+    named = {(part, item) for part, item, _ in figures(2024)}
+    assert len({(part, item_title(item)) for part, item in named}) == len(named)
 
 
 def test_the_pages_are_laid_out_with_each_figure_s_place(sheets):
@@ -266,7 +277,6 @@ def test_the_pages_are_laid_out_with_each_figure_s_place(sheets):
     assert exhibits["unpaid"].value("wkcomp", "lae_net") == true["unpaid", "lae_net__wkcomp", 2024]
     history = exhibits["five_year"]
     assert [column.title for column in history.columns] == ["2024", "2023", "2022", "2021", "2020"]
-    assert history.value("one_year_development_percent", "202312") == pytest.approx(
-        true["five_year", "one_year_development_percent", 2023] / 100
-    )
+    assert history.value("one_year_development", "202312") == true["five_year", "one_year_development", 2023]
+    assert history.row("one_year_development").label == "One-year development (thousands)"
     assert history.row("surplus").notes["202012"].startswith("statement.pdf, page 5, row ")

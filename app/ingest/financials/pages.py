@@ -20,7 +20,9 @@ _INTERIM = re.compile(r"march|june|september|quarter", re.IGNORECASE)
 _CODE = re.compile(r"(?:company code|\(NAIC(?: code)?)[\s.:#_]*(\d{5})(?![\d,])", re.IGNORECASE)
 _BAR_CODE = re.compile(r"\*(\d{5})(?:19|20)\d{10}\*")
 _OWN_CODE = re.compile(r"group code|employer|\(NAIC", re.IGNORECASE)
-_END = re.compile(r"(?i:details? of write|overflow page)|(SCHEDULE [A-Z]{1,2}|EXHIBIT OF|CASH FLOW|PART \d[A-Z]?)\b(?!.*\))")
+_END = re.compile(
+    r"(?i:details? of write|overflow page)|(SCHEDULE [A-Z]{1,2}|EXHIBIT OF|CASH FLOW|PART \d[A-Z]?)\b(?!.*\))"
+)
 _TITLES = [(form.part, re.compile(rf"(?:{form.title})(?:cont(?:inue)?d)?")) for form in FORMS]
 _FIRST_ROWS = 400
 _WIDEST = 60

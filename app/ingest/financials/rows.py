@@ -68,8 +68,8 @@ class Entry:
         word = self.figures.get(column)
         match = _AMOUNT.fullmatch(word.text) if word else None
         value = float(match[2].replace(",", "")) * (-1 if match[1] else 1) + 0.0 if match else 0.0
-        place = (word.row, word.column) if word else (self.row, None)
-        return Cell(value, self.grid, *place, self.number.rstrip("."))
+        row, at = (word.row, word.column) if word else (self.row, None)
+        return Cell(value, self.grid, row, at, self.number.rstrip("."))
 
     def is_named(self, pattern: re.Pattern[str]) -> bool:
         return any(map(pattern.fullmatch, self.captions))
