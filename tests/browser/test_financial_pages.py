@@ -5,7 +5,7 @@ from tests.support.api import upload
 from tests.support.company import as_text, figures, pages
 
 
-def test_a_clicked_figure_of_the_financial_pages_is_corrected(page, server):
+def test_a_clicked_figure_of_the_financial_pages_fills_in_the_correction(page, server):
     with httpx.Client(base_url=server.url, timeout=60) as client:
         receipt = upload(client, [as_text(pages(2024))])
     stored = next(each for each in receipt["statements"] if each["line"] == "financial_pages")
@@ -14,6 +14,6 @@ def test_a_clicked_figure_of_the_financial_pages_is_corrected(page, server):
     page.locator("#unpaid").get_by_role("cell", name=f"{true['unpaid', 'lae_net__wkcomp', 2024]:,}").click()
     expect(page.locator("select[name=figure]")).to_have_value("unpaid/lae_net__wkcomp")
     page.get_by_role("cell", name=f"{true['five_year', 'acl_rbc', 2021]:,}").click()
-    page.keyboard.type("12,345,678")
-    page.keyboard.press("Enter")
-    expect(page.locator("#five_year [data-row=acl_rbc] [data-column='202112']")).to_contain_text("12,345,678")
+    filled = {"figure": "five_year/acl_rbc", "origin": "total", "evaluation": "202112"}
+    for name, value in (filled | {"value": str(true["five_year", "acl_rbc", 2021])}).items():
+        expect(page.locator(f"#correction [name={name}]")).to_have_value(value)
