@@ -133,7 +133,13 @@ def _of_line(insurer: Insurer, review: LineReview) -> Iterator[_Tie]:
     held = [name for name, (_, line) in BUSINESS_LINES.items() if line == review.line]
 
     def printed(part: str, item: str) -> Term:
-        """A line of business that is wholly nil may have no figures."""
+        """A line of business that is wholly nil has no figures, but nor has one whose row could not be read."""
+        if any(
+            each.code == "row-left-out" and each.part == part
+            for pages in insurer.financials[-1:]
+            for each in pages.findings
+        ):
+            return Term()
         terms = (insurer.financial(part, line_item(item, name)) for name in held)
         return sum_of_terms(term for term in terms if term.value is not None)
 
