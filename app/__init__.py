@@ -1,3 +1,9 @@
 """Reserve Review: a study is data plus assumptions, and it yields exhibits."""
 
+import sys
+
+from app.moved import OldPaths
+
 __version__ = "0.1.0"
+
+sys.meta_path.insert(0, OldPaths())

@@ -25,7 +25,8 @@ def chainladder_sample(name: str) -> Path:
     return Path(spec.origin).parent / "utils" / "data" / name
 
 
-def modules_of(package: str) -> Iterator[ModuleType]:
-    """Every module of a package, imported in name order."""
+def modules_of(package: str, nested: bool = False) -> Iterator[ModuleType]:
+    """Every module of a package, imported in name order. With `nested`, a folder stands for its modules."""
     for module in pkgutil.iter_modules(importlib.import_module(package).__path__):
-        yield importlib.import_module(f"{package}.{module.name}")
+        name = f"{package}.{module.name}"
+        yield from modules_of(name, nested) if nested and module.ispkg else [importlib.import_module(name)]

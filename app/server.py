@@ -20,9 +20,9 @@ from app.http.guards import Guard, SizeLimit
 from app.http.request_log import HEADER, RequestLog
 from app.logs import request_id
 from app.resources import modules_of
-from app.services import jobs
 from app.services.context import Runtime
 from app.services.errors import Throttled
+from app.services.jobs import queue
 from app.settings import Settings, load_settings
 from app.studies.registry import kinds
 from app.web import assets
@@ -45,7 +45,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        jobs.resume(runtime)
+        queue.resume(runtime)
         yield
         runtime.close()
 
@@ -108,7 +108,7 @@ def _add_routes(app: FastAPI, runtime: Runtime) -> None:
         ("app.api.routes", api, [token]),
         ("app.web.routes", {"include_in_schema": False}, []),
     ):
-        for module in modules_of(package):
+        for module in modules_of(package, nested=True):
             if hasattr(module, "router"):
                 app.include_router(module.router, dependencies=[*shared, Depends(caller)], **options)
             if hasattr(module, "account_router"):

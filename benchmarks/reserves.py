@@ -9,7 +9,7 @@ from app.data.dataset import Dataset, SourceFile
 from app.ingest.reader import read
 from app.resources import chainladder_sample, folder
 from app.studies.reserves.assumptions import ReserveAssumptions
-from app.studies.reserves.book import assemble_book
+from app.studies.reserves.data.book import assemble_book
 from app.studies.reserves.kind import run
 
 

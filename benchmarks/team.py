@@ -18,9 +18,9 @@ from dataclasses import dataclass, field
 
 import httpx
 
-from app.services import tokens, users
+from app.services.accounts import tokens, users
+from app.services.accounts.credentials import new_secret
 from app.services.context import COMMAND_LINE, Context, Role, Runtime
-from app.services.credentials import new_secret
 from app.settings import Settings
 from tests.support.api import API, ok
 from tests.support.server import Server

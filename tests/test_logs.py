@@ -3,7 +3,7 @@ import logging
 from fastapi.testclient import TestClient
 
 from app.logs import DiscreetFormatter
-from app.services import studies
+from app.services.studies import catalogue
 from tests.support.api import API, refused
 
 
@@ -23,7 +23,7 @@ def test_a_fault_is_logged_by_place_and_type_but_without_the_value_that_failed(c
 
 
 def test_a_fault_tells_the_caller_its_request_id(client, monkeypatch):
-    monkeypatch.setattr(studies, "list_studies", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(catalogue, "list_studies", lambda *_, **__: 1 / 0)
     caller = TestClient(client.app, "http://localhost", raise_server_exceptions=False)
     answer = caller.get(f"{API}/studies", headers={"X-Request-ID": "from-the-proxy"})
     assert "from-the-proxy" in refused(answer, 500)["message"]

@@ -6,9 +6,9 @@ from fastapi.responses import JSONResponse
 from pydantic import BaseModel, ConfigDict, Field
 
 from app.http.dependencies import LARGEST_ID, Text
-from app.services.imports import LARGE_BYTES
-from app.services.jobs import JobView
-from app.services.revisions import Edit
+from app.services.jobs.queue import JobView
+from app.services.studies.revisions import Edit
+from app.services.uploads.imports import LARGE_BYTES
 
 
 class Body(BaseModel):

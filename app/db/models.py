@@ -200,7 +200,7 @@ class Job(Owned):
     total: Mapped[int] = mapped_column(default=0)
     outcome: Mapped[Json] = mapped_column(default=dict)
     findings: Mapped[list[Json]] = mapped_column(default=list)
-    holder: Mapped[str | None]  # who is running it: see app.services.leases
+    holder: Mapped[str | None]  # who is running it: see app.services.jobs.leases
     lease_until: Mapped[datetime | None]  # when it is next offered to a runner, unless the holder renews it
     attempts: Mapped[int] = mapped_column(default=0, server_default="0")
 

@@ -1,10 +1,133 @@
-"""Shorthands for putting exhibits together."""
+"""The one way to put an exhibit together, and what a subject adds to a result."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from math import fsum
-from typing import Any
+from typing import Any, Literal, Self
 
-from app.exhibits.model import Row
+from app.exhibits.formats import show
+from app.exhibits.model import Chart, Column, Exhibit, Mark, Row, Selection, Value
+from app.exhibits.terms import Term
+from app.findings import Finding
+
+
+@dataclass
+class Part:
+    """What one subject adds to the result."""
+
+    exhibits: list[Exhibit] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    summary: dict[str, Any] = field(default_factory=dict)
+    methods: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    selections: list[Selection] = field(default_factory=list)
+
+    def add(self, *others: "Part") -> "Part":
+        for other in others:
+            self.exhibits += other.exhibits
+            self.charts += other.charts
+            self.summary |= other.summary
+            self.methods += other.methods
+            self.findings += other.findings
+            self.selections += other.selections
+        return self
+
+
+@dataclass(frozen=True)
+class Selectable:
+    """A computed value that a selection may replace, on the page or by typing over it in the workbook."""
+
+    computed: float | None
+    formula: str  # of the computed value
+    path: str  # of the assumption that holds the selection
+    selected: float | None = None
+    reason: str | None = None
+    format: str = "factor"
+
+    @property
+    def value(self) -> float | None:
+        return self.computed if self.selected is None else self.selected
+
+    def selections(self, label: str) -> list[Selection]:
+        """Its entry for the result's list of selections, if one was made."""
+        about: dict[str, Any] = {"computed": self.computed, "format": self.format, "reason": self.reason or None}
+        return [] if self.selected is None else [Selection(label=label, selected=self.selected, **about)]
+
+
+# A bare value takes its column's formula. A pair or a term has its own, which may be empty for none.
+Cell = Value | tuple[Value, str] | Term | Selectable
+
+
+class ExhibitBuilder:
+    """Takes an exhibit's rows in order. `about` gives its other fields, such as `units`."""
+
+    def __init__(self, key: str, title: str, section: str, row_title: str = "", *columns: Column, **about: Any) -> None:
+        self.columns = list(columns)
+        self.rows: list[Row] = []
+        self._about = {"key": key, "title": title, "section": section, "row_title": row_title, **about}
+        self._replaced: set[str] = set()
+
+    def add(
+        self,
+        key: object,
+        label: object,
+        cells: Mapping[str, Cell],
+        kind: Literal["body", "total", "summary", "heading"] = "body",
+        format: str | None = None,
+        marks: Mapping[str, Mark] | None = None,
+        notes: Mapping[str, str] | None = None,
+        sets: Mapping[str, str] | None = None,
+    ) -> Self:
+        row: dict[str, Any] = {"values": {}, "formulas": {}}
+        row |= {"marks": {**(marks or {})}, "notes": {**(notes or {})}, "sets": {**(sets or {})}}
+        for column, cell in cells.items():
+            if isinstance(cell, Selectable):
+                self._select(row, column, cell)
+            elif isinstance(cell, tuple | Term):
+                row["values"][column], row["formulas"][column] = cell.cell if isinstance(cell, Term) else cell
+            else:
+                row["values"][column] = cell
+        self.rows.append(Row(key=str(key), label=str(label), kind=kind, format=format, **row))
+        return self
+
+    def heading(self, key: str, label: str) -> Self:
+        return self.add(key, label, {}, "heading")
+
+    def total(self, summed: Iterable[str], others: Mapping[str, Cell] | None = None, label: str = "Total") -> Self:
+        """Sums the body rows' columns; a sum over an undefined cell is undefined. `others` are its other cells."""
+        sums: dict[str, Cell] = {}
+        for key in summed:
+            if cells := [row.values[key] for row in self.rows if row.kind == "body" and key in row.values]:
+                numbers = [cell for cell in cells if isinstance(cell, float)]
+                sums[key] = (fsum(numbers), f"SUM([{key}@*])") if len(numbers) == len(cells) else None
+        return self.add("total", label, {**sums, **(others or {})}, "total")
+
+    def _select(self, row: dict[str, Any], column: str, cell: Selectable) -> None:
+        place = column if cell.selected is None else f"{column}--computed"
+        row["values"][place], row["formulas"][place] = cell.computed, "" if cell.computed is None else cell.formula
+        row["sets"][column] = cell.path
+        if cell.selected is not None:
+            self._replaced.add(column)
+            row["values"][column], row["formulas"][column] = cell.selected, f"[${cell.path}]"
+            row["marks"][column] = "override"
+            replaced = show(cell.computed, cell.format)
+            row["notes"][column] = f"Selected in place of {replaced}. {cell.reason or 'No reason is given.'}"
+
+    def done(self, *notes: str | None, **about: Any) -> Exhibit:
+        """The exhibit. A column with a selection gains one before it, for the computed values that were replaced."""
+        columns = []
+        for column in self.columns:
+            if column.key in self._replaced:
+                note = f"is the computed value that a selection replaces in “{column.title}”."
+                own = {"key": f"{column.key}--computed", "title": "Computed", "formula": None, "note": note}
+                columns.append(column.model_copy(update=own))
+            columns.append(column)
+        return Exhibit(**self._about | about, columns=columns, rows=self.rows, notes=[note for note in notes if note])
+
+
+def added(formulas: Iterable[str], nothing: str = "0") -> str:
+    """The formula of a sum, or `nothing` where there is nothing to add."""
+    return "+".join(formulas) or nothing
 
 
 def total_row(

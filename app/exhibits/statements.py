@@ -15,6 +15,7 @@ from app.data.financials import (
 from app.data.items import item_words
 from app.data.statements import FINANCIALS, PRIOR, TOTAL, Statement, StatementValue, origin_order
 from app.exhibits.model import Column, Exhibit, Row
+from app.wording import capital
 
 _PARTS = {
     "detail": "Part 1",
@@ -37,7 +38,7 @@ _FINANCIAL_TOTALS = {
 
 def item_title(item: str, layout: str = "") -> str:
     words = item_words(item, layout)
-    return words[:1].upper() + words[1:]
+    return capital(words)
 
 
 def origin_title(origin: str) -> str:

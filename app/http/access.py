@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from app.db.database import is_outage
 from app.http.errors import Problem, problem_of
 from app.http.guards import LOOPBACK_NAMES, SAFE_METHODS, Refuse, host_name
-from app.services import logins
+from app.services.accounts import logins
 from app.services.context import LOCAL_USER, Actor, Runtime
 from app.services.errors import Forbidden, NotSignedIn, Refusal
 

@@ -9,11 +9,11 @@ from starlette.concurrency import run_in_threadpool
 
 from app.http.access import wants_page
 from app.http.guards import SAFE_METHODS
+from app.services.accounts.logins import follow_record
 from app.services.context import NO_WORKSPACE, Context, Role
 from app.services.errors import Conflict, Forbidden
-from app.services.logins import follow_record
 from app.services.paging import Window
-from app.services.studies import StudyView, get_study
+from app.services.studies.catalogue import StudyView, get_study
 
 LARGEST_ID = 2**31 - 1
 _ID = re.compile(r"[0-9]{1,9}")

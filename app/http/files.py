@@ -14,7 +14,7 @@ from app.http.errors import validation_findings
 from app.ingest.formats.bounds import refuse_large_file
 from app.ingest.mapping import PASTED
 from app.ingest.options import ReadOptions
-from app.services.exports import Download
+from app.services.studies.exports import Download
 
 _JSON_FIELDS = {"columns", "sources"}
 

@@ -6,8 +6,8 @@ from fastapi import Depends, Query
 from pydantic import BeforeValidator, Field
 
 from app.http.dependencies import Text
+from app.studies.reserves.data.recipes import Basis
 from app.studies.reserves.forecasting.listing import Choice, Showing, SortKey
-from app.studies.reserves.recipes import Basis
 
 _BLANK_IS_NONE = BeforeValidator(lambda given: None if given == "" else given)  # a form sends its empty boxes
 

@@ -12,6 +12,7 @@ from app.findings import Finding
 from app.ingest.editions import EDITIONS, PERCENTAGES
 from app.ingest.identities import Identity, identities_of
 from app.ingest.plausibility import check_plausibility
+from app.wording import listed
 
 _MOST_PER_BOOK = 25
 _MOST_FAILURES_TRACED = 400
@@ -145,7 +146,7 @@ def _wrong_cell(book: list[Statement], suspect: Suspect) -> Finding:
     cell, statement = suspect.cell, _statement_of(book, suspect.cell)
     message = (
         f"In the {statement.year} statement, {_name(statement, cell)} is {cell.value:,.15g}, "
-        f"but {suspect.suggested:,.15g} is what fits {_listed([identity.name for identity in suspect.mended])}."
+        f"but {suspect.suggested:,.15g} is what fits {_identities(suspect.mended)}."
     )
     remedy = f"Check it against the filed statement, and correct it to {suspect.suggested:,.15g} if that is right."
     place = _place(statement, cell)
@@ -159,12 +160,12 @@ def _disagreement(book: list[Statement], best: Suspect, rivals: list[Suspect]) -
     gap = round(abs(best.suggested - cell.value), 6)
     message = (
         f"In the {statement.year} statement, {_name(statement, cell)} is {cell.value:,.15g}, "
-        f"which is {gap:,.15g} away from what fits {_listed([identity.name for identity in best.mended])}. "
+        f"which is {gap:,.15g} away from what fits {_identities(best.mended)}. "
     )
     if rivals:
         others = [_name(_statement_of(book, rival.cell), rival.cell) for rival in rivals[:3]]
         more = [f"{len(rivals) - 3} more"] if len(rivals) > 3 else []
-        message += f"The fault could equally lie in {_listed(others + more, 'or')}."
+        message += f"The fault could equally lie in {listed(dict.fromkeys(others + more), 'or')}."
     else:
         message += "No change to a single figure mends this."
     remedy = "Check these figures against the filed statement."
@@ -184,9 +185,8 @@ def _name(statement: Statement, cell: StatementValue) -> str:
     )
 
 
-def _listed(names: list[str], conjunction: str = "and") -> str:
-    *others, last = dict.fromkeys(names)
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
+def _identities(mended: Sequence[Identity]) -> str:
+    return listed(dict.fromkeys(identity.name for identity in mended), most=None)
 
 
 def _about(statement: Statement) -> dict[str, Any]:

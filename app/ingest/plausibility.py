@@ -142,14 +142,14 @@ def _missing(book: Sequence[Statement], triangles: dict[str, Cells]) -> Iterator
     about |= {"severity": "warning", "code": "missing-year"}
     years = [statement.year for statement in book if statement.layout != "triangle"]
     if lacking := sorted(set(range(min(years, default=0), max(years, default=0))) - set(years)):
-        message = f"There is no statement for {_listed(lacking)}, so the triangles made from Part 1 have a gap."
+        message = f"There is no statement for {_span(lacking)}, so the triangles made from Part 1 have a gap."
         yield Finding(message=message, remedy="Upload it.", statement_year=lacking[0], **about)
     keys = {key for cells in triangles.values() for key in cells}
     starts = {origin: origin_period(origin) for origin in {origin for origin, _ in keys}}
     for older, newer in pairwise(sorted(starts, key=starts.__getitem__)):
         if (gap := starts[newer][0] - starts[older][0]) > starts[older][1]:
             named = [str(int(older) + year) for year in range(1, gap // 12)] if older.isdigit() else []
-            which = f"origin {_listed(named)}," if named else "the origins"
+            which = f"origin {_span(named)}," if named else "the origins"
             message = f"There are no figures for {which} between {older} and {newer}."
             yield Finding(
                 message=message,
@@ -225,5 +225,5 @@ def _month(yyyymm: int) -> str:
     return str(yyyymm // 100) if yyyymm % 100 == 12 else f"{yyyymm // 100}-{yyyymm % 100:02}"
 
 
-def _listed(years: Sequence[object]) -> str:
+def _span(years: Sequence[object]) -> str:
     return ", ".join(map(str, years)) if len(years) < 4 else f"{years[0]} to {years[-1]}"

@@ -20,6 +20,7 @@ from app.ingest.options import IGNORE, SourceOptions
 from app.ingest.reader import Reading
 from app.ingest.sources import Source
 from app.ingest.triangles_view import TriangleView, triangles_of
+from app.wording import listed
 
 MOST_SOURCES_SHOWN = 40
 _EXCERPT_ROWS = 45
@@ -141,12 +142,12 @@ def _understood(source: Source) -> dict[str, str]:
     losses = [item for item in items if not item.startswith(("premium", "exposure"))] or list(items)
     kinds = (next((kind for kind in MEASURES if item.startswith(kind)), None) for item in losses)
     said = {
-        "company": _listed(statement.company_name or "Not stated" for statement in statements),
-        "line": _listed(line_title(statement.line) for statement in statements),
-        "measure": _listed(MEASURES[kind] for kind in kinds if kind),
-        "basis": _listed(b.title() for b in ("net", "gross", "ceded") if any(i.endswith(b) for i in losses)),
-        "units": _listed((statement.units or "not stated").capitalize() for statement in statements),
-        "valuation_date": _listed(map(_valuation_date, statements)),
+        "company": _distinct(statement.company_name or "Not stated" for statement in statements),
+        "line": _distinct(line_title(statement.line) for statement in statements),
+        "measure": _distinct(MEASURES[kind] for kind in kinds if kind),
+        "basis": _distinct(b.title() for b in ("net", "gross", "ceded") if any(i.endswith(b) for i in losses)),
+        "units": _distinct((statement.units or "not stated").capitalize() for statement in statements),
+        "valuation_date": _distinct(map(_valuation_date, statements)),
         "cumulative": "" if cumulative is None else "Cumulative" if cumulative else "Increments",
         "ratios": "Loss ratios" if any("_ratio_" in item for item in losses) else "Amounts" if losses else "",
     }
@@ -158,9 +159,8 @@ def _valuation_date(statement: Statement) -> str:
     return f"{year}-{month:02}-{monthrange(year, month)[1]}" if year > 1000 else f"Period {year}"
 
 
-def _listed(texts: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(texts))
-    return ", ".join(distinct[:3]) + (f" and {len(distinct) - 3} more" if len(distinct) > 3 else "")
+def _distinct(texts: Iterable[str]) -> str:
+    return listed(dict.fromkeys(texts), "", 3)
 
 
 def _columns(grid: Grid) -> list[ColumnView]:

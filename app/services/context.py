@@ -17,9 +17,9 @@ from app.data.dataset import Dataset
 from app.db.database import Database, is_outage
 from app.db.models import AccountEvent, AuditEvent, Owned
 from app.exhibits.model import Result
-from app.services.broker import Broker
 from app.services.errors import Forbidden, NotFound
-from app.services.leases import Leases
+from app.services.jobs.broker import Broker
+from app.services.jobs.leases import Leases
 from app.settings import Settings
 
 log = logging.getLogger(__name__)

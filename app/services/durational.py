@@ -7,13 +7,13 @@ from pydantic import BaseModel, Field
 
 from app.data.tables import Table
 from app.findings import Finding, InputError
-from app.services import revisions
 from app.services.context import Context
 from app.services.errors import NotFound
-from app.services.results import assumptions_of, dataset_of
-from app.services.revisions import Edit
-from app.services.studies import StudyView
-from app.services.tables import TableChanges, edited_table, set_tables
+from app.services.studies import revisions
+from app.services.studies.catalogue import StudyView
+from app.services.studies.results import assumptions_of, dataset_of
+from app.services.studies.revisions import Edit
+from app.services.studies.tables import TableChanges, edited_table, set_tables
 from app.studies.durational.assumptions import Projection
 from app.studies.durational.block import open_block
 from app.studies.durational.outlook import select_persistency

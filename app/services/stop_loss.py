@@ -12,14 +12,14 @@ from app.engines.stop_loss.model import movement, standard_position
 from app.exhibits.build import ratio
 from app.findings import InputError
 from app.ingest.options import ReadOptions
-from app.services import revisions
 from app.services.context import Context
 from app.services.errors import NotFound
-from app.services.reading import read_for
-from app.services.results import assumptions_of, dataset_of, result_of
-from app.services.revisions import Edit
-from app.services.studies import StudyView
-from app.services.tables import set_tables
+from app.services.studies import revisions
+from app.services.studies.catalogue import StudyView
+from app.services.studies.results import assumptions_of, dataset_of, result_of
+from app.services.studies.revisions import Edit
+from app.services.studies.tables import set_tables
+from app.services.uploads.reading import read_for
 from app.studies.assumptions import with_changes
 from app.studies.running import require_tables
 from app.studies.stop_loss import closing

@@ -7,7 +7,7 @@ from functools import cache
 
 from app.resources import modules_of
 from app.services.context import Context
-from app.services.studies import StudyView
+from app.services.studies.catalogue import StudyView
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,9 @@ class NavigationLink:
 
 @cache
 def _study_pages() -> list[StudyPage]:
-    pages = [page for module in modules_of("app.web.routes") for page in getattr(module, "STUDY_PAGES", ())]
+    pages = [
+        page for module in modules_of("app.web.routes", nested=True) for page in getattr(module, "STUDY_PAGES", ())
+    ]
     return sorted(pages, key=lambda page: page.order)
 
 
@@ -42,7 +44,7 @@ def study_pages(kind: str) -> list[StudyPage]:
 
 @cache
 def navigation() -> list[NavigationLink]:
-    links = [link for module in modules_of("app.web.routes") for link in getattr(module, "NAVIGATION", ())]
+    links = [link for module in modules_of("app.web.routes", nested=True) for link in getattr(module, "NAVIGATION", ())]
     return sorted(links, key=lambda link: link.order)
 
 

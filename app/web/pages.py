@@ -22,9 +22,9 @@ from app.http.errors import Problem
 from app.resources import folder
 from app.services.context import Context, Role
 from app.services.errors import NotReady
-from app.services.results import assumptions_of, result_of
-from app.services.revisions import Edit
-from app.services.studies import StudyView
+from app.services.studies.catalogue import StudyView
+from app.services.studies.results import assumptions_of, result_of
+from app.services.studies.revisions import Edit
 from app.studies.assumptions import short_titles, words_of
 from app.studies.exporting import FORMATS
 from app.studies.registry import kinds

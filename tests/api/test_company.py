@@ -3,7 +3,7 @@
 import pytest
 
 from app.data.dataset import SourceFile
-from app.services import imports
+from app.services.uploads import imports
 from tests.support.api import API, as_upload, finished, ok, result_of, upload
 from tests.support.files import EXAMPLES, files_in, text_file
 

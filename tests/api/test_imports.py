@@ -1,6 +1,6 @@
 import pytest
 
-from app.services import imports
+from app.services.uploads import imports
 from tests.support.api import API, as_upload, finished, ok, result_of
 from tests.support.files import EXAMPLES, files_in, text_file
 

@@ -5,7 +5,7 @@ from sqlalchemy import func, select
 
 from app.data.dataset import SourceFile
 from app.db.models import Base
-from app.services import filing
+from app.services.uploads import statement_versions
 from tests.support.api import API, as_upload, ok, refused, result_of, upload
 from tests.support.files import EXAMPLES, files_in, text_file
 
@@ -73,7 +73,7 @@ def test_a_failure_half_way_stores_nothing(store_client, monkeypatch):
         raise OSError("the disk is full")
 
     before = row_counts(store_client)
-    monkeypatch.setattr(filing, "update_reviews", fail)
+    monkeypatch.setattr(statement_versions, "update_reviews", fail)
     with pytest.raises(OSError, match="disk"):
         upload(store_client, PRINTED[:2])
     assert row_counts(store_client) == before

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from app import __version__
 from app.db.backup import back_up
-from app.services import results, studies
 from app.services.context import LOCAL_USER, Context
+from app.services.studies import catalogue, results
 from tests.support.api import API, finished, ok, result_of, start_study, upload
 from tests.support.files import EXAMPLES, ROOT, files_in
 from tests.support.team import TRIANGLE, team_on
@@ -51,7 +51,7 @@ def work_in(team):
 
     context, found = Context(team.runtime, LOCAL_USER), {}
     for id in STUDIES:
-        latest = studies.get_study(context, id)
+        latest = catalogue.get_study(context, id)
         found[f"study {id}"] = {
             "revisions": [get(f"studies/{id}", revision=at + 1) for at in range(latest.latest_revision)],
             "sign_off": get(f"studies/{id}/revisions/{latest.latest_revision}/sign-off"),

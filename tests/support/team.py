@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from app.db.models import Base
 from app.server import create_app
-from app.services import credentials, users, workspaces
+from app.services.accounts import credentials, users, workspaces
 from app.services.context import COMMAND_LINE, Context, Role
 from app.settings import Settings
 from tests.support.api import API

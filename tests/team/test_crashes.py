@@ -8,7 +8,8 @@ import pytest
 
 from app.db.database import Database
 from app.db.models import Job, now
-from app.services import imports, jobs
+from app.services.jobs import queue
+from app.services.uploads import imports
 from tests.support.api import API, as_upload, finished, ok, result_of, start_study, upload
 from tests.support.crashing import crashing_at
 from tests.support.files import EXAMPLES, files_in, text_file
@@ -108,9 +109,9 @@ def test_another_worker_finishes_a_lost_workers_simulation(postgresql_url, undis
 def test_a_job_that_keeps_killing_its_runner_is_given_up(client):
     runtime = client.app.state.runtime
     with runtime.database.writing() as db:
-        lost = {"state": "running", "holder": "elsewhere 1 a", "lease_until": now(), "attempts": jobs.MOST_ATTEMPTS}
+        lost = {"state": "running", "holder": "elsewhere 1 a", "lease_until": now(), "attempts": queue.MOST_ATTEMPTS}
         db.add(Job(workspace_id=1, task="simulate", arguments={}, author="someone", **lost))
-    jobs.recover(runtime)
+    queue.recover(runtime)
     assert [finding["code"] for finding in finished(client, 1)["findings"]] == ["interrupted"]
 
 
@@ -120,5 +121,5 @@ def test_a_starting_server_leaves_a_living_runner_its_job(client):
         held = {"state": "running", "holder": "elsewhere 1 a", "lease_until": runtime.leases.expiry()}
         db.add(Job(workspace_id=1, task="simulate", arguments={}, author="someone", **held))
     before = contents(runtime.database)
-    jobs.recover(runtime, every_queued=True)
+    queue.recover(runtime, every_queued=True)
     assert contents(runtime.database) == before

@@ -1,7 +1,7 @@
 import signal
 import threading
 
-from app.services import results
+from app.services.studies import results
 from tests.support.api import API, as_upload, finished, ok, refused, start_study, upload
 from tests.support.files import EXAMPLES, files_in
 from tests.support.server import Worker

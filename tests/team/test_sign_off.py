@@ -7,7 +7,7 @@ from sqlalchemy import text
 from sqlalchemy.exc import DBAPIError
 
 from app import __version__
-from app.services import results
+from app.services.studies import results
 from app.studies.exporting import FORMATS
 from app.studies.registry import kinds
 from tests.support.api import API, finished, ok, refused, result_of, upload

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from app.services.examples import INDUSTRY, list_examples
+from app.services.uploads.examples import INDUSTRY, list_examples
 from tests.support.crawl import crawl, load_example
 
 

@@ -8,8 +8,8 @@ from app.engines.dfa.risk import Tail
 from app.exhibits.model import Result
 from app.http.dependencies import LARGEST_ID, Caller, Id, Name, OpenStudy, Paging, Text
 from app.http.files import attachment
-from app.services import dfa, dfa_scenarios
-from app.services.studies import StudyView, get_study
+from app.services.dfa import figures, scenarios
+from app.services.studies.catalogue import StudyView, get_study
 from app.studies.dfa import exploring, trials
 from app.studies.dfa.from_reserves import Taken, Taking
 from app.studies.exporting import FORMATS
@@ -27,7 +27,7 @@ class NewScenario(Body):
     changes: dict[str, JsonValue] = Field(default={}, description="Assumptions by dotted path, such as `growth.cap`.")
 
 
-class NewActual(EditBody, dfa.ActualResult):
+class NewActual(EditBody, figures.ActualResult):
     pass
 
 
@@ -45,7 +45,7 @@ class ReservesPreview(ReservesWanted):
 
 @router.get("/studies/{study_id}/outputs")
 def list_outputs(study: OpenStudy) -> list[exploring.OutputListing]:
-    dfa.require_dfa(study)
+    figures.require_dfa(study)
     return exploring.list_outputs()
 
 
@@ -62,7 +62,7 @@ def explore_output(
     level: Annotated[float | None, Query(ge=0.5, le=0.9999, description="Of VaR and TVaR.")] = None,
 ) -> exploring.Exploration:
     """Percentiles, VaR, TVaR and the chance of passing a threshold, with a fan chart and one year's histogram."""
-    setup = dfa.finished(context, study)
+    setup = figures.finished(context, study)
     return exploring.explore(setup, exploring.selector_of(setup, output, line, age), year, threshold, tail, level)
 
 
@@ -75,13 +75,13 @@ def list_trials(
     year: Annotated[int | None, Query(description="Any year's end, if not given.")] = None,
 ) -> trials.Trials:
     """The trials whose surplus falls below a level, worst first, with what drove them."""
-    return trials.list_trials(dfa.finished(context, study), below, year, window.limit, window.offset)
+    return trials.list_trials(figures.finished(context, study), below, year, window.limit, window.offset)
 
 
 @router.get("/studies/{study_id}/trials/{number}")
 def get_trial(context: Caller, study: OpenStudy, number: Id) -> Result:
     """One trial's full statements, regenerated from the seed. Trials are numbered from 1."""
-    return dfa.open_trial(context, study, number)
+    return figures.open_trial(context, study, number)
 
 
 @router.get(
@@ -90,19 +90,19 @@ def get_trial(context: Caller, study: OpenStudy, number: Id) -> Result:
     responses=file_of(*(each.media_type for each in FORMATS.values())),
 )
 def export_trial(context: Caller, study: OpenStudy, number: Id, format: str) -> Response:
-    return attachment(dfa.export_trial(context, study, number, format))
+    return attachment(figures.export_trial(context, study, number, format))
 
 
 @router.get("/studies/{study_id}/scenarios")
 def list_scenarios(context: Caller, study: OpenStudy) -> list[StudyView]:
     """The study, and those related to it by copying."""
-    return dfa_scenarios.family(context, study)
+    return scenarios.family(context, study)
 
 
 @router.post("/studies/{study_id}/scenarios", status_code=201)
 def add_scenario(context: Caller, study: OpenStudy, body: NewScenario) -> StudyView:
     """A copy with some assumptions changed. Unless the seed is one of them, it runs on the same random numbers."""
-    return dfa_scenarios.add_scenario(context, study, body.name, body.changes)
+    return scenarios.add_scenario(context, study, body.name, body.changes)
 
 
 @router.get("/studies/{study_id}/scenarios/comparison")
@@ -114,37 +114,37 @@ def compare_scenarios(
     line: Line = None,
     age: Age = None,
     year: Year = None,
-) -> dfa_scenarios.ScenarioComparison:
+) -> scenarios.ScenarioComparison:
     """This study against the scenarios named or, with none named, against those of its scenarios that have run."""
     named = [study, *(get_study(context, id) for id in scenario if id != study.id)]
-    related = [each for each in dfa_scenarios.family(context, study) if each.id != study.id]
-    compared = named if scenario else [study, *dfa_scenarios.ready(related)[1 - dfa_scenarios.MOST_COMPARED :]]
-    return dfa_scenarios.compare(context, compared, output, line, age, year)
+    related = [each for each in scenarios.family(context, study) if each.id != study.id]
+    compared = named if scenario else [study, *scenarios.ready(related)[1 - scenarios.MOST_COMPARED :]]
+    return scenarios.compare(context, compared, output, line, age, year)
 
 
 @router.get("/studies/{study_id}/actuals")
-def list_actuals(context: Caller, study: OpenStudy) -> dfa.Actuals:
+def list_actuals(context: Caller, study: OpenStudy) -> figures.Actuals:
     """Each actual result's place within the projected distribution."""
-    return dfa.list_actuals(context, study)
+    return figures.list_actuals(context, study)
 
 
 @router.post("/studies/{study_id}/actuals")
 def set_actual(context: Caller, study_id: Id, body: NewActual) -> StudyView:
     """Adds, replaces or removes one actual result. The new revision has the same trials."""
-    given = dfa.ActualResult(**body.model_dump(include=set(dfa.ActualResult.model_fields)))
-    return dfa.set_actual(context, study_id, given, body.edit)
+    given = figures.ActualResult(**body.model_dump(include=set(figures.ActualResult.model_fields)))
+    return figures.set_actual(context, study_id, given, body.edit)
 
 
 @router.get("/studies/{study_id}/opening-reserves")
 def preview_opening_reserves(context: Caller, study_id: Id, wanted: Annotated[ReservesPreview, Query()]) -> Taken:
     """What a line would take from a reserve review, in this study's units. Nothing is saved."""
     study = get_study(context, study_id, wanted.revision)
-    return dfa.preview_reserves(context, study, get_study(context, wanted.review_id), wanted)
+    return figures.preview_reserves(context, study, get_study(context, wanted.review_id), wanted)
 
 
 @router.post("/studies/{study_id}/opening-reserves")
 def take_opening_reserves(context: Caller, study_id: Id, body: ReservesTaken) -> StudyView:
     """Replaces a line's opening reserves, its payout pattern or both with those of a reserve review."""
-    return dfa.take_reserves(
+    return figures.take_reserves(
         context, study_id, get_study(context, body.review_id, body.review_revision), body, body.edit
     )

@@ -4,7 +4,7 @@ from pydantic import Field
 from app.api.bodies import EditBody
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.services import durational
-from app.services.studies import StudyView
+from app.services.studies.catalogue import StudyView
 from app.studies.durational.assumptions import Projection
 
 router = APIRouter(tags=["durational"])

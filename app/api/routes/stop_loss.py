@@ -7,8 +7,8 @@ from app.api.bodies import EditBody
 from app.http.dependencies import LARGEST_ID, Caller, Id, OpenStudy, Text
 from app.http.files import GivenFiles
 from app.services import stop_loss
-from app.services.revisions import Edit
-from app.services.studies import StudyView
+from app.services.studies.catalogue import StudyView
+from app.services.studies.revisions import Edit
 from app.studies.stop_loss.assumptions import LagBasis, Share
 from app.studies.stop_loss.tables import Coverage
 

@@ -30,15 +30,15 @@ def _password() -> str:
 
 
 def _user_id(context: "Context", username: str) -> int:
-    from app.services.workspaces import user_named
+    from app.services.accounts.workspaces import user_named
 
     with context.reading() as db:
         return user_named(db, username).id
 
 
 def _workspace_id(context: "Context", name: str | None) -> int:
+    from app.services.accounts.workspaces import list_workspaces
     from app.services.paging import Window
-    from app.services.workspaces import list_workspaces
 
     known = list_workspaces(context, Window(limit=_EVERYTHING)).items
     matching = [each.id for each in known if name is None or each.name.casefold() == name.casefold()]
@@ -59,7 +59,7 @@ def add_user(
 ) -> None:
     """Add a user. The password is asked for, or read from standard input."""
     from app.cli.store import opened_store
-    from app.services import logins, users
+    from app.services.accounts import logins, users
     from app.services.context import Role
 
     with opened_store() as context:
@@ -73,7 +73,7 @@ def add_user(
 def list_users() -> None:
     """List the users, with their workspaces."""
     from app.cli.store import opened_store
-    from app.services import logins, users
+    from app.services.accounts import logins, users
     from app.services.paging import Window
 
     with opened_store() as context, context.reading() as db:
@@ -85,7 +85,7 @@ def list_users() -> None:
 
 def _update(username: str, done: str, password: bool = False, disabled: bool | None = None) -> None:
     from app.cli.store import opened_store
-    from app.services.users import update_user
+    from app.services.accounts.users import update_user
 
     with opened_store() as context:
         user_id = _user_id(context, username)
@@ -115,7 +115,7 @@ def enable(username: Username) -> None:
 def add_workspace(name: str) -> None:
     """Add a workspace, such as one for each client."""
     from app.cli.store import opened_store
-    from app.services import workspaces
+    from app.services.accounts import workspaces
 
     if not name.strip():
         raise InputError.of("no-name", "The name is empty.", "Name the workspace after its client.")
@@ -127,7 +127,7 @@ def add_workspace(name: str) -> None:
 def set_member(workspace: str, username: Username, role: RoleChoice) -> None:
     """Add a user to a workspace, or change their role there."""
     from app.cli.store import opened_store
-    from app.services import workspaces
+    from app.services.accounts import workspaces
     from app.services.context import Role
 
     with opened_store() as context:
@@ -145,9 +145,9 @@ def add_token(
 ) -> None:
     """Make an API token for a user, and print it this once."""
     from app.cli.store import opened_store
+    from app.services.accounts.logins import seats_of
+    from app.services.accounts.tokens import issue_token
     from app.services.context import Role
-    from app.services.logins import seats_of
-    from app.services.tokens import issue_token
 
     with opened_store() as context:
         user_id = _user_id(context, username)

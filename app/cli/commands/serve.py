@@ -23,7 +23,7 @@ def serve(
     from app.http.guards import LOOPBACK_NAMES
     from app.logs import log_config
     from app.server import serving_app
-    from app.services.logins import has_accounts
+    from app.services.accounts.logins import has_accounts
 
     with opened_store() as context:
         settings, accounts = context.runtime.settings, has_accounts(context.runtime)

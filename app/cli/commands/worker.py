@@ -18,7 +18,7 @@ def worker(
     """Run jobs from the broker at RESERVE_REVIEW_BROKER_URL."""
     from app.cli.store import opened_store
     from app.logs import log_config
-    from app.services.worker import work
+    from app.services.jobs.worker import work
 
     with opened_store(migrate=not check) as context:
         settings, broker = context.runtime.settings, context.runtime.broker

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from app.engines.rate_level.curves import Curve, FitError, fit
 from app.engines.rate_level.rounding import Rounding
-from app.engines.rate_level.selecting import Selector
+from app.engines.rate_level.selector import Selector
 
 PREMIUM = "premium"
 _LARGEST_FACTOR = 100

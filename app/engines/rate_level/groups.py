@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from app.engines.rate_level.indication import Indication
 from app.engines.rate_level.rounding import Rounding
-from app.engines.rate_level.selecting import Selector
+from app.engines.rate_level.selector import Selector
 
 
 @dataclass(frozen=True)

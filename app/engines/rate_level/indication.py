@@ -10,7 +10,7 @@ from app.engines.rate_level.development import PREMIUM, Developer, Links, Patter
 from app.engines.rate_level.expenses import Loading
 from app.engines.rate_level.on_level import OnLevel
 from app.engines.rate_level.rounding import Rounding
-from app.engines.rate_level.selecting import Selector
+from app.engines.rate_level.selector import Selector
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from app.engines.rate_level.rounding import Rounding
-from app.engines.rate_level.selecting import Selector
+from app.engines.rate_level.selector import Selector
 
 
 def exponential_fit(values: Sequence[float]) -> tuple[float, float] | None:

@@ -14,11 +14,11 @@ from app.exhibits.terms import Term, sum_of_terms
 from app.findings import Finding, InputError, Severity
 from app.studies.company.assumptions import CompanyAssumptions
 from app.studies.reserves import kind as reserves
+from app.studies.reserves.answer.totals import holds_other_lines
+from app.studies.reserves.answer.wording import date_of
 from app.studies.reserves.assumptions import ReserveAssumptions
-from app.studies.reserves.book import Book
-from app.studies.reserves.choosing import chosen_book, chosen_company
-from app.studies.reserves.totals import holds_other_lines
-from app.studies.reserves.wording import date_of
+from app.studies.reserves.data.book import Book
+from app.studies.reserves.data.lookup import chosen_book, chosen_company
 
 
 @dataclass(frozen=True, eq=False)

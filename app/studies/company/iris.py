@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from app.exhibits.build import Part
 from app.exhibits.derived_rows import Derived, derived_row
 from app.exhibits.formats import show
 from app.exhibits.model import Column, Exhibit
@@ -10,8 +11,7 @@ from app.exhibits.terms import Term
 from app.findings import Severity
 from app.studies.company.insurer import Insurer
 from app.studies.company.position import Position
-from app.studies.reserves.exhibits.tables import Part
-from app.studies.reserves.wording import listed
+from app.wording import listed
 
 SECTION = "IRIS ratios"
 

@@ -13,7 +13,7 @@ from app.studies.company.position import financial_position, position_of
 from app.studies.company.reserves import reserves_by_line
 from app.studies.company.tie_outs import tie_outs
 from app.studies.kind import StudyKind
-from app.studies.reserves.wording import date_of
+from app.studies.reserves.answer.wording import date_of
 
 _METHOD = (
     "Each line is reviewed on its own, with its own selections, and the company's figures are the sums. "

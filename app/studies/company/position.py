@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from app.data.financials import ITEMS, line_item
+from app.exhibits.build import Part
 from app.exhibits.derived_rows import derived_row
 from app.exhibits.model import Column, Exhibit, Row
 from app.exhibits.terms import Term, sum_of_terms
 from app.studies.company import schedule_p
 from app.studies.company.insurer import Insurer
-from app.studies.reserves.exhibits.tables import Part
 
 SECTION = "Financial position"
 _YEARS = 5

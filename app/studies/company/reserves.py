@@ -4,15 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from app.exhibits import charts
-from app.exhibits.build import ratio, total_row
+from app.exhibits.build import Part, ratio, total_row
 from app.exhibits.derived_rows import Derived, derived_row
 from app.exhibits.model import Column, Exhibit, Row
 from app.exhibits.terms import Term
 from app.findings import Finding
 from app.studies.company import schedule_p
 from app.studies.company.insurer import Insurer, LineReview
-from app.studies.reserves.exhibits.tables import Part
-from app.studies.reserves.wording import capital, listed
+from app.wording import capital, listed
 
 SECTION = "Reserves by line"
 UNREAD = "unread"

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from app.data.financials import BUSINESS_LINES, line_item
+from app.exhibits.build import Part
 from app.exhibits.derived_rows import Derived, derived_row
 from app.exhibits.formats import show
 from app.exhibits.model import Column, Exhibit, Row
@@ -11,8 +12,7 @@ from app.exhibits.terms import Term, sum_of_terms
 from app.studies.company import schedule_p
 from app.studies.company.insurer import Insurer, LineReview
 from app.studies.company.schedule_p import LOSS_AND_DEFENSE, unpaid
-from app.studies.reserves.exhibits.tables import Part
-from app.studies.reserves.totals import holds_other_lines
+from app.studies.reserves.answer.totals import holds_other_lines
 
 SECTION = "Tie-outs"
 _COLUMNS = [

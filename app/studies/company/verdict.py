@@ -9,7 +9,8 @@ from app.findings import Finding
 from app.studies.company.insurer import Insurer
 from app.studies.company.position import Position
 from app.studies.company.reserves import taken_at_carried
-from app.studies.reserves.wording import capital, listed, span
+from app.studies.reserves.answer.wording import span
+from app.wording import capital, listed
 
 _UNREAD = ("table-left-out", "line-left-out", "lines-missing")
 

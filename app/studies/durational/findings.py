@@ -10,6 +10,7 @@ from app.findings import Finding, Severity
 from app.studies.durational.assumptions import Projection
 from app.studies.durational.block import Block, claims_table
 from app.studies.durational.outlook import Outlook, Persistency
+from app.wording import listed
 
 # The codes of the findings that also qualify the answer.
 CAVEATS = (
@@ -28,8 +29,7 @@ def _say(severity: Severity, code: str, message: str, remedy: str | None = None,
 
 
 def _named(cells: Sequence[Cell]) -> str:
-    names = ", ".join(f"duration {duration} in {year}" for year, duration in cells[:4])
-    return names if len(cells) <= 4 else f"{names} and {len(cells) - 4} more"
+    return listed((f"duration {duration} in {year}" for year, duration in cells), "", 4)
 
 
 def block_findings(block: Block, persistency: Persistency, outlook: Outlook | None) -> list[Finding]:

@@ -13,7 +13,7 @@ from app.engines.rate_level.development import PREMIUM, CurveError
 from app.engines.rate_level.indication import Indication, Method, indicate, unreported_share
 from app.engines.rate_level.on_level import between
 from app.engines.rate_level.rounding import Rounding
-from app.engines.rate_level.selecting import Selector, UndefinedError
+from app.engines.rate_level.selector import Selector, UndefinedError
 from app.exhibits.formats import long_date
 from app.findings import Finding, InputError
 from app.studies.rate_level import selections

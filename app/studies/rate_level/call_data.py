@@ -10,7 +10,8 @@ from app.engines.rate_level.development import PREMIUM, Links, Pair, Pairs, link
 from app.engines.rate_level.rounding import Rounding
 from app.findings import Finding, InputError
 from app.studies.rate_level.assumptions import Development
-from app.studies.rate_level.names import key_of, link_name, listed, repeated, title, words
+from app.studies.rate_level.names import key_of, link_name, repeated, title, words
+from app.wording import listed
 
 _LOSS_MEASURE = re.compile(r"(?P<name>.+)_(?P<basis>paid|incurred)|(?P<basis2>paid|incurred)_(?P<name2>.+)")
 _MOST_ERRORS = 20
@@ -60,7 +61,8 @@ def read_call_data(table: Table, development: Development) -> CallData:
     held = sorted({year for each in pairs.values() for year, _ in each})
     years = list(range(held[-1] - development.average_years + 1, held[-1] + 1))
     if lacking := [year for year in years if year not in held]:
-        message = f"The latest {len(years)} calendar years are averaged, and the call data lacks {listed(lacking)}."
+        absent = listed(lacking, most=None)
+        message = f"The latest {len(years)} calendar years are averaged, and the call data lacks {absent}."
         latest = list(table.columns["calendar_year"]).index(held[-1])
         remedy = "Add the missing years, correct the latest, or average fewer years."
         raise table.error("missing-year", message, remedy, latest, "calendar_year")

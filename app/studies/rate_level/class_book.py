@@ -13,7 +13,8 @@ from app.engines.rate_level.indication import Indication, Method
 from app.findings import Finding, InputError
 from app.studies.rate_level.assumptions import RateLevelAssumptions
 from app.studies.rate_level.industry_groups import Groups
-from app.studies.rate_level.names import key_of, listed, words
+from app.studies.rate_level.names import key_of, words
+from app.wording import listed
 
 _TABLES = ("class_book", "class_experience", "credibility")
 _BASES = {"payroll": True, "expected_losses": False}
@@ -64,7 +65,7 @@ def _years(experience: Table, count: int) -> list[int]:
     held = list(experience.columns["policy_year"])
     years = list(range(max(held) - count + 1, max(held) + 1))
     if lacking := [year for year in years if year not in held]:
-        message = f"Class rates use {count} policy years, and the class experience lacks {listed(lacking)}."
+        message = f"Class rates use {count} policy years, and the class experience lacks {listed(lacking, most=None)}."
         remedy = "Add them, correct the latest year, or use fewer years."
         raise experience.error("missing-year", message, remedy, held.index(years[-1]), "policy_year")
     return years
@@ -194,5 +195,5 @@ def class_findings(book: ClassBook) -> Iterator[Finding]:
             )
             yield book.table.finding("info", "no-reference-loss-cost", message, None, index, "reference_loss_cost")
         if lacking := [year for year in book.years if year not in book.experience_rows[each.code]]:
-            message = f"Class {each.code} has no experience for {listed(lacking)}, and is rated on the rest."
+            message = f"Class {each.code} has no experience for {listed(lacking, most=None)}, and is rated on the rest."
             yield book.table.finding("info", "short-class-experience", message, None, index, "class_code")

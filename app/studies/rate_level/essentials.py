@@ -6,7 +6,8 @@ from app.data.dataset import Dataset
 from app.exhibits.formats import show
 from app.findings import Finding, InputError
 from app.studies.rate_level.assumptions import RateLevelAssumptions, RateOfReturn
-from app.studies.rate_level.names import key_of, listed, words
+from app.studies.rate_level.names import key_of, words
+from app.wording import listed
 
 _TINY = 0.02  # below this, fractions were probably typed where percentages were asked for
 
@@ -32,7 +33,10 @@ def _lacking(data: Dataset, given: RateLevelAssumptions) -> Iterator[tuple[str, 
         settled = {"total", "", *map(key_of, given.current_collectible_ratio)}
         groups = dict.fromkeys(map(key_of, table.columns["industry_group"]))
         if bare := [f"“{words(group)}”" for group in groups if group not in settled]:
-            yield "current_collectible_ratio", f"There is no current collectible premium ratio for {listed(bare)}."
+            yield (
+                "current_collectible_ratio",
+                f"There is no current collectible premium ratio for {listed(bare, most=None)}.",
+            )
     if data.tables.get("irr_patterns"):
         for name in ("pre_tax_return", "reserve_to_surplus", "cost_of_capital"):
             if getattr(given.irr, name) is None:

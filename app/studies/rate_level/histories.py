@@ -11,7 +11,8 @@ from app.engines.rate_level.rounding import Rounding
 from app.exhibits.formulas import table_cell
 from app.findings import Finding, InputError
 from app.studies.rate_level.assumptions import Markets
-from app.studies.rate_level.names import by_key, key_of, listed, repeated, words
+from app.studies.rate_level.names import by_key, key_of, repeated, words
+from app.wording import listed
 
 _SUM_TOLERANCE = 0.00031  # what rounding half a dozen portions to four decimals can leave
 
@@ -121,7 +122,7 @@ def _given_portions(table: Table, rates: RateHistory, years: Sequence[int]) -> d
     for year, indices in rows.items():
         total = math.fsum(table.columns["portion"][index] for index in indices)
         if abs(total - 1) > _SUM_TOLERANCE:
-            numbers = listed(table.place(index)["row"] or index + 1 for index in indices)
+            numbers = listed((table.place(index)["row"] or index + 1 for index in indices), most=None)
             message = f"The rate level portions of policy year {year} sum to {total:.4f}, not 1."
             remedy = f"Correct or complete {'rows' if len(indices) > 1 else 'row'} {numbers}."
             raise table.error("portions-do-not-sum", message, remedy, indices[0], "portion")
@@ -193,7 +194,7 @@ def _spread(year: int, market: str, share: Portion, rates: RateHistory) -> dict[
 def _parallelogram_findings(
     table: Table | None, rates: RateHistory, years: Sequence[int], borrows: bool, stated: bool
 ) -> Iterator[Finding]:
-    which = f"Policy year {years[0]} has" if len(years) == 1 else f"Policy years {listed(years)} have"
+    which = f"Policy year {years[0]} has" if len(years) == 1 else f"Policy years {listed(years, most=None)} have"
     message = f"{which} no rate level portions, so policies are taken as written evenly (the parallelogram method)"
     after = [at for at, year in enumerate(table.columns["policy_year"]) if year > years[0]] if table else []
     place = table.place(after[0] if after else len(table) - 1, "policy_year") if table else {"table": "rate_portions"}

@@ -8,7 +8,7 @@ from app.data.tables import Table
 from app.engines.rate_level.groups import Collected, GroupChanges, group_changes
 from app.engines.rate_level.indication import Indication
 from app.engines.rate_level.rounding import Rounding
-from app.engines.rate_level.selecting import Selector
+from app.engines.rate_level.selector import Selector
 from app.findings import InputError
 from app.studies.rate_level.assumptions import RateLevelAssumptions
 from app.studies.rate_level.names import by_key, key_of, repeated, words

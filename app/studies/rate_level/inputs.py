@@ -15,8 +15,9 @@ from app.findings import Finding, InputError
 from app.studies.rate_level import histories
 from app.studies.rate_level.assumptions import RateLevelAssumptions
 from app.studies.rate_level.call_data import CallData, call_findings, read_call_data
-from app.studies.rate_level.names import listed, words
+from app.studies.rate_level.names import words
 from app.studies.rate_level.tables import PREMIUM_ADJUSTMENTS
+from app.wording import listed
 
 _USUAL_EXPERIENCE_YEARS = 4
 FREQUENCY = "claims_per_million_expected_losses"
@@ -112,7 +113,9 @@ def _premium_level(portions: histories.YearPortions, rates: histories.RateHistor
 def _require_years(table: Table, what: str, years: Sequence[int]) -> None:
     held = list(table.columns["policy_year"])
     if lacking := [year for year in years if year not in held]:
-        which = f"Policy year {lacking[0]} is" if len(lacking) == 1 else f"Policy years {listed(lacking)} are"
+        which = (
+            f"Policy year {lacking[0]} is" if len(lacking) == 1 else f"Policy years {listed(lacking, most=None)} are"
+        )
         near = min(range(len(held)), key=lambda at: abs(held[at] - lacking[0]), default=None)
         remedy = f"Add {'its row' if len(lacking) == 1 else 'their rows'} beside this one."
         raise table.error("missing-year", f"{which} missing from the {what}.", remedy, near, "policy_year")

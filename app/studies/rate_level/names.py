@@ -1,12 +1,13 @@
 """Components, markets and industry groups are named by the data. A name's key ignores its case and spacing."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import TypeVar
 
 from app.data.tables import Table
 from app.exhibits.formulas import safe_key
 from app.findings import InputError
+from app.wording import capital
 
 T = TypeVar("T")
 _ESCAPE = re.compile(r"~([0-9a-f]{1,5})~")
@@ -24,17 +25,12 @@ def words(key: str) -> str:
 
 def title(key: str) -> str:
     text = words(key)
-    return text[:1].upper() + text[1:]
+    return capital(text)
 
 
 def measure_title(measure: str) -> str:
     name, _, basis = measure.rpartition("_")
     return f"{title(name)} paid-to-incurred bridge" if basis == "bridge" else title(measure)
-
-
-def listed(items: Iterable[object]) -> str:
-    *others, last = map(str, items)
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def link_name(report: int) -> str:

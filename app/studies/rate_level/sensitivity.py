@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from app.engines.rate_level.development import PREMIUM, CurveError, Pattern, owner_of
 from app.engines.rate_level.indication import Indication, Method, indicate
-from app.engines.rate_level.selecting import Selector, UndefinedError
+from app.engines.rate_level.selector import Selector, UndefinedError
 from app.studies.rate_level import selections
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.names import title

@@ -7,8 +7,9 @@ from app.exhibits.formats import show
 from app.exhibits.model import KeyFigure
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.assumptions import CURVE_FORMS
-from app.studies.rate_level.names import listed, words
+from app.studies.rate_level.names import words
 from app.studies.rate_level.sensitivity import Trial
+from app.wording import capital, listed
 
 _MATERIAL = 0.005  # a selection that moves the indication this far is named with the answer
 _DOUBTS = {
@@ -31,7 +32,7 @@ def rates_name(analysis: Analysis) -> str:
 
 def loss_costs_name(analysis: Analysis) -> str:
     markets = analysis.inputs.rates.shares
-    return f"{listed(map(words, markets))} loss costs" if markets else "loss costs"
+    return f"{listed(map(words, markets), most=None)} loss costs" if markets else "loss costs"
 
 
 def curve_in_words(curve: Curve) -> str:
@@ -87,7 +88,7 @@ def key_figures(analysis: Analysis) -> list[KeyFigure]:
     found = analysis.indication
 
     def line(key: str, label: str, value: float, note: str | None = None) -> KeyFigure:
-        label = label[:1].upper() + label[1:]
+        label = capital(label)
         return KeyFigure(label=label, value=value, format="factor:4", note=note, formula=f"[indication!total@{key}]")
 
     return [
@@ -116,7 +117,7 @@ def methods(analysis: Analysis) -> Iterator[str]:
     method, call = analysis.method, analysis.inputs.call
     yield (
         "Indication. The loss and adjustment expense ratios of policy years "
-        f"{listed(method.experience_years)} are put at "
+        f"{listed(method.experience_years, most=None)} are put at "
         "current rates and benefits, trended to the period of the new rates, averaged, and divided by the "
         "permissible ratio."
     )

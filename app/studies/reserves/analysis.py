@@ -9,14 +9,14 @@ from app.engines.reserving.methods import weighted
 from app.engines.reserving.triangles import Floats, Mask, divide
 from app.findings import InputError
 from app.studies.reserves.assumptions import ReserveAssumptions
-from app.studies.reserves.book import Book
-from app.studies.reserves.book import unit_size as unit_size
-from app.studies.reserves.choices import BasisChoices
-from app.studies.reserves.keeping import kept
+from app.studies.reserves.data.book import Book
+from app.studies.reserves.data.book import unit_size as unit_size
+from app.studies.reserves.data.book_cache import kept
+from app.studies.reserves.data.recipes import BASES, Basis
 from app.studies.reserves.projection import Projection, Tail, Triangle, starting_tail
-from app.studies.reserves.recipes import BASES, Basis
 from app.studies.reserves.registry import methods
-from app.studies.reserves.selecting import project
+from app.studies.reserves.selections.fields import BasisChoices
+from app.studies.reserves.selections.patterns import project
 
 STARTING = ReserveAssumptions()
 

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from app.studies.kind import OWN_SCREEN, PERCENT, AssumptionGroup, Assumptions
-from app.studies.reserves.choices import BasisChoices, CountDevelopment, Origin, Reason
-from app.studies.reserves.recipes import Basis
+from app.studies.reserves.data.recipes import Basis
+from app.studies.reserves.selections.fields import BasisChoices, CountDevelopment, Origin, Reason
 
 Rate = Annotated[float, Field(gt=-0.5, le=1)]
 Year = Annotated[int, Field(ge=1, le=9999)]

@@ -3,13 +3,18 @@
 from dataclasses import replace
 
 from app.data.dataset import Dataset
+from app.exhibits.build import Part
 from app.exhibits.model import Result
 from app.findings import by_severity
 from app.studies.kind import StudyKind
-from app.studies.reserves import verdict
 from app.studies.reserves.analysis import Review, analyse
+from app.studies.reserves.answer import verdict
+from app.studies.reserves.answer.findings import review_findings, statement_findings
+from app.studies.reserves.answer.paragraphs import describe_methods
+from app.studies.reserves.answer.second_opinion import objections, second_opinions
+from app.studies.reserves.answer.wording import date_of
 from app.studies.reserves.assumptions import ReserveAssumptions
-from app.studies.reserves.choosing import chosen_book, chosen_statements
+from app.studies.reserves.data.lookup import chosen_book, chosen_statements
 from app.studies.reserves.exhibits import (
     adjusting,
     checklist,
@@ -26,11 +31,6 @@ from app.studies.reserves.exhibits import (
     selection,
     shortcuts,
 )
-from app.studies.reserves.exhibits.tables import Part
-from app.studies.reserves.findings import review_findings, statement_findings
-from app.studies.reserves.paragraphs import describe_methods
-from app.studies.reserves.second_opinion import objections, second_opinions
-from app.studies.reserves.wording import date_of
 
 
 def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:

@@ -11,7 +11,7 @@ import numpy as np
 from app.engines.reserving import mack, methods, patterns, tails
 from app.engines.reserving.interpolation import factor_at
 from app.engines.reserving.triangles import Floats, Mask, divide, latest, latest_index
-from app.studies.reserves.choices import AVERAGE_TITLES, Average, Averaging, Development
+from app.studies.reserves.selections.fields import AVERAGE_TITLES, Average, Averaging, Development
 
 AVERAGES = {
     "volume": patterns.volume_weighted,

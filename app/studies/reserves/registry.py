@@ -9,8 +9,8 @@ from app.engines.reserving.triangles import Floats
 from app.resources import modules_of
 
 if TYPE_CHECKING:
+    from app.exhibits.build import Part
     from app.studies.reserves.analysis import Position
-    from app.studies.reserves.exhibits.tables import Part
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from app.exhibits.formats import long_date
+from app.wording import listed
 
 
 def month_of(day: date) -> int:
@@ -33,5 +34,4 @@ def month_end_name(month: int) -> str:
 
 
 def month_names(months: Sequence[int], most: int = 6) -> str:
-    names = ", ".join(map(month_name, months[:most]))
-    return names if len(months) <= most else f"{names} and {len(months) - most} more"
+    return listed(map(month_name, months), "", most)

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Request, Response
 from app.findings import InputError
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.services import durational
-from app.services.results import assumptions_of
-from app.services.studies import StudyView, get_study
+from app.services.studies.catalogue import StudyView, get_study
+from app.services.studies.results import assumptions_of
 from app.studies.durational.assumptions import Projection
 from app.web.forms import FormGroup, assumption_fields, build_form, in_the_forms_terms, read_form
 from app.web.menus import StudyPage

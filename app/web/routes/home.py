@@ -3,10 +3,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from app.http.dependencies import LARGEST_ID, Caller, Paging, Text
-from app.services import examples
-from app.services.companies import list_companies
+from app.services.company.statements import list_companies
 from app.services.paging import Window
-from app.services.studies import list_studies
+from app.services.studies.catalogue import list_studies
+from app.services.uploads import examples
 from app.web.menus import NavigationLink
 from app.web.pages import redirect, render
 
@@ -39,7 +39,9 @@ def studies(
     request: Request, context: Caller, window: Paging, search: Text = "", kind: Text = "", archived: bool = False
 ) -> Response:
     page = list_studies(context, window, kind=kind, search=search, archived=archived)
-    return render(request, context, "studies.html", studies=page, search=search, chosen_kind=kind, archived=archived)
+    return render(
+        request, context, "studies/list.html", studies=page, search=search, chosen_kind=kind, archived=archived
+    )
 
 
 @router.post("/examples/{name}")

@@ -1,7 +1,7 @@
 from fastapi import APIRouter, Request, Response
 
 from app.http.dependencies import Caller, Id
-from app.services import jobs
+from app.services.jobs import queue
 from app.web.pages import redirect, render
 
 router = APIRouter()
@@ -9,7 +9,7 @@ router = APIRouter()
 
 @router.get("/jobs/{job_id}")
 def job(request: Request, context: Caller, job_id: Id) -> Response:
-    view = jobs.get_job(context, job_id)
+    view = queue.get_job(context, job_id)
     if view.state == "done" and "page" in view.outcome:
         return redirect(str(view.outcome["page"]))
     return render(request, context, "job.html", job=view)
@@ -17,5 +17,5 @@ def job(request: Request, context: Caller, job_id: Id) -> Response:
 
 @router.post("/jobs/{job_id}/cancel")
 def cancel_job(context: Caller, job_id: Id) -> Response:
-    jobs.cancel_job(context, job_id)
+    queue.cancel_job(context, job_id)
     return redirect(f"/jobs/{job_id}")

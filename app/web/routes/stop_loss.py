@@ -7,7 +7,8 @@ from fastapi import APIRouter, File, Form, Request, Response, UploadFile
 from app.findings import InputError
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.http.files import given_files
-from app.services import revisions, stop_loss
+from app.services import stop_loss
+from app.services.studies import revisions
 from app.studies.stop_loss.assumptions import LagBasis
 from app.studies.stop_loss.tables import Coverage
 from app.web.menus import StudyPage

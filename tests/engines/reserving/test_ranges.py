@@ -6,7 +6,7 @@ from scipy import stats
 
 from app.engines.reserving import bootstrap, diagnostics, patterns
 from app.engines.reserving.distributions import Reserve
-from app.studies.reserves.book import assemble_book
+from app.studies.reserves.data.book import assemble_book
 from tests.support.books import sample
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from app.studies.reserves import industry
+from app.studies.reserves.data import industry
 from tests.support.books import finding, reviewed, triangles
 
 pytestmark = pytest.mark.filterwarnings("ignore")

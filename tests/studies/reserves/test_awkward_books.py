@@ -7,7 +7,7 @@ import pytest
 from app.data.dataset import Dataset
 from app.data.statements import PRIOR, StatementValue
 from app.findings import InputError
-from app.studies.reserves.book import assemble_book
+from app.studies.reserves.data.book import assemble_book
 from tests.support.books import finding, ham, reviewed, triangles
 
 PAID = [[100, 150, 180], [200, 300], [400]]  # factors 1.5 and 1.2: ultimates 180, 360 and 720

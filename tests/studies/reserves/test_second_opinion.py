@@ -6,8 +6,8 @@ import pytest
 
 from app.data.dataset import Dataset
 from app.studies.reserves.analysis import analyse
-from app.studies.reserves.book import assemble_book
-from app.studies.reserves.second_opinion import SecondOpinion
+from app.studies.reserves.answer.second_opinion import SecondOpinion
+from app.studies.reserves.data.book import assemble_book
 from tests.support.books import finding, ham, reviewed, triangles
 
 PAID = [[100, 150, 180], [200, 300], [400]]  # factors 1.5 and 1.2: a reserve of 380 on 880 paid

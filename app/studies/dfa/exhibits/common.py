@@ -66,7 +66,7 @@ def unseen_chance(trials: int) -> str:
 def no_ceded_ratio(setup: Setup) -> list[str]:
     """Why the company has no ceded loss ratio, if its treaties are the cause."""
     lines = [setup.line_titles[at] for at in covered_for_nothing(setup.model)]
-    why = f"Covers protect lines that cede no premium for them ({listed(lines, 3)})"
+    why = f"Covers protect lines that cede no premium for them ({listed(lines, most=3)})"
     return [f"{why}, so the company's ceded loss ratio is undefined."] if lines else []
 
 

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
+from app import wording
 from app.data.dataset import Dataset
 from app.data.tables import Table
 from app.engines.dfa.model import AGES, Floats, Integers
@@ -14,13 +16,11 @@ from app.studies.dfa.assumptions import DfaAssumptions
 
 BLANK = -1
 
+listed = partial(wording.listed, last="", most=12)
+
 
 def folded(name: str) -> str:
     return re.sub(r"[\s_]+", " ", name).strip().casefold()
-
-
-def listed(names: Sequence[object], most: int = 12) -> str:
-    return ", ".join(map(str, names[:most])) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def refusal(path: str, message: str, remedy: str) -> InputError:

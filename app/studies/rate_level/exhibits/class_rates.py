@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from app.engines.rate_level.classes import PARTS, REVIEW_PART, RatingClass
+from app.exhibits.build import Part
 from app.exhibits.formulas import safe_key
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
@@ -10,8 +11,9 @@ from app.studies.rate_level.class_book import ClassBook, class_key
 from app.studies.rate_level.exhibits.expenses import minimum_cell
 from app.studies.rate_level.exhibits.indication import PERMISSIBLE
 from app.studies.rate_level.exhibits.pure_premiums import SECTION, in_order, pure_premium_exhibits
-from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Part, Sheet, amount, factor, text
-from app.studies.rate_level.names import listed, title, words
+from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Sheet, amount, factor, text
+from app.studies.rate_level.names import title, words
+from app.wording import listed
 
 _CENTS = "amount:2"
 
@@ -26,7 +28,9 @@ def class_rates_part(analysis: Analysis) -> Part:
 
 def _caution(book: ClassBook) -> str | None:
     unbalanced = [words(group) for group, each in book.found.groups.items() if not each.balanced]
-    return f"The rates do not balance to the indicated change for {listed(unbalanced)}." if unbalanced else None
+    return (
+        f"The rates do not balance to the indicated change for {listed(unbalanced, most=None)}." if unbalanced else None
+    )
 
 
 def _rates(analysis: Analysis, book: ClassBook) -> Exhibit:

@@ -2,12 +2,13 @@
 
 from app.engines.rate_level.curves import Curve, FitError, weights
 from app.engines.rate_level.development import PREMIUM, beyond, owner_of, policy_year_of
+from app.exhibits.build import Part
 from app.exhibits.charts import in_workbook
 from app.exhibits.formulas import table_cell
 from app.exhibits.model import Chart, Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.exhibits.plots import Series, points_and_curves
-from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Part, Pick, Sheet, added, amount, factor, rounder
+from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Pick, Sheet, added, amount, factor, rounder
 from app.studies.rate_level.names import link_name, measure_title
 from app.studies.rate_level.wording import curve_in_words
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from app.engines.rate_level.classes import minimum_premium
+from app.exhibits.build import Part
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.assumptions import MinimumPremium, Provisions
-from app.studies.rate_level.exhibits.sheet import Cell, Part, Sheet, amount, factor, rounder
+from app.studies.rate_level.exhibits.sheet import Cell, Sheet, amount, factor, rounder
 
 SECTION = "Expenses"
 LAE = "[$expenses.proposed.of_loss.loss_adjustment_expense]"

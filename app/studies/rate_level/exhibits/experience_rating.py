@@ -2,9 +2,10 @@
 
 from app.data.tables import Table
 from app.engines.rate_level.groups import expected_loss_rate_factor
+from app.exhibits.build import Part
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
-from app.studies.rate_level.exhibits.sheet import Cell, Part, Pick, Sheet, added, amount, factor, rounder
+from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, added, amount, factor, rounder
 from app.studies.rate_level.industry_groups import Groups, premium_in
 from app.studies.rate_level.names import repeated, title
 from app.studies.rate_level.tables import EXPECTED_LOSS_RATE_INPUTS

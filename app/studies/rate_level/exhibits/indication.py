@@ -3,10 +3,11 @@
 import statistics
 
 from app.exhibits import charts
+from app.exhibits.build import Part
 from app.exhibits.formats import long_date
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
-from app.studies.rate_level.exhibits.sheet import Cell, Part, Pick, Sheet, added, factor, rounder
+from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, added, factor, rounder
 from app.studies.rate_level.industry_groups import Groups
 from app.studies.rate_level.names import title, words
 from app.studies.rate_level.wording import loss_costs_name, rates_name

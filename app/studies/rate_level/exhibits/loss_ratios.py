@@ -5,10 +5,11 @@ from dataclasses import asdict
 
 from app.engines.rate_level.development import PREMIUM
 from app.exhibits import charts
+from app.exhibits.build import Part
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.exhibits.expenses import LAE
-from app.studies.rate_level.exhibits.sheet import Cell, Part, Pick, Sheet, added, amount, factor, rounder
+from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, added, amount, factor, rounder
 from app.studies.rate_level.inputs import adjustment_columns
 from app.studies.rate_level.names import title
 

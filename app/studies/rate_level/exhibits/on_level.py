@@ -5,10 +5,11 @@ from datetime import date
 
 from app.engines.rate_level.development import PREMIUM
 from app.engines.rate_level.on_level import Change, Level, OnLevel, between, in_force, losses_before, months_from
+from app.exhibits.build import Part
 from app.exhibits.formulas import table_cell
 from app.exhibits.model import Column, Exhibit
 from app.studies.rate_level.analysis import Analysis
-from app.studies.rate_level.exhibits.sheet import Cell, Part, Pick, Sheet, amount, factor, rounder, text
+from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, amount, factor, rounder, text
 from app.studies.rate_level.names import title, words
 
 SECTION = "On-level factors"

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 
 from app.engines.rate_level import irr
 from app.exhibits import charts
+from app.exhibits.build import Part
 from app.exhibits.formats import show
 from app.exhibits.formulas import table_cell
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.assumptions import Provisions
-from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Part, Sheet, added, amount, rounder
+from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Sheet, added, amount, rounder
 from app.studies.rate_level.rate_of_return import Return
 
 SECTION = "Rate of return"

@@ -2,10 +2,11 @@
 
 from app.data.tables import Table
 from app.engines.rate_level.expenses import limited_development_factor
+from app.exhibits.build import Part
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.exhibits.expenses import ASSESSMENT, LAE
-from app.studies.rate_level.exhibits.sheet import Cell, Part, Pick, Sheet, amount, factor, rounder
+from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, amount, factor, rounder
 
 SECTION = "Retrospective rating"
 

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from app.exhibits import charts
+from app.exhibits.build import Part
 from app.exhibits.charts import in_workbook
 from app.exhibits.model import Chart, Column, Exhibit
 from app.studies.rate_level.analysis import Analysis
-from app.studies.rate_level.exhibits.sheet import Cell, Part, Sheet, factor
+from app.studies.rate_level.exhibits.sheet import Cell, Sheet, factor
 from app.studies.rate_level.sensitivity import Trial, other_choices
 
 SECTION = "Sensitivity"

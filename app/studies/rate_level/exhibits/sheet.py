@@ -1,13 +1,13 @@
 """Lays out one exhibit, row by row, with the filing's rounding in its formulas and its selections marked."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from app.engines.rate_level.rounding import COEFFICIENT_PLACES, FACTOR_PLACES
 from app.exhibits.formats import show
 from app.exhibits.formulas import table_cell
-from app.exhibits.model import Chart, Column, Exhibit, Mark, Row, Value
+from app.exhibits.model import Column, Exhibit, Mark, Row, Value
 from app.studies.rate_level import selections
 from app.studies.rate_level.analysis import Analysis
 
@@ -25,12 +25,6 @@ class Pick:
 
 # A bare value takes its column's formula; a pair is a value and its own formula.
 Cell = Value | tuple[Value, str] | Pick
-
-
-@dataclass
-class Part:
-    exhibits: list[Exhibit] = field(default_factory=list)
-    charts: list[Chart] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 from app.engines.rate_level.trend import exponential_fit, trend_period
+from app.exhibits.build import Part
 from app.exhibits.charts import in_workbook
 from app.exhibits.formats import long_date
 from app.exhibits.model import Chart, Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.exhibits.plots import Series, points_and_curves
-from app.studies.rate_level.exhibits.sheet import Cell, Part, Pick, Sheet, amount, factor, rounder
+from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, amount, factor, rounder
 from app.studies.rate_level.inputs import FREQUENCY
 from app.studies.rate_level.names import title
 from app.studies.rate_level.wording import as_change

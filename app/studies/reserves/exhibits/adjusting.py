@@ -6,12 +6,12 @@ from math import isnan
 import numpy as np
 
 from app.engines.reserving.triangles import Floats
-from app.exhibits.build import ratio
+from app.exhibits.build import Part, ratio
 from app.exhibits.model import Column, Exhibit, Row, Selection
 from app.studies.reserves.analysis import Position, Review
-from app.studies.reserves.book import Book, amount_of
+from app.studies.reserves.data.book import Book, amount_of
 from app.studies.reserves.exhibits.payout import SECTION
-from app.studies.reserves.exhibits.tables import Part, data_triangle, sum_of
+from app.studies.reserves.exhibits.tables import data_triangle, sum_of
 
 _METHOD = (
     "Adjusting expense. Expense paid in the latest calendar years is divided by losses paid (paid-to-paid), or by the "

@@ -4,13 +4,13 @@ import numpy as np
 
 from app.engines.reserving.triangles import Floats, divide, increments
 from app.exhibits import charts
-from app.exhibits.build import ratio
+from app.exhibits.build import Part, ratio
 from app.exhibits.model import Exhibit
 from app.studies.reserves.analysis import Review
-from app.studies.reserves.book import Book, unit_size
+from app.studies.reserves.data.book import Book, unit_size
+from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.tables import (
     Figures,
-    Part,
     by_origin,
     data_triangle,
     derived_triangle,
@@ -21,8 +21,7 @@ from app.studies.reserves.exhibits.tables import (
     times_unit,
 )
 from app.studies.reserves.exhibits.triangle_charts import by_age_chart
-from app.studies.reserves.keeping import kept
-from app.studies.reserves.wording import capital
+from app.wording import capital
 
 SECTION = "Claim counts"
 _COUNTS = {"claims_reported": "Claims reported", "claims_outstanding": "Claims open", "claims_closed": "Claims closed"}

@@ -6,17 +6,17 @@ from app.data.statements import origin_period
 from app.engines.reserving.trends import exponential_trend
 from app.engines.reserving.triangles import Floats, divide
 from app.exhibits import charts
-from app.exhibits.build import ratio
+from app.exhibits.build import Part, ratio
 from app.exhibits.model import Exhibit, Row
 from app.studies.reserves.analysis import CountsAndAverages, Review
-from app.studies.reserves.book import Book, unit_size
+from app.studies.reserves.data.book import Book, unit_size
+from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits import development
 from app.studies.reserves.exhibits.claims import SECTION
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.factors import factor_selection
 from app.studies.reserves.exhibits.tables import (
     Figures,
-    Part,
     by_origin,
     derived_triangle,
     figures,
@@ -28,9 +28,8 @@ from app.studies.reserves.exhibits.tables import (
     times_unit,
     total,
 )
-from app.studies.reserves.keeping import kept
 from app.studies.reserves.projection import Projection
-from app.studies.reserves.wording import capital
+from app.wording import capital
 
 _METHOD = (
     "Counts and averages. Reported claims and the paid amount per reported claim are each developed (by simple "

@@ -10,15 +10,17 @@ from app.data.statements import line_title
 from app.engines.reserving import patterns, tails
 from app.engines.reserving.triangles import Floats
 from app.exhibits import charts
+from app.exhibits.build import Part
 from app.exhibits.model import Column, Exhibit, Row, Selection
 from app.findings import Finding
-from app.studies.reserves import industry
-from app.studies.reserves.book import Book
-from app.studies.reserves.choices import TAIL_TITLES, ExcludedDiagonal, ExcludedRatio
-from app.studies.reserves.exhibits.tables import Part, by_origin, cells_where, figures, rows_of, triangle_rows
+from app.studies.reserves.answer.wording import finding_on, origin_title
+from app.studies.reserves.data import industry
+from app.studies.reserves.data.book import Book
+from app.studies.reserves.exhibits.tables import by_origin, cells_where, figures, rows_of, triangle_rows
 from app.studies.reserves.projection import Projection, Rule
-from app.studies.reserves.selecting import excluded_by, exclusions
-from app.studies.reserves.wording import finding_on, listed, origin_title
+from app.studies.reserves.selections.fields import TAIL_TITLES, ExcludedDiagonal, ExcludedRatio
+from app.studies.reserves.selections.patterns import excluded_by, exclusions
+from app.wording import listed
 
 _ALWAYS_SHOWN = {
     "volume": (Rule("simple"), Rule(), Rule("volume", 5), Rule("volume", 3)),

@@ -12,16 +12,17 @@ from app.engines.reserving.distributions import STANDARD, Reserve
 from app.engines.reserving.remembering import remembered
 from app.engines.reserving.triangles import Floats, Mask
 from app.exhibits import charts
-from app.exhibits.build import ratio
+from app.exhibits.build import Part, ratio
 from app.exhibits.model import Chart, Column, Exhibit, Row
 from app.findings import Finding
 from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.answer.wording import finding_on
+from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.factors import step_titles
-from app.studies.reserves.exhibits.tables import Figures, Part, by_origin, figures, total
-from app.studies.reserves.keeping import kept
+from app.studies.reserves.exhibits.tables import Figures, by_origin, figures, total
 from app.studies.reserves.projection import Projection
-from app.studies.reserves.wording import capital, finding_on, listed
+from app.wording import capital, listed
 
 SECTION = "Model ranges"
 LEVELS = {"p5": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "p99": 0.99}

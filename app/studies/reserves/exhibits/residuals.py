@@ -8,15 +8,17 @@ import numpy as np
 
 from app.engines.reserving import diagnostics, patterns
 from app.exhibits import charts
+from app.exhibits.build import Part
 from app.exhibits.model import Chart, Column, Exhibit, Row, plain
 from app.findings import Finding
 from app.studies.reserves.analysis import Position, Review
-from app.studies.reserves.book import Book
+from app.studies.reserves.answer.wording import finding_on, origin_title
+from app.studies.reserves.data.book import Book
 from app.studies.reserves.exhibits.factors import step_titles
-from app.studies.reserves.exhibits.tables import Part, triangle_rows
+from app.studies.reserves.exhibits.tables import triangle_rows
 from app.studies.reserves.projection import Projection
-from app.studies.reserves.selecting import ratio_ends
-from app.studies.reserves.wording import capital, finding_on, listed, origin_title
+from app.studies.reserves.selections.patterns import ratio_ends
+from app.wording import capital, listed
 
 SECTION = "Residuals and tests"
 SIGNIFICANT = 1.96

@@ -7,14 +7,16 @@ import numpy as np
 
 from app.engines.reserving.triangles import Floats
 from app.exhibits import charts
+from app.exhibits.build import Part
 from app.exhibits.model import Exhibit, Selection
 from app.findings import Finding
 from app.studies.reserves.analysis import Position
-from app.studies.reserves.choices import STARTING_WEIGHTS
-from app.studies.reserves.exhibits.tables import Figures, Part, by_origin, figures, latest_of, total
-from app.studies.reserves.keeping import kept
+from app.studies.reserves.answer.wording import finding_on
+from app.studies.reserves.data.book_cache import kept
+from app.studies.reserves.exhibits.tables import Figures, by_origin, figures, latest_of, total
 from app.studies.reserves.registry import Method, methods
-from app.studies.reserves.wording import capital, finding_on, listed
+from app.studies.reserves.selections.fields import STARTING_WEIGHTS
+from app.wording import capital, listed
 
 
 def section_of(position: Position) -> str:

@@ -1,7 +1,7 @@
 """The two shapes that the review's exhibits take: a table by origin, and a triangle."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import groupby
 from math import isnan
 from typing import Any
@@ -11,33 +11,10 @@ import numpy as np
 from app.engines.reserving.triangles import Floats, divide, latest_index
 from app.exhibits.build import total_row
 from app.exhibits.formulas import statement_cell
-from app.exhibits.model import Chart, Column, Exhibit, Row, Selection
-from app.findings import Finding
-from app.studies.reserves.book import Book, Source, unit_size
+from app.exhibits.model import Column, Exhibit, Row
+from app.studies.reserves.answer.wording import origin_title
+from app.studies.reserves.data.book import Book, Source, unit_size
 from app.studies.reserves.projection import Triangle
-from app.studies.reserves.wording import origin_title
-
-
-@dataclass
-class Part:
-    """What one subject adds to the result."""
-
-    exhibits: list[Exhibit] = field(default_factory=list)
-    charts: list[Chart] = field(default_factory=list)
-    summary: dict[str, Any] = field(default_factory=dict)
-    methods: list[str] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
-    selections: list[Selection] = field(default_factory=list)
-
-    def add(self, *others: "Part") -> "Part":
-        for other in others:
-            self.exhibits += other.exhibits
-            self.charts += other.charts
-            self.summary |= other.summary
-            self.methods += other.methods
-            self.findings += other.findings
-            self.selections += other.selections
-        return self
 
 
 @dataclass(frozen=True)

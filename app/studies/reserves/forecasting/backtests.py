@@ -12,9 +12,9 @@ from app.data.statements import Statement
 from app.engines.reserving.backtest import trials_by_method
 from app.engines.reserving.scoring import Trials
 from app.findings import InputError
+from app.studies.reserves.data.recipes import Basis
 from app.studies.reserves.forecasting.outcomes import Outcome, outcome_of, with_hindsight
 from app.studies.reserves.forecasting.subjects import batches, leading_basis
-from app.studies.reserves.recipes import Basis
 
 METHOD_TITLES = {
     "calibrated": "Calibrated",

@@ -9,9 +9,9 @@ import numpy as np
 from app.data.statements import Statement, evaluation_at
 from app.engines.reserving.triangles import Floats, Indices
 from app.findings import InputError
-from app.studies.reserves.book import Book, amount_of, assemble_book
+from app.studies.reserves.data.book import Book, amount_of, assemble_book
+from app.studies.reserves.data.recipes import Basis
 from app.studies.reserves.forecasting.subjects import Subject, subject_of, whole_book
-from app.studies.reserves.recipes import Basis
 
 
 @dataclass(frozen=True, eq=False)

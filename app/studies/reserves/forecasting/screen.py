@@ -17,7 +17,7 @@ from app.engines.reserving.scoring import HIGH, LOW
 from app.exhibits.build import ratio
 from app.exhibits.statements import month_title
 from app.findings import InputError
-from app.studies.reserves.book import Book, assemble_book
+from app.studies.reserves.data.book import Book, assemble_book
 from app.studies.reserves.forecasting.subjects import Subject, batches, subject_of, whole_book
 
 _BOOKS_AT_ONCE = 1000

@@ -11,9 +11,9 @@ from app.data.statements import Statement
 from app.engines.reserving.calibrated.experience import Experience
 from app.engines.reserving.triangles import Floats, Indices, Mask, latest_index
 from app.findings import InputError
-from app.studies.reserves.book import Book, assemble_book
-from app.studies.reserves.recipes import Basis
-from app.studies.reserves.wording import listed
+from app.studies.reserves.data.book import Book, assemble_book
+from app.studies.reserves.data.recipes import Basis
+from app.wording import listed
 
 _LARGEST_BATCH = 200_000  # cells, so that memory stays flat however many books there are
 _COMPENSATION = re.compile(

@@ -6,12 +6,13 @@ import numpy as np
 
 from app.engines.reserving import methods
 from app.engines.reserving.triangles import Floats, divide
+from app.exhibits.build import Part
 from app.studies.reserves.analysis import Position
 from app.studies.reserves.exhibits.development import ultimate_key
 from app.studies.reserves.exhibits.selection import section_of
-from app.studies.reserves.exhibits.tables import Part, by_origin, figures, latest_of
+from app.studies.reserves.exhibits.tables import by_origin, figures, latest_of
 from app.studies.reserves.registry import Method
-from app.studies.reserves.wording import capital
+from app.wording import capital
 
 _CASE_OUTSTANDING = (
     "Case outstanding. Case reserves are multiplied by the ratio of unpaid to case reserves that the selected paid and "

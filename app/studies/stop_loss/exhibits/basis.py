@@ -10,6 +10,7 @@ from app.exhibits.model import Column, Exhibit, Mark, Row
 from app.studies.stop_loss.book import Book, Entry, by_year, position_of
 from app.studies.stop_loss.exhibits.references import TERM, lag, uncollected
 from app.studies.stop_loss.patterns import Pattern
+from app.wording import capital
 
 _INITIALS = {"tpa", "mgu", "mga", "ulae", "alae", "lae"}
 _LOADS_RATIO = "[expense_loads!share@loss_ratio]"
@@ -17,7 +18,7 @@ _LOADS_RATIO = "[expense_loads!share@loss_ratio]"
 
 def _load_title(name: str) -> str:
     words = " ".join(word.upper() if word in _INITIALS else word for word in name.split("_"))
-    return words[:1].upper() + words[1:]
+    return capital(words)
 
 
 def expense_loads(book: Book) -> Exhibit:

@@ -1,0 +1,1 @@
+"""Users, sign-in, workspaces and the audit trail."""

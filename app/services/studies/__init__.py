@@ -1,0 +1,1 @@
+"""What every kind of study shares: revisions, results, data and sign-off."""

@@ -1,0 +1,1 @@
+"""What the actuary selects, and the patterns that follow from it."""

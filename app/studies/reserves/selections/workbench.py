@@ -1,0 +1,243 @@
+"""What the selection screens show: one triangle's choices of factor, and one basis's choices of method."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, Field
+
+from app.engines.reserving import diagnostics, patterns
+from app.exhibits.model import plain
+from app.findings import InputError
+from app.studies.reserves.analysis import Position, Review
+from app.studies.reserves.data.recipes import Basis
+from app.studies.reserves.exhibits.factors import left_out, step_titles
+from app.studies.reserves.exhibits.selection import methods_run
+from app.studies.reserves.methods.expected import exposure_of, loss_ratios, starting_ratio
+from app.studies.reserves.projection import Projection, Rule, Tail, starting_tail
+from app.studies.reserves.registry import methods
+from app.studies.reserves.selections.fields import TAIL_TITLES, Averaging, BasisChoices, Development
+from app.studies.reserves.selections.patterns import ratio_ends, select_tail
+from app.wording import capital
+
+TriangleName = Literal[
+    "net_paid",
+    "net_incurred",
+    "gross_paid",
+    "gross_incurred",
+    "ceded_paid",
+    "ceded_incurred",
+    "claims_reported",
+    "paid_per_claim",
+]
+Figure = Annotated[float | None, BeforeValidator(plain)]
+_MENU = (
+    Rule(),
+    Rule("volume", 5),
+    Rule("volume", 3),
+    Rule("simple"),
+    Rule("simple", 5),
+    Rule("simple", 3),
+    Rule("simple", 5, True),
+    Rule("geometric"),
+    Rule("median"),
+)
+
+
+class RatioCell(BaseModel):
+    age: int = Field(description="In months, at the start of the ratio.")
+    ratio: Figure
+    residual: Figure = Field(description="Its distance from the volume-weighted factor, in standard deviations.")
+    excluded_by: Literal["ratio", "diagonal"] | None
+    left_out: str | None = Field(description="Why it is not in the selected average.")
+
+
+class Diagonal(BaseModel):
+    year: int
+    month: int | None = Field(description="Given where a year has several diagonals.")
+    excluded: bool
+
+
+class AverageLine(BaseModel):
+    title: str
+    rule: Averaging
+    factors: list[Figure]
+    selected: list[bool]
+
+
+class TailOption(BaseModel):
+    method: str
+    title: str
+    factor: Figure
+
+
+class FactorSheet(BaseModel):
+    """Lists run over the ages at which ratios start; `selected` and `to_ultimate` end with the tail."""
+
+    triangle: TriangleName
+    title: str
+    triangles: dict[str, str] = Field(description="The title of each triangle that can be selected on, by name.")
+    ages: list[int]
+    steps: list[str]
+    ratios: dict[str, list[RatioCell | None]] = Field(description="By origin; null where there is no pair.")
+    diagonals: list[Diagonal]
+    averages: list[AverageLine]
+    selected: list[Figure]
+    to_ultimate: list[Figure]
+    tails: list[TailOption] = Field(description="What each method would give, with the tail's present settings.")
+    choices: Development
+
+
+class MethodLine(BaseModel):
+    key: str
+    title: str
+    family: str
+    variant: str
+    needs: str
+    on_request: bool = Field(description="Whether it runs only with a weight or in `also_run`.")
+    ultimates: list[Figure] | None = Field(description="By origin; null if it was not run or the data lacks its needs.")
+    total: Figure
+    reserve: Figure = Field(description="What it alone would leave unpaid, for the earned part.")
+
+
+class MethodSheet(BaseModel):
+    """Lists run over the origins."""
+
+    basis: Basis
+    bases: list[Basis]
+    origins: list[str]
+    methods: list[MethodLine]
+    selected: list[Figure]
+    selected_total: Figure
+    carried_total: Figure
+    exposure: Literal["premium", "exposure"] | None = Field(description="What an expected loss ratio multiplies.")
+    starting_loss_ratio: Figure
+    loss_ratios: list[Figure]
+    choices: BasisChoices
+
+
+def projections_of(review: Review) -> dict[str, tuple[str, Projection]]:
+    """Each triangle that takes selections, by name, with its title."""
+    found = {
+        f"{basis}_{measure}": (f"{capital(basis)} {measure}", projection)
+        for basis, position in review.positions.items()
+        for measure, projection in position.projections.items()
+    }
+    if review.claims:
+        found["claims_reported"] = "Claims reported", review.claims
+    if review.counts_and_averages:
+        found["paid_per_claim"] = "Paid per reported claim", review.counts_and_averages.average_paid
+    return found
+
+
+def factor_sheet(review: Review, name: str) -> FactorSheet:
+    every = projections_of(review)
+    title, projection = every[name]
+    triangle, pattern, choices = projection.triangle, projection.pattern, projection.choices
+    typed = [age in choices.ages and choices.ages[age].factor is not None for age in triangle.ages[:-1]]
+    averages = [
+        AverageLine(
+            title=rule.title,
+            rule=Averaging(**rule._asdict()),
+            factors=rule.apply(triangle, pattern.kept)[1].tolist(),
+            selected=[own == rule and not is_typed for own, is_typed in zip(pattern.rules, typed, strict=True)],
+        )
+        for rule in dict.fromkeys((*_MENU, Rule.of(choices), *pattern.rules))
+    ]
+    return FactorSheet.model_validate(
+        {
+            "triangle": name,
+            "title": title,
+            "triangles": {key: each for key, (each, _) in every.items()},
+            "ages": triangle.ages[:-1],
+            "steps": step_titles(projection),
+            "ratios": _ratios(review, projection),
+            "diagonals": _diagonals(review, projection),
+            "averages": averages,
+            "selected": [*pattern.factors.tolist(), projection.tail.factor],
+            "to_ultimate": projection.to_ultimate.tolist(),
+            "tails": _tails(review, name, projection),
+            "choices": choices,
+        }
+    )
+
+
+def _ratios(review: Review, projection: Projection) -> dict[str, list[RatioCell | None]]:
+    book, triangle, kept = review.book, projection.triangle, projection.pattern.kept
+    ratios, reasons = patterns.link_ratios(triangle.values).tolist(), left_out(book, projection)
+    residuals = diagnostics.residuals(triangle.values, kept, projection.variances).tolist()
+    singly = {(each.origin, each.age) for each in projection.choices.excluded_ratios}
+    rows: dict[str, list[RatioCell | None]] = {}
+    for origin, at in np.argwhere(triangle.pairs).tolist():
+        label, age = book.origins[origin], triangle.ages[at]
+        rows.setdefault(label, [None] * len(projection.pattern.factors))[at] = RatioCell(
+            age=age,
+            ratio=ratios[origin][at],
+            residual=residuals[origin][at],
+            excluded_by=None if kept[origin, at] else "ratio" if (label, age) in singly else "diagonal",
+            left_out=reasons.get((origin, at)),
+        )
+    return rows
+
+
+def _diagonals(review: Review, projection: Projection) -> list[Diagonal]:
+    ends = [
+        divmod(end, 12)
+        for end in np.unique(ratio_ends(review.book, projection.triangle)[projection.triangle.pairs]).tolist()
+    ]
+    yearly, excluded = len(dict(ends)) == len(ends), projection.choices.excluded_diagonals
+    return [
+        Diagonal(
+            year=year,
+            month=None if yearly else month + 1,
+            excluded=any(each.year == year and each.month in (None, month + 1) for each in excluded),
+        )
+        for year, month in ends
+    ]
+
+
+def _tails(review: Review, name: str, projection: Projection) -> list[TailOption]:
+    position = next((each for each in review.positions.values() if projection in each.projections.values()), None)
+    starting, title = (
+        starting_tail(projection.triangle, position.carried) if position else Tail(),
+        TAIL_TITLES["carried"],
+    )
+    if name == "paid_per_claim" and review.counts_and_averages:
+        starting, title = review.counts_and_averages.position.projections["paid"].tail, "That of paid losses"
+    elif starting.origin is None:
+        title = "None"
+    options = [TailOption(method="carried", title=title, factor=starting.factor)]
+    for method in ("exponential", "inverse_power", "weibull", "bondy", "industry"):
+        choice = projection.choices.tail.model_copy(update={"method": method})
+        try:
+            factor = select_tail(review.book, projection.triangle, projection.pattern, choice, projection.path).factor
+        except InputError:
+            factor = np.nan
+        if not (method == "industry" and name == "claims_reported"):
+            options.append(TailOption(method=method, title=TAIL_TITLES[method], factor=factor))
+    return options
+
+
+def method_sheet(review: Review, position: Position) -> MethodSheet:
+    run, lines = {method.key for method in methods_run(position, True)}, []
+    for key, method in methods().items():
+        ultimates = position.estimate(key) if key in run else None
+        described = {
+            name: getattr(method, name) for name in ("key", "title", "family", "variant", "needs", "on_request")
+        }
+        by_origin, total = (None, None) if ultimates is None else (ultimates.tolist(), ultimates.sum())
+        reserve = None if ultimates is None else position.reserve_for(ultimates * position.earned)
+        lines.append(MethodLine(**described, ultimates=by_origin, total=total, reserve=reserve))
+    exposure, selected = exposure_of(position), np.asarray(position.selected)
+    return MethodSheet(
+        basis=position.basis,
+        bases=[basis for basis, each in review.positions.items() if each.projections],
+        origins=list(review.book.origins),
+        methods=lines,
+        selected=selected.tolist(),
+        selected_total=selected.sum(),
+        carried_total=position.carried.latest.sum() if position.carried else None,
+        exposure=None if exposure is None else "exposure" if exposure.name == "exposure" else "premium",
+        starting_loss_ratio=starting_ratio(position, exposure) if exposure else None,
+        loss_ratios=loss_ratios(position, exposure).tolist() if exposure else [],
+        choices=position.choices,
+    )

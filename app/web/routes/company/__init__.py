@@ -1,0 +1,1 @@
+"""Companies, their statements and the company review."""

@@ -1,0 +1,1 @@
+"""The reserve review and the industry screen."""

@@ -1,0 +1,109 @@
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Request, Response
+
+from app.findings import InputError
+from app.http.dependencies import Caller, Id, OpenStudy
+from app.services.reserves import selection_edits
+from app.services.reserves.selection_edits import OpenTriangle
+from app.studies.reserves.data import industry
+from app.studies.reserves.selections.fields import (
+    AVERAGE_TITLES,
+    Averaging,
+    ExcludedDiagonal,
+    ExcludedRatio,
+    TailChoice,
+)
+from app.studies.reserves.selections.workbench import TriangleName
+from app.web.menus import StudyPage
+from app.web.pages import GivenEdit, GivenForm, redirect
+from app.web.routes.reserves.workbench import back_to, render_sheet
+from app.web.typed import model_from, number_in
+
+router = APIRouter()
+STUDY_PAGES = [StudyPage("factors", "Factors and tails", ("reserves",), order=10)]
+_FACTORS = "/studies/{study_id}/factors/{triangle}"
+
+
+def _open(context: Caller, study_id: Id, triangle: TriangleName, edit: GivenEdit) -> OpenTriangle:
+    return selection_edits.open_triangle(context, study_id, triangle, edit)
+
+
+Opened = Annotated[OpenTriangle, Depends(_open)]
+
+
+def _back(opened: OpenTriangle, triangle: str, form: dict[str, str]) -> Response:
+    return back_to(f"/studies/{opened.study.id}/factors", triangle, form)
+
+
+@router.get("/studies/{study_id}/factors")
+@router.get(_FACTORS)
+def factors(request: Request, context: Caller, study: OpenStudy, triangle: TriangleName | None = None) -> Response:
+    sheet = partial(selection_edits.factor_sheet, context, study, triangle)
+    shown = {"averages": AVERAGE_TITLES, "industry_lines": industry.LINES}
+    return render_sheet(request, context, study, "reserves/factors.html", sheet, **shown)
+
+
+@router.post("/studies/{study_id}/undefined-factors")
+def fill_undefined(context: Caller, study_id: Id, edit: GivenEdit) -> Response:
+    selection_edits.fill_undefined(context, study_id, edit)
+    return redirect(f"/studies/{study_id}")
+
+
+@router.post(f"{_FACTORS}/ratio")
+def exclude_ratio(opened: Opened, triangle: TriangleName, form: GivenForm, excluded: bool) -> Response:
+    origin, _, age = form.get("ratio", "").partition(":")
+    selection_edits.set_excluded(opened, model_from(ExcludedRatio, origin=origin, age=age), excluded)
+    return _back(opened, triangle, form)
+
+
+@router.post(f"{_FACTORS}/diagonal")
+def exclude_diagonal(opened: Opened, triangle: TriangleName, form: GivenForm, excluded: bool) -> Response:
+    year, _, month = form.get("diagonal", "").partition(":")
+    selection_edits.set_excluded(opened, model_from(ExcludedDiagonal, year=year, month=month), excluded)
+    return _back(opened, triangle, form)
+
+
+@router.post(f"{_FACTORS}/average")
+def select_average(opened: Opened, triangle: TriangleName, form: GivenForm) -> Response:
+    """A button in the table gives all four parts in `pick`; the form for any other average gives them apart."""
+    names = ("average", "latest", "drop_high_low", "age")
+    given = dict(zip(names, form["pick"].split(":"), strict=False)) if "pick" in form else form
+    rule = model_from(Averaging, **{name: given.get(name, "") for name in names[:-1]})
+    age = number_in(given, "age", "The age")
+    selection_edits.select_average(opened, rule, None if age is None else int(age))
+    return _back(opened, triangle, form)
+
+
+@router.post(f"{_FACTORS}/typed")
+def type_factors(opened: Opened, triangle: TriangleName, form: GivenForm) -> Response:
+    choices, changed = opened.projection.choices, {}
+    for age in opened.projection.triangle.ages[:-1]:
+        factor = _factor_in(form, f"typed.{age}", f"The factor at {opened.step(age)} months")
+        if f"typed.{age}" in form and factor != (choices.ages[age].factor if age in choices.ages else None):
+            changed[age] = factor
+    tail, factor = None, _factor_in(form, "typed.tail", "The tail")
+    if "typed.tail" in form and factor != choices.tail.factor:
+        tail = choices.tail.model_dump() | {"method": "carried", "factor": factor}
+    selection_edits.type_factors(opened, changed, tail)
+    return _back(opened, triangle, form)
+
+
+def _factor_in(form: dict[str, str], name: str, title: str) -> float | None:
+    factor = number_in(form, name, title)
+    if factor is not None and not 0 < factor <= 1e6:
+        message = f"{title} must be above zero and at most a million."
+        raise InputError.of("invalid-assumption", message, "Correct it, or leave it blank.", field=name)
+    return factor
+
+
+@router.post(f"{_FACTORS}/tail")
+def select_tail(opened: Opened, triangle: TriangleName, form: GivenForm) -> Response:
+    given: dict[str, Any] = {
+        name: form.get(name, "") for name in ("method", "fit_from", "periods", "bondy_exponent", "line")
+    }
+    if given["method"] == "constant":
+        given["factor"] = opened.projection.choices.tail.factor
+    selection_edits.select_tail(opened, model_from(TailChoice, **given).model_dump())
+    return _back(opened, triangle, form)
