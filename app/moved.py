@@ -60,6 +60,7 @@ MOVED = {
     "app.services.users": "app.services.accounts.users",
     "app.services.worker": "app.services.jobs.worker",
     "app.services.workspaces": "app.services.accounts.workspaces",
+    "app.studies.reserves.analysis": "app.studies.reserves.position",
     "app.studies.reserves.book": "app.studies.reserves.data.book",
     "app.studies.reserves.choices": "app.studies.reserves.selections.fields",
     "app.studies.reserves.choosing": "app.studies.reserves.data.lookup",

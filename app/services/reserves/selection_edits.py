@@ -13,10 +13,11 @@ from app.services.studies.catalogue import StudyView
 from app.services.studies.results import assumptions_of, dataset_of
 from app.services.studies.revisions import Edit
 from app.studies.assumptions import with_changes
-from app.studies.reserves.analysis import Position, Review, analyse
+from app.studies.reserves.analysis import analyse
 from app.studies.reserves.data.lookup import chosen_book
 from app.studies.reserves.data.recipes import Basis
 from app.studies.reserves.exhibits.factors import exclusion_title, step_titles
+from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection, Rule
 from app.studies.reserves.selections import workbench
 from app.studies.reserves.selections.fields import TAIL_TITLES, Averaging, ExcludedDiagonal, ExcludedRatio

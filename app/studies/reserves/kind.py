@@ -7,7 +7,7 @@ from app.exhibits.build import Part
 from app.exhibits.model import Result
 from app.findings import by_severity
 from app.studies.kind import StudyKind
-from app.studies.reserves.analysis import Review, analyse
+from app.studies.reserves.analysis import analyse
 from app.studies.reserves.answer import verdict
 from app.studies.reserves.answer.findings import review_findings, statement_findings
 from app.studies.reserves.answer.paragraphs import describe_methods
@@ -31,6 +31,7 @@ from app.studies.reserves.exhibits import (
     selection,
     shortcuts,
 )
+from app.studies.reserves.position import Review
 
 
 def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:

@@ -10,7 +10,6 @@ import numpy as np
 from app.exhibits.formats import show
 from app.findings import Finding, Severity
 from app.ingest.checks import check_statements
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.answer.verdict import has_plausible_tail, is_part_earned, methods_disagree, stale_origins
 from app.studies.reserves.answer.wording import date_of, finding_on, span
 from app.studies.reserves.assumptions import ReserveAssumptions
@@ -19,6 +18,7 @@ from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.factors import interpolation_key
+from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital, listed
 

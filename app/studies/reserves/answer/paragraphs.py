@@ -1,6 +1,6 @@
 """The paragraphs that say how the indication was reached."""
 
-from app.studies.reserves.analysis import Review
+from app.studies.reserves.position import Review
 
 _SCHEDULE_P = (
     "Data. Amounts are loss with defense and cost containment, without adjusting expense, in the units filed "

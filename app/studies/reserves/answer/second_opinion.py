@@ -8,8 +8,8 @@ from typing import Any
 from app.exhibits.formats import show
 from app.exhibits.model import KeyFigure
 from app.findings import Finding
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.answer.wording import amount_in_words, finding_on
+from app.studies.reserves.position import Position, Review
 from app.wording import capital, listed
 
 

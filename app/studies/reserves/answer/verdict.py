@@ -10,11 +10,11 @@ from app.data.statements import origin_period
 from app.exhibits.formats import show
 from app.exhibits.model import Exhibit, KeyFigure
 from app.findings import Finding
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.answer.second_opinion import SecondOpinion, range_caveats
 from app.studies.reserves.answer.wording import amount_in_words, gap_in_words
 from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.data.book import Book
+from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital, listed
 

@@ -8,10 +8,10 @@ import numpy as np
 from app.engines.reserving.triangles import Floats
 from app.exhibits.build import Part, ratio
 from app.exhibits.model import Column, Exhibit, Row, Selection
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.data.book import Book, amount_of
 from app.studies.reserves.exhibits.payout import SECTION
 from app.studies.reserves.exhibits.tables import data_triangle, sum_of
+from app.studies.reserves.position import Position, Review
 
 _METHOD = (
     "Adjusting expense. Expense paid in the latest calendar years is divided by losses paid (paid-to-paid), or by the "

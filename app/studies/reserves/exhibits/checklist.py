@@ -12,12 +12,12 @@ from app.exhibits.build import Part
 from app.exhibits.formats import in_words, show
 from app.exhibits.model import Column, Exhibit, Row
 from app.findings import Severity
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.answer.verdict import reserve_size
 from app.studies.reserves.answer.wording import finding_on, size_in_words
 from app.studies.reserves.data import industry
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.exhibits.diagnostics import SECTION
+from app.studies.reserves.position import Position, Review
 from app.wording import capital
 
 BEYOND_CHANCE = 2.5  # standard deviations

@@ -6,7 +6,6 @@ from app.engines.reserving.triangles import Floats, divide, increments
 from app.exhibits import charts
 from app.exhibits.build import Part, ratio
 from app.exhibits.model import Exhibit
-from app.studies.reserves.analysis import Review
 from app.studies.reserves.data.book import Book, unit_size
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.tables import (
@@ -21,6 +20,7 @@ from app.studies.reserves.exhibits.tables import (
     times_unit,
 )
 from app.studies.reserves.exhibits.triangle_charts import by_age_chart
+from app.studies.reserves.position import Review
 from app.wording import capital
 
 SECTION = "Claim counts"

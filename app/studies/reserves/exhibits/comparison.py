@@ -6,12 +6,12 @@ from app.data.statements import PRIOR
 from app.exhibits import charts
 from app.exhibits.build import Part, ratio
 from app.exhibits.model import Column, Exhibit, Row
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.data.recipes import Basis
 from app.studies.reserves.exhibits.development import section_of, ultimate_key
 from app.studies.reserves.exhibits.tables import Figures, by_origin, figures, latest_of, sum_of, total
+from app.studies.reserves.position import Position, Review
 from app.wording import capital
 
 SECTION = "Carried and indicated"

@@ -8,7 +8,6 @@ from app.engines.reserving.triangles import Floats, divide
 from app.exhibits import charts
 from app.exhibits.build import Part, ratio
 from app.exhibits.model import Exhibit, Row
-from app.studies.reserves.analysis import CountsAndAverages, Review
 from app.studies.reserves.data.book import Book, unit_size
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits import development
@@ -28,6 +27,7 @@ from app.studies.reserves.exhibits.tables import (
     times_unit,
     total,
 )
+from app.studies.reserves.position import CountsAndAverages, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital
 

@@ -4,11 +4,11 @@ from functools import partial
 
 from app.exhibits.build import Part
 from app.exhibits.model import Exhibit
-from app.studies.reserves.analysis import Position
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.factors import factor_selection, interpolation_key
 from app.studies.reserves.exhibits.tables import Figures, by_origin, data_triangle, figures, latest_of
+from app.studies.reserves.position import Position
 from app.studies.reserves.projection import Projection
 from app.wording import capital
 

@@ -7,12 +7,12 @@ from app.engines.reserving.triangles import divide
 from app.exhibits import charts
 from app.exhibits.build import Part, ratio
 from app.exhibits.model import Exhibit, Row
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.data.book import Book, amount_of
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.tables import Figures, by_origin, figures, quotient_triangle, rows_of, sum_of, total
 from app.studies.reserves.exhibits.triangle_charts import by_age_chart
+from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital
 

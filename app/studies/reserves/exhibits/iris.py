@@ -9,11 +9,11 @@ from app.engines.reserving.triangles import divide
 from app.exhibits.build import Part
 from app.exhibits.formats import show
 from app.exhibits.model import Column, Exhibit, Row
-from app.studies.reserves.analysis import Review
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book import Book, amount_of
 from app.studies.reserves.exhibits.diagnostics import SECTION
 from app.studies.reserves.exhibits.tables import sum_of
+from app.studies.reserves.position import Review
 from app.wording import listed
 
 USUAL_BELOW = {11: 0.2, 12: 0.2, 13: 0.25}

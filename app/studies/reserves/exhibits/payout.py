@@ -12,12 +12,12 @@ from app.engines.reserving.triangles import Floats, divide
 from app.exhibits import charts
 from app.exhibits.build import Part, total_row
 from app.exhibits.model import Column, Exhibit, Row, Selection
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.answer.wording import origin_title
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.tables import figures, rows_of, total
+from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital
 

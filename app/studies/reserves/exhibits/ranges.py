@@ -15,12 +15,12 @@ from app.exhibits import charts
 from app.exhibits.build import Part, ratio
 from app.exhibits.model import Chart, Column, Exhibit, Row
 from app.findings import Finding
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.factors import step_titles
 from app.studies.reserves.exhibits.tables import Figures, by_origin, figures, total
+from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital, listed
 

@@ -11,11 +11,11 @@ from app.exhibits import charts
 from app.exhibits.build import Part
 from app.exhibits.model import Chart, Column, Exhibit, Row, plain
 from app.findings import Finding
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.answer.wording import finding_on, origin_title
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.exhibits.factors import step_titles
 from app.studies.reserves.exhibits.tables import triangle_rows
+from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.selections.patterns import ratio_ends
 from app.wording import capital, listed

@@ -11,13 +11,13 @@ from app.exhibits import charts
 from app.exhibits.build import Part, total_row
 from app.exhibits.model import Exhibit
 from app.findings import InputError
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.answer.wording import date_of, finding_on, origin_title
 from app.studies.reserves.assumptions import PriorReview
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept_book
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.tables import Figures, figures, rows_of, total
+from app.studies.reserves.position import Position, Review
 from app.studies.reserves.selections.prior import Steps, factors_at, steps
 from app.wording import capital, listed
 

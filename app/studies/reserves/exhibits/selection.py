@@ -10,11 +10,11 @@ from app.exhibits import charts
 from app.exhibits.build import Part
 from app.exhibits.model import Exhibit, Selection
 from app.findings import Finding
-from app.studies.reserves.analysis import Position
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.tables import Figures, by_origin, figures, latest_of, total
-from app.studies.reserves.registry import Method, methods
+from app.studies.reserves.position import Method, Position
+from app.studies.reserves.registry import methods
 from app.studies.reserves.selections.fields import STARTING_WEIGHTS
 from app.wording import capital, listed
 

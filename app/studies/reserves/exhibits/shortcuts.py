@@ -6,12 +6,12 @@ from app.engines.reserving.triangles import divide
 from app.exhibits import charts
 from app.exhibits.build import Part, ratio
 from app.exhibits.model import Column, Exhibit, Format, Row
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.claims import average_of, overall_average
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.tables import by_origin, figures, latest_of, mixed_units, stated, total
+from app.studies.reserves.position import Position, Review
 
 SECTION = "Flawed shortcuts"
 _AVERAGE_CLAIM = (

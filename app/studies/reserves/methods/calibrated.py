@@ -10,11 +10,10 @@ from app.engines.reserving.triangles import Floats
 from app.exhibits.build import Part
 from app.exhibits.model import Column, Exhibit, Row
 from app.findings import InputError
-from app.studies.reserves.analysis import Position
 from app.studies.reserves.exhibits.tables import by_origin, figures, latest_of
 from app.studies.reserves.forecasting.subjects import Subject, experience_of, subject_of
+from app.studies.reserves.position import Method, Position
 from app.studies.reserves.projection import Triangle
-from app.studies.reserves.registry import Method
 from app.wording import capital
 
 _SECTION = "Calibrated method"

@@ -11,13 +11,12 @@ from app.engines.reserving.triangles import Floats, increments, latest, latest_i
 from app.exhibits.build import Part
 from app.exhibits.formats import show
 from app.findings import Finding
-from app.studies.reserves.analysis import Position, triangle_of
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.selection import section_of
 from app.studies.reserves.exhibits.tables import by_origin, derived_triangle, figures
+from app.studies.reserves.position import Method, Position, triangle_of
 from app.studies.reserves.projection import Projection, Tail, Triangle
-from app.studies.reserves.registry import Method
 from app.studies.reserves.selections.patterns import select_pattern
 from app.wording import capital, listed
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from app.engines.reserving.interpolation import factor_at
 from app.engines.reserving.triangles import Floats, divide
-from app.studies.reserves.analysis import Review, analyse
+from app.studies.reserves.analysis import analyse
 from app.studies.reserves.assumptions import PriorReview, ReserveAssumptions, Selections
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.recipes import BASES
+from app.studies.reserves.position import Review
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.selections.fields import AgeChoice, BasisChoices, Development, TailChoice
 

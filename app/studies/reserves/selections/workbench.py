@@ -8,11 +8,11 @@ from pydantic import BaseModel, BeforeValidator, Field
 from app.engines.reserving import diagnostics, patterns
 from app.exhibits.model import plain
 from app.findings import InputError
-from app.studies.reserves.analysis import Position, Review
 from app.studies.reserves.data.recipes import Basis
 from app.studies.reserves.exhibits.factors import left_out, step_titles
 from app.studies.reserves.exhibits.selection import methods_run
 from app.studies.reserves.methods.expected import exposure_of, loss_ratios, starting_ratio
+from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection, Rule, Tail, starting_tail
 from app.studies.reserves.registry import methods
 from app.studies.reserves.selections.fields import TAIL_TITLES, Averaging, BasisChoices, Development
