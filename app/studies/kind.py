@@ -55,6 +55,16 @@ class Simulation(Generic[A]):
 
 
 @dataclass(frozen=True)
+class Essentials:
+    """A group of the assumptions that a study needs beside its tables, which are asked for on one page."""
+
+    heading: str
+    paths: str  # dotted, and parted by spaces; one that ends in a dot stands for all under it
+    hint: str = ""
+    boxes: Mapping[str, str] | None = None  # for a mapping: the keys that each get a box, with their titles
+
+
+@dataclass(frozen=True)
 class StudyKind(Generic[A]):
     """Declared as `KIND` in `app/studies/<package>/kind.py`, where the registry finds it."""
 
@@ -67,3 +77,4 @@ class StudyKind(Generic[A]):
     tables: tuple[TableSpec, ...] = ()  # a kind without tables reads statements
     order: int = 100  # its place in menus
     narrow: Callable[[Dataset, A], Dataset] | None = None  # the part of the data that a run is about
+    essentials: Callable[[Dataset, A], Iterable[Essentials]] | None = None

@@ -12,7 +12,7 @@ from app.studies.dfa.exhibits import charts, common, lines, opening, ratios, sta
 from app.studies.dfa.exhibits.surplus import SECTION, Surplus, capital, risk_measures, surplus_exhibit
 from app.studies.dfa.inputs.setup import setup_of
 from app.studies.dfa.tables import TABLES
-from app.studies.kind import Chunk, Simulation, StudyKind
+from app.studies.kind import Chunk, Essentials, Simulation, StudyKind
 
 
 def count_chunks(data: Dataset, assumptions: DfaAssumptions) -> int:
@@ -75,6 +75,13 @@ def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk])
     )
 
 
+def _essentials(data: Dataset, assumptions: DfaAssumptions) -> list[Essentials]:
+    return [
+        Essentials("The projection", "run.first_year run.years run.units"),
+        Essentials("The economy", "interest.initial_rate interest.long_run_mean equity.risk_premium"),
+    ]
+
+
 KIND = StudyKind(
     name="dfa",
     title="Dynamic financial analysis",
@@ -84,4 +91,5 @@ KIND = StudyKind(
     example_title="ABC Insurance Company, 1998 to 2002",
     tables=TABLES,
     order=50,
+    essentials=_essentials,
 )

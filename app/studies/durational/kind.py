@@ -11,7 +11,7 @@ from app.studies.durational.exhibits import experience, projection
 from app.studies.durational.findings import CAVEATS, block_findings
 from app.studies.durational.outlook import Outlook, Persistency, project, select_persistency
 from app.studies.durational.tables import TABLES
-from app.studies.kind import StudyKind
+from app.studies.kind import Essentials, StudyKind
 
 
 def run(data: Dataset, assumptions: DurationalAssumptions) -> Result:
@@ -74,6 +74,12 @@ def _charts(block: Block, exhibits: dict[str, Exhibit]) -> list[Chart]:
     return found
 
 
+def _essentials(data: Dataset, assumptions: DurationalAssumptions) -> list[Essentials]:
+    hint = "Left empty, the slope table is used." if "slope" in data.tables else "Or add a slope table to the data."
+    steps = Essentials("Slope in steps", "slope.first_year_ratio slope.steps slope.last_duration", hint)
+    return [Essentials("The block", "valuation_date"), steps]
+
+
 KIND = StudyKind(
     name="durational",
     title="Durational loss ratios",
@@ -83,4 +89,5 @@ KIND = StudyKind(
     example_title="Individual health block, 1995 to 2002",
     tables=TABLES,
     order=40,
+    essentials=_essentials,
 )

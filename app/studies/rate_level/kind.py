@@ -10,6 +10,7 @@ from app.studies.kind import StudyKind
 from app.studies.rate_level import selections, wording
 from app.studies.rate_level.analysis import Analysis, analyse, within_range
 from app.studies.rate_level.assumptions import RateLevelAssumptions
+from app.studies.rate_level.essentials import essentials
 from app.studies.rate_level.exhibits.class_rates import class_rates_part
 from app.studies.rate_level.exhibits.development import development_part
 from app.studies.rate_level.exhibits.expenses import expenses_part
@@ -112,4 +113,5 @@ KIND = StudyKind(
     example_title="Delaware workers' compensation, December 2003",
     tables=TABLES,
     order=2,
+    essentials=essentials,
 )

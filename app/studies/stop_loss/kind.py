@@ -4,7 +4,7 @@ from app.data.dataset import Dataset
 from app.exhibits import charts
 from app.exhibits.model import Chart, Exhibit, Result
 from app.findings import by_severity
-from app.studies.kind import StudyKind
+from app.studies.kind import Essentials, StudyKind
 from app.studies.stop_loss import verdict
 from app.studies.stop_loss.assumptions import StopLossAssumptions
 from app.studies.stop_loss.book import Book, by_year, open_book
@@ -81,6 +81,12 @@ def _charts(book: Book, exhibits: dict[str, Exhibit]) -> list[Chart]:
     ]
 
 
+def _essentials(data: Dataset, assumptions: StopLossAssumptions) -> list[Essentials]:
+    hint = "Give the loads, a ratio for each underwriting year, or both."
+    ratio = Essentials("Expected loss ratio", "expense_loads loss_ratios", hint)
+    return [Essentials("The book", "valuation_date coverage policy_term_months"), ratio]
+
+
 KIND = StudyKind(
     name="stop-loss",
     title="Medical stop-loss",
@@ -90,4 +96,5 @@ KIND = StudyKind(
     example_title="Medical stop-loss at December 2001",
     tables=TABLES,
     order=30,
+    essentials=_essentials,
 )

@@ -8,21 +8,24 @@ from app.services.context import Context
 from app.services.errors import NotFound, NotReady
 from app.services.studies import revisions
 from app.services.studies.catalogue import StudyView
-from app.services.studies.results import dataset_of, result_of
-from app.web.essentials import ESSENTIALS, essentials_form
+from app.services.studies.results import assumptions_of, dataset_of, result_of
+from app.studies.registry import kinds
+from app.web.essentials import essentials_form
 from app.web.forms import FormGroup, assumption_fields, in_the_forms_terms, read_form
 from app.web.menus import StudyPage
 from app.web.pages import GivenEdit, GivenForm, redirect, render_study
 from app.web.routes.studies.assumptions import form_of
 
 router = APIRouter()
-STUDY_PAGES = [StudyPage("essentials", "Essentials", tuple(ESSENTIALS), order=5)]
+STUDY_PAGES = [
+    StudyPage("essentials", "Essentials", tuple(name for name, kind in kinds().items() if kind.essentials), order=5)
+]
 
 
 def _form(context: Context, study: StudyView) -> FormGroup:
-    if study.kind not in ESSENTIALS:
+    if (groups := study.study_kind.essentials) is None:
         raise NotFound("This kind of study has no page of essentials. Use its assumptions.")
-    return essentials_form(study.kind, form_of(study), dataset_of(context, study))
+    return essentials_form(groups(dataset_of(context, study), assumptions_of(study)), form_of(study))
 
 
 @router.get("/studies/{study_id}/essentials")
