@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from fastapi.testclient import TestClient
 
-from app.engines.reserving.remembering import forget_all
+from app.cache import forget_all
 from app.server import create_app
 from app.settings import Settings
 

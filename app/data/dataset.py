@@ -25,6 +25,12 @@ class Dataset:
     assumptions: Mapping[str, Any] = field(default_factory=dict)  # from an assumptions.toml among the files
     copy_name: str | None = None  # from a workbook exported from a copy of a study
 
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory that it takes."""
+        cells = sum(len(table) * (len(table.columns) + 1) for table in self.tables.values())
+        return 10_000 + 25 * cells + 400 * sum(len(statement.values) for statement in self.statements)
+
     def books(self) -> dict[tuple[str, str], list[Statement]]:
         """The statements of each company code and line, oldest first. Financial pages are no line's."""
         books: dict[tuple[str, str], list[Statement]] = {}

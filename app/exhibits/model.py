@@ -84,6 +84,11 @@ class Exhibit(BaseModel):
     notes: list[str] = []
     caution: str | None = Field(default=None, description="Why these figures must not be relied on.")
 
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory that it takes."""
+        return 2_000 + sum(1_000 + 200 * len(row.values) for row in self.rows)
+
     def row(self, key: str) -> Row:
         for row in self.rows:
             if row.key == key:
@@ -155,6 +160,12 @@ class Result(BaseModel):
     selections: list[Selection] = []
     exhibits: list[Exhibit] = Field(default=[], description="In reading order. The first is shown with the answer.")
     charts: list[Chart] = []
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory that it takes. A chart holds its data again."""
+        drawn = {chart.exhibit for chart in self.charts}
+        return 20_000 + sum(each.nbytes * (2 if each.key in drawn else 1) for each in self.exhibits)
 
     def exhibit(self, key: str) -> Exhibit:
         for exhibit in self.exhibits:

@@ -2,17 +2,16 @@
 
 import logging
 import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, Generic, Literal, TypeVar
-from weakref import WeakValueDictionary
+from typing import Any, Literal, TypeVar
 
 from sqlalchemy.orm import Session
 
+from app.cache import MEGABYTE, Cache, bytes_of
 from app.data.dataset import Dataset
 from app.db.database import Database, is_outage
 from app.db.models import AccountEvent, AuditEvent, Owned
@@ -25,7 +24,7 @@ from app.settings import Settings
 log = logging.getLogger(__name__)
 RoleName = Literal["viewer", "analyst", "reviewer", "administrator"]
 NO_WORKSPACE = 0
-T = TypeVar("T")
+Recent = Cache  # as released
 OwnedRecord = TypeVar("OwnedRecord", bound=Owned)
 
 
@@ -76,52 +75,14 @@ LOCAL_USER = Actor("local user", workspace_id=1, role=Role.ADMINISTRATOR)
 COMMAND_LINE = Actor("command line", NO_WORKSPACE, Role.ADMINISTRATOR, runs_server=True)
 
 
-class Recent(Generic[T]):
-    """The last few values made from immutable records, so no entry can go stale."""
-
-    def __init__(self, size: int, places_of: Callable[[T], int] = lambda value: 1) -> None:
-        """A large value may take several of the `size` places. The newest is kept however large."""
-        self._size, self._places_of = size, places_of
-        self._values: OrderedDict[Hashable, T] = OrderedDict()
-        self._making: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
-        self._lock = threading.Lock()
-
-    def get(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Those who want the same value at once wait for the first to make it."""
-        with self._lock:
-            turn = self._making.setdefault(key, threading.RLock())
-        with turn:
-            with self._lock:
-                if key in self._values:
-                    self._values.move_to_end(key)
-                    return self._values[key]
-            return self.put(key, make())
-
-    def put(self, key: Hashable, value: T) -> T:
-        with self._lock:
-            self._values[key] = value
-            while len(self._values) > 1 and sum(map(self._places_of, self._values.values())) > self._size:
-                self._values.popitem(last=False)
-        return value
-
-    def clear(self) -> None:
-        with self._lock:
-            self._values.clear()
-
-
-def _places_of(data: Dataset) -> int:
-    """Each close of a million-row listing makes another dataset of about 100 MB; two of those fit."""
-    return 1 + sum(map(len, data.tables.values())) // 100_000
-
-
 class Runtime:
     """One process's hold on the store, with its caches and its pool for jobs."""
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = Database(settings.database_url)
-        self.datasets: Recent[Dataset] = Recent(32, _places_of)
-        self.results: Recent[Result] = Recent(64)
+        self.datasets: Cache[Dataset] = Cache(256 * MEGABYTE, bytes_of)
+        self.results: Cache[Result] = Cache(128 * MEGABYTE, bytes_of)
         self.pool = ThreadPoolExecutor(max_workers=1, thread_name_prefix="job")
         self.pooled: set[int] = set()  # the jobs that wait in the pool
         self.broker = Broker(settings.broker_url, settings.broker_queue) if settings.broker_url else None

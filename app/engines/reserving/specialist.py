@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from app.engines.reserving.remembering import remembered
+from app.cache import remembered
 from app.engines.reserving.triangles import Floats
 
 MOST_ORIGINS = 200  # periods are passed as years, and the library's calendar ends in 2261

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 from sqlalchemy import select
 
+from app.cache import Cache
 from app.data.bulk import collector_paused
 from app.data.dataset import SourceFile
 from app.data.statements import FINANCIALS, Statement
@@ -15,7 +16,7 @@ from app.db.statements import current_ids, load_statements
 from app.exhibits.model import Result
 from app.findings import InputError
 from app.ingest.options import ReadOptions
-from app.services.context import Context, Recent, Runtime
+from app.services.context import Context, Runtime
 from app.services.errors import NotFound
 from app.services.studies.catalogue import StudyView
 from app.services.studies.exports import Download
@@ -34,7 +35,7 @@ T = TypeVar("T")
 Ids = tuple[int, ...]
 _BOOKS_PER_QUERY = 200
 # Statement versions never change, so what was computed from a book's versions is kept under their ids.
-_computed: WeakKeyDictionary[Runtime, Recent[dict[Ids, Any]]] = WeakKeyDictionary()
+_computed: WeakKeyDictionary[Runtime, Cache[dict[Ids, Any]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ def _for_each(
     context: Context, books: Sequence[_StoredBook], task: Hashable, work: Callable[[Iterator[list[Statement]]], list[T]]
 ) -> list[T]:
     """Does the work for the books that are new or changed since the task was last asked for."""
-    recent, key = _computed.setdefault(context.runtime, Recent(8)), (context.workspace_id, task)
+    recent, key = _computed.setdefault(context.runtime, Cache(8)), (context.workspace_id, task)
     known = recent.get(key, dict)
     new = [book.statement_ids for book in books if book.statement_ids not in known]
     known = known | dict(zip(new, work(_loaded(context, new)), strict=True))

@@ -5,7 +5,6 @@ else, or anything since forgotten, is regenerated from the seed.
 """
 
 import threading
-from collections import OrderedDict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from app.cache import MEGABYTE, Cache, bytes_of
 from app.engines.dfa.draws import CHUNK_TRIALS
 from app.engines.dfa.model import AGES, Figures, Floats
 from app.engines.dfa.projection import Projection, project_chunk
@@ -31,43 +31,19 @@ _MINOR = (
 )
 
 
-class _Shelf:
-    """The samples used most recently, up to a size in bytes."""
-
-    def __init__(self, size: int) -> None:
-        self._size, self._lock = size, threading.Lock()
-        self._samples: OrderedDict[tuple[str, Selector], Sample] = OrderedDict()
-
-    def get(self, run: str, selector: Selector) -> Sample | None:
-        with self._lock:
-            if (run, selector) in self._samples:
-                self._samples.move_to_end((run, selector))
-            return self._samples.get((run, selector))
-
-    def put(self, run: str, samples: dict[Selector, Sample]) -> None:
-        with self._lock:
-            self._samples.update({(run, selector): sample for selector, sample in samples.items()})
-            held = sum(sample.nbytes for sample in self._samples.values())
-            while held > self._size:
-                held -= self._samples.popitem(last=False)[1].nbytes
-
-    def clear(self) -> None:
-        with self._lock:
-            self._samples.clear()
-
-
 # Surplus has a shelf of its own, so that comparing many large scenarios regenerates none of them.
-_SURPLUSES, _OTHERS = _Shelf(64 * 2**20), _Shelf(400 * 2**20)
+_SURPLUSES: Cache[Sample] = Cache(64 * MEGABYTE, bytes_of)
+_OTHERS: Cache[Sample] = Cache(400 * MEGABYTE, bytes_of)
 _regenerating = threading.Lock()
 
 
-def _shelf(selector: Selector) -> _Shelf:
+def _shelf(selector: Selector) -> Cache[Sample]:
     return _SURPLUSES if selector == SURPLUS else _OTHERS
 
 
 def _keep(setup: Setup, samples: dict[Selector, Sample]) -> None:
-    for shelf in (_SURPLUSES, _OTHERS):
-        shelf.put(setup.fingerprint, {key: sample for key, sample in samples.items() if _shelf(key) is shelf})
+    for selector, sample in samples.items():
+        _shelf(selector).put((setup.fingerprint, selector), sample)
 
 
 def forget() -> None:
@@ -164,7 +140,7 @@ def gather(setup: Setup, chunks: Iterable[Chunk]) -> Outcome:
 
 def samples_of(setup: Setup, selectors: Sequence[Selector]) -> dict[Selector, Sample]:
     def held(wanted: Iterable[Selector]) -> dict[Selector, Sample]:
-        found = {selector: _shelf(selector).get(setup.fingerprint, selector) for selector in wanted}
+        found = {selector: _shelf(selector).find((setup.fingerprint, selector)) for selector in wanted}
         return {selector: sample for selector, sample in found.items() if sample is not None}
 
     if len(samples := held(selectors)) == len(set(selectors)):

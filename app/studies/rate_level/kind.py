@@ -11,6 +11,7 @@ from app.studies.rate_level import selections, wording
 from app.studies.rate_level.analysis import Analysis, analyse, within_range
 from app.studies.rate_level.assumptions import RateLevelAssumptions
 from app.studies.rate_level.essentials import essentials
+from app.studies.rate_level.exhibits.cells import WORKINGS
 from app.studies.rate_level.exhibits.class_rates import class_rates_part
 from app.studies.rate_level.exhibits.development import development_part
 from app.studies.rate_level.exhibits.expenses import expenses_part
@@ -21,7 +22,6 @@ from app.studies.rate_level.exhibits.on_level import on_level_part
 from app.studies.rate_level.exhibits.rate_of_return import rate_of_return_part
 from app.studies.rate_level.exhibits.retro import retro_part
 from app.studies.rate_level.exhibits.sensitivity import sensitivity_part
-from app.studies.rate_level.exhibits.sheet import WORKINGS
 from app.studies.rate_level.exhibits.trend import trend_part
 from app.studies.rate_level.sensitivity import without_each_selection
 from app.studies.rate_level.tables import TABLES

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from app.engines.rate_level.classes import PARTS, REVIEW_PART, RatingClass
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.formulas import safe_key
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.class_book import ClassBook, class_key
+from app.studies.rate_level.exhibits.cells import WORKINGS, amount, data_cell, factor, text
 from app.studies.rate_level.exhibits.expenses import minimum_cell
 from app.studies.rate_level.exhibits.indication import PERMISSIBLE
 from app.studies.rate_level.exhibits.pure_premiums import SECTION, in_order, pure_premium_exhibits
-from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Sheet, amount, factor, text
 from app.studies.rate_level.names import title, words
 from app.wording import listed
 
@@ -56,8 +56,8 @@ def _rates(analysis: Analysis, book: ClassBook) -> Exhibit:
         *([amount("minimum_premium", "Minimum premium")] if minimum_cell(rules, 0, "") else []),
         text("remark", "Remark"),
     ]
-    sheet = Sheet(
-        analysis, "class_rates", "Class rates and loss costs (steps 14 to 16 and 19)", SECTION, "Class", *columns
+    sheet = ExhibitBuilder(
+        "class_rates", "Class rates and loss costs (steps 14 to 16 and 19)", SECTION, "Class", *columns
     )
     farms = set(map(class_key, rules.farm_classes))
     for index, each in in_order(book):
@@ -68,7 +68,7 @@ def _rates(analysis: Analysis, book: ClassBook) -> Exhibit:
         cells: dict[str, Cell] = {
             "description": (descriptions[index] if descriptions else None) or "",
             "group": title(each.group),
-            "current": sheet.given("class_book", "current_rate", index),
+            "current": data_cell(analysis, "class_book", "current_rate", index),
             "indicated": (found.indicated, reviewed if found.reviewed else "[class_not_reviewed!indicated]"),
             "rate": (found.rate, f"ROUND(MIN(MAX([indicated], {lowest}), {highest}), 2)"),
             "change": found.rate / each.current_rate - 1,
@@ -88,8 +88,7 @@ def _balance(analysis: Analysis, book: ClassBook) -> Exhibit:
     first = (
         f"[class_tests!total@final_correction] * [collectible_ratio] * [$filing.future_benefit_change] / {PERMISSIBLE}"
     )
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "class_balance",
         "Steps 13, 15 and 17: multipliers, swing limits and balance",
         SECTION,
@@ -155,8 +154,7 @@ def _not_reviewed(analysis: Analysis, book: ClassBook) -> Iterator[Exhibit]:
     if not small:
         return
     terms, scale = book.terms, book.found.reference_scale
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "class_not_reviewed",
         "Step 18: classes too small to review",
         SECTION,
@@ -184,7 +182,7 @@ def _not_reviewed(analysis: Analysis, book: ClassBook) -> Iterator[Exhibit]:
         ),
     )
     for index, each in small:
-        sheet.add(safe_key(each.code), each.code, _small_class(sheet, book, index, each))
+        sheet.add(safe_key(each.code), each.code, _small_class(analysis, book, index, each))
     if scale is None:
         yield sheet.done()
     else:
@@ -198,7 +196,7 @@ def _not_reviewed(analysis: Analysis, book: ClassBook) -> Iterator[Exhibit]:
         yield _reference_scale(analysis, book, scale)
 
 
-def _small_class(sheet: Sheet, book: ClassBook, index: int, each: RatingClass) -> dict[str, Cell]:
+def _small_class(analysis: Analysis, book: ClassBook, index: int, each: RatingClass) -> dict[str, Cell]:
     found = book.found.rates[each.code]
     continued = each.current_rate * book.terms.group_changes[each.group]
     cells: dict[str, Cell] = {
@@ -208,18 +206,17 @@ def _small_class(sheet: Sheet, book: ClassBook, index: int, each: RatingClass) -
     }
     if found.borrowed is None:
         return cells
-    weight = "1 / 3" if sheet.analysis.given.classes.reference_weight is None else "[$classes.reference_weight]"
+    weight = "1 / 3" if analysis.given.classes.reference_weight is None else "[$classes.reference_weight]"
     scaled = "[reference] * [class_reference!own@~scale] * [industry_groups!total@residual_manual_change]"
     return cells | {
-        "reference": sheet.given("class_book", "reference_loss_cost", index),
+        "reference": data_cell(analysis, "class_book", "reference_loss_cost", index),
         "borrowed": (found.borrowed, f"{scaled} * [class_balance!multiplier@{each.group}]"),
         "indicated": (found.indicated, f"{weight} * [borrowed] + (1 - {weight}) * [continued]"),
     }
 
 
 def _reference_scale(analysis: Analysis, book: ClassBook, scale: float) -> Exhibit:
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "class_reference",
         "Class rates: loss costs here and in the reference state",
         WORKINGS,
@@ -232,7 +229,7 @@ def _reference_scale(analysis: Analysis, book: ClassBook, scale: float) -> Exhib
         if each.reference_loss_cost is not None:
             cells: dict[str, Cell] = {
                 "exposure": each.test_exposure,
-                "reference": sheet.given("class_book", "reference_loss_cost", index),
+                "reference": data_cell(analysis, "class_book", "reference_loss_cost", index),
                 "own": each.current_rate * book.terms.current_loss_cost_share,
             }
             sheet.add(safe_key(each.code), each.code, cells)
@@ -246,8 +243,8 @@ def _trials(analysis: Analysis, book: ClassBook) -> Exhibit:
         factor("multiplier", "Multiplier", source="fitted"),
         factor("achieved", "Achieved change", source="fitted"),
     )
-    sheet = Sheet(
-        analysis, "class_trials", "Class rates: balancing trials", WORKINGS, "Industry group and trial", *columns
+    sheet = ExhibitBuilder(
+        "class_trials", "Class rates: balancing trials", WORKINGS, "Industry group and trial", *columns
     )
     for group, found in book.found.groups.items():
         for number, (multiplier, achieved) in enumerate(found.trials, 1):

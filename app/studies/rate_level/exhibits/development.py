@@ -2,13 +2,13 @@
 
 from app.engines.rate_level.curves import Curve, FitError, weights
 from app.engines.rate_level.development import PREMIUM, beyond, owner_of, policy_year_of
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.charts import in_workbook
 from app.exhibits.formulas import table_cell
 from app.exhibits.model import Chart, Exhibit
 from app.studies.rate_level.analysis import Analysis
+from app.studies.rate_level.exhibits.cells import WORKINGS, added, amount, factor, pick, rounder
 from app.studies.rate_level.exhibits.plots import Series, points_and_curves
-from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Pick, Sheet, added, amount, factor, rounder
 from app.studies.rate_level.names import link_name, measure_title
 from app.studies.rate_level.wording import curve_in_words
 
@@ -69,7 +69,7 @@ class _Development:
             sheet.add(last, f"{last} to ultimate", self._tail())
         return sheet.done(*self._notes())
 
-    def _sheet(self) -> Sheet:
+    def _sheet(self) -> ExhibitBuilder:
         columns = [
             amount("report", "x", format="count"),
             *(
@@ -86,7 +86,7 @@ class _Development:
             note = "is the product of the selected factors from this row down."
             columns += [factor("selected", "Selected"), factor("cumulative", "Factor to ultimate", note=note)]
         heading = measure_title(self.measure) + ("" if self.basis == "bridge" else " development")
-        return Sheet(self.analysis, f"development_{self.measure}", heading, SECTION, "Reports", *columns)
+        return ExhibitBuilder(f"development_{self.measure}", heading, SECTION, "Reports", *columns)
 
     def _link(self, report: int) -> dict[str, Cell]:
         opening, closing = self.call.sides(self.measure)
@@ -97,7 +97,10 @@ class _Development:
             cells[f"ratio_{year}"] = ratio, "" if ratio is None else formula
         source = ""
         if report in self.pattern.averages:
-            cells["average"], source = Pick(f"average:{self.measure}:{report}", self.average), "[average]"
+            cells["average"], source = (
+                pick(self.analysis, f"average:{self.measure}:{report}", self.average),
+                "[average]",
+            )
         if report in self.pattern.fitted:
             cells["fitted"], source = self.pattern.fitted[report], "[fitted]"
         if self.basis == "paid" and report == self.call.last_report - 1:
@@ -107,7 +110,7 @@ class _Development:
             )
         if self.basis != "bridge":
             cells |= {
-                "selected": Pick(f"factor:{self.measure}:{report}", source),
+                "selected": pick(self.analysis, f"factor:{self.measure}:{report}", source),
                 "cumulative": self._cumulative(report),
             }
         return cells
@@ -129,7 +132,10 @@ class _Development:
         if not settled:
             average = self.analysis.computed[key]
             cells["average"] = average, "" if average is None else self.average
-        return cells | {"selected": Pick(key, "" if settled else "[average]"), "cumulative": self._cumulative(last)}
+        return cells | {
+            "selected": pick(self.analysis, key, "" if settled else "[average]"),
+            "cumulative": self._cumulative(last),
+        }
 
     def _cumulative(self, report: int) -> Cell:
         return self.pattern.to_ultimate[report], self.r.factor(f"PRODUCT([selected@{report}..{self.call.last_report}])")
@@ -161,10 +167,14 @@ def _curve(analysis: Analysis, measure: str, curve: Curve) -> list[Exhibit]:
     workings = _weights(analysis, measure, curve) if curve.is_linear else None
     note = "is the least-squares fit to (average − 1), unweighted and without the tail, unless it is selected."
     column = factor("coefficient", "Coefficient", note=note, format="factor:6", source=None if workings else "fitted")
-    sheet = Sheet(analysis, f"curve_{measure}", heading, SECTION, "", column)
+    sheet = ExhibitBuilder(f"curve_{measure}", heading, SECTION, "", column)
     for letter in curve.letters:
         formula = f"SUMPRODUCT([weights_{measure}!{letter}@*], [weights_{measure}!point@*])"
-        sheet.add(letter, letter, {"coefficient": Pick(f"coefficient:{measure}:{letter}", formula if workings else "")})
+        sheet.add(
+            letter,
+            letter,
+            {"coefficient": pick(analysis, f"coefficient:{measure}:{letter}", formula if workings else "")},
+        )
     if workings:
         return [sheet.done(), workings]
     return [sheet.done("This curve is fitted by search, so a workbook holds its coefficients as values.")]
@@ -176,8 +186,7 @@ def _weights(analysis: Analysis, measure: str, curve: Curve) -> Exhibit | None:
         rows = weights(curve, len(averages))
     except FitError:
         return None
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         f"weights_{measure}",
         f"{measure_title(measure)} curve: least-squares weights",
         WORKINGS,

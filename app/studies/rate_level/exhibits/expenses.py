@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from app.engines.rate_level.classes import minimum_premium
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.assumptions import MinimumPremium, Provisions
-from app.studies.rate_level.exhibits.sheet import Cell, Sheet, amount, factor, rounder
+from app.studies.rate_level.exhibits.cells import amount, factor, rounder
 
 SECTION = "Expenses"
 LAE = "[$expenses.proposed.of_loss.loss_adjustment_expense]"
@@ -22,13 +22,8 @@ def expenses_part(analysis: Analysis) -> Part:
 def _loading(analysis: Analysis) -> Exhibit:
     r, current, proposed = rounder(analysis), analysis.method.current, analysis.method.proposed
     columns = (factor(key, key.title(), format="percent:2") for key in ("current", "proposed"))
-    sheet = Sheet(
-        analysis,
-        "expenses",
-        "Expense loading and permissible loss ratio",
-        SECTION,
-        "Share of standard premium",
-        *columns,
+    sheet = ExhibitBuilder(
+        "expenses", "Expense loading and permissible loss ratio", SECTION, "Share of standard premium", *columns
     )
 
     def line(key: str, label: str, now: str, then: str, total: bool = False) -> None:
@@ -123,7 +118,7 @@ def _minimum_premiums(analysis: Analysis) -> Iterator[Exhibit]:
     )
     if rules.farm_multiplier is not None:
         columns.append(amount("farm", "Proposed, farm classes", note=describe(rules.farm_multiplier, constant, most)))
-    sheet = Sheet(analysis, "minimum_premiums", "Minimum premiums at specimen rates", SECTION, "Specimen", *columns)
+    sheet = ExhibitBuilder("minimum_premiums", "Minimum premiums at specimen rates", SECTION, "Specimen", *columns)
     for number, rate in enumerate(_SPECIMEN_RATES, 1):
         cells: dict[str, Cell] = {
             "rate": rate,

@@ -2,10 +2,10 @@
 
 from app.data.tables import Table
 from app.engines.rate_level.groups import expected_loss_rate_factor
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
-from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, added, amount, factor, rounder
+from app.studies.rate_level.exhibits.cells import added, amount, data_cell, factor, pick, rounder
 from app.studies.rate_level.industry_groups import Groups, premium_in
 from app.studies.rate_level.names import repeated, title
 from app.studies.rate_level.tables import EXPECTED_LOSS_RATE_INPUTS
@@ -23,8 +23,7 @@ def experience_rating_part(analysis: Analysis) -> Part:
 
 def _collectible(analysis: Analysis, groups: Groups) -> Exhibit:
     quotient = rounder(analysis).factor("[manual_premium] / [collected_premium]")
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "collectible",
         "Collectible premium ratios",
         SECTION,
@@ -45,7 +44,12 @@ def _collectible(analysis: Analysis, groups: Groups) -> Exhibit:
         for year, row in rows.items():
             sheet.add(f"{group}-{year}", year, cells([row], f"[#collectible_premium!{{}}@{row}]"))
         total = cells(list(rows.values()), f"SUM([{{}}@{group}-{years[0]}..{group}-{years[-1]}])")
-        sheet.add(f"{group}-total", "Total", total | {"ratio": Pick(f"collectible_ratio:{group}", quotient)}, "total")
+        sheet.add(
+            f"{group}-total",
+            "Total",
+            total | {"ratio": pick(analysis, f"collectible_ratio:{group}", quotient)},
+            "total",
+        )
     sheet.heading("total", "All groups")
     for year in years:
         across = added(f"[{{}}@{group}-{year}]" for group in groups.rows)
@@ -56,8 +60,7 @@ def _collectible(analysis: Analysis, groups: Groups) -> Exhibit:
 
 def _expected_loss_rates(analysis: Analysis, groups: Groups, table: Table) -> Exhibit:
     r, given = rounder(analysis), {column.name: column.title for column in EXPECTED_LOSS_RATE_INPUTS.columns[2:]}
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "expected_loss_rates",
         "Expected loss rate factors",
         SECTION,
@@ -83,7 +86,7 @@ def _expected_loss_rates(analysis: Analysis, groups: Groups, table: Table) -> Ex
             analysis.method.proposed.losses,
             analysis.rounding,
         )
-        cells: dict[str, Cell] = {name: sheet.given(table.name, name, index) for name in given}
+        cells: dict[str, Cell] = {name: data_cell(analysis, table.name, name, index) for name in given}
         cells["expense_allowance"] = (
             allowance,
             r.factor(f"[collectible!ratio@{group}-total] / [expenses!proposed@losses]"),

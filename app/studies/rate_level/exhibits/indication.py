@@ -3,11 +3,11 @@
 import statistics
 
 from app.exhibits import charts
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.formats import long_date
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
-from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, added, factor, rounder
+from app.studies.rate_level.exhibits.cells import added, factor, pick, rounder
 from app.studies.rate_level.industry_groups import Groups
 from app.studies.rate_level.names import title, words
 from app.studies.rate_level.wording import loss_costs_name, rates_name
@@ -33,7 +33,7 @@ def _indication(analysis: Analysis) -> Exhibit:
     found, method, r = analysis.indication, analysis.method, rounder(analysis)
     components, years = found.components, method.experience_years
     columns = [*(factor(name, title(name)) for name in components), factor("total", "Total")]
-    sheet = Sheet(analysis, "indication", "Indicated change in rate level", SECTION, "", *columns)
+    sheet = ExhibitBuilder("indication", "Indicated change in rate level", SECTION, "", *columns)
     across = added(f"[{name}]" for name in components)
 
     def line(key: str, label: str, cells: dict[str, tuple[float, str]], is_total: bool = False) -> None:
@@ -56,7 +56,9 @@ def _indication(analysis: Analysis) -> Exhibit:
             for n, c in components.items()
         }
         line(f"trended_loss_ratio_{year}", f"Policy year {year}", ratios)
-    picks: dict[str, Cell] = {n: Pick(f"trended_loss_ratio:{n}", average("trended_loss_ratio", n)) for n in components}
+    picks: dict[str, Cell] = {
+        n: pick(analysis, f"trended_loss_ratio:{n}", average("trended_loss_ratio", n)) for n in components
+    }
     total = found.trended_loss_ratio
     sheet.add("trended_loss_ratio", "2. Average", picks | {"total": (total, r.factor(across))}, "total")
     shares = {
@@ -68,7 +70,7 @@ def _indication(analysis: Analysis) -> Exhibit:
     return sheet.done("A change is a factor: 0.9500 is a decrease of 5%.")
 
 
-def _add_changes(sheet: Sheet, analysis: Analysis) -> None:
+def _add_changes(sheet: ExhibitBuilder, analysis: Analysis) -> None:
     found, method, r = analysis.indication, analysis.method, rounder(analysis)
     when = analysis.given.filing.future_benefit_change_date
     shift = "[expenses!proposed@loss_cost_share] / [expenses!current@loss_cost_share]"
@@ -107,7 +109,7 @@ def _add_changes(sheet: Sheet, analysis: Analysis) -> None:
 def _industry_groups(analysis: Analysis, groups: Groups) -> Exhibit:
     r, found = rounder(analysis), groups.found
     columns = [*(factor(group, title(group)) for group in groups.rows), factor("total", "Total")]
-    sheet = Sheet(analysis, "industry_groups", "Changes in manual level by industry group", SECTION, "", *columns)
+    sheet = ExhibitBuilder("industry_groups", "Changes in manual level by industry group", SECTION, "", *columns)
     current = {group: (groups.current[group][0], f"[${groups.current[group][1]}]") for group in groups.rows}
     sheet.add("current_collectible_ratio", "9. Current collectible premium ratio", current)
     proposed = {g: (ratio, f"[collectible!ratio@{g}-total]") for g, ratio in found.proposed_ratios.items()}
@@ -158,7 +160,7 @@ def _bridge(analysis: Analysis) -> Exhibit:
     found, years = analysis.indication, analysis.method.experience_years
     permissible, components = analysis.method.proposed.loss_and_lae, found.components
     column = factor("change", "Change", format="percent:2")
-    sheet = Sheet(analysis, "bridge", "From experience to the indicated change", SECTION, "", column)
+    sheet = ExhibitBuilder("bridge", "From experience to the indicated change", SECTION, "", column)
 
     def level(key: str, label: str, value: float) -> None:
         sheet.add(key, label, {"change": (value - 1, f"[indication!total@{key}] - 1")}, "total")

@@ -5,11 +5,11 @@ from dataclasses import asdict
 
 from app.engines.rate_level.development import PREMIUM
 from app.exhibits import charts
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
+from app.studies.rate_level.exhibits.cells import added, amount, data_cell, factor, pick, rounder
 from app.studies.rate_level.exhibits.expenses import LAE
-from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, added, amount, factor, rounder
 from app.studies.rate_level.inputs import adjustment_columns
 from app.studies.rate_level.names import title
 
@@ -30,9 +30,9 @@ def loss_ratios_part(analysis: Analysis) -> Part:
     return Part([total, _premium(analysis), *each], [chart])
 
 
-def _reported(sheet: Sheet, measure: str, year: int) -> Cell:
-    call = sheet.analysis.inputs.call
-    return sheet.given("call_data", "closing", call.pairs[measure][call.valuation_year, year].row)
+def _reported(analysis: Analysis, measure: str, year: int) -> Cell:
+    call = analysis.inputs.call
+    return data_cell(analysis, "call_data", "closing", call.pairs[measure][call.valuation_year, year].row)
 
 
 def _to_ultimate(analysis: Analysis, measure: str, year: int) -> Cell:
@@ -44,8 +44,7 @@ def _premium(analysis: Analysis) -> Exhibit:
     table = analysis.data.tables.get("premium_adjustments")
     adjustments = adjustment_columns(table)
     product = " * ".join(f"[{key}]" for key in ("reported", "on_level_factor", "development_factor", *adjustments))
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "premium",
         "On-level premium",
         SECTION,
@@ -58,11 +57,11 @@ def _premium(analysis: Analysis) -> Exhibit:
     )
     for year, found in analysis.indication.premium.items():
         cells: dict[str, Cell] = asdict(found)
-        cells["reported"] = _reported(sheet, PREMIUM, year)
+        cells["reported"] = _reported(analysis, PREMIUM, year)
         cells["development_factor"] = _to_ultimate(analysis, PREMIUM, year)
         if table:
             row = list(table.columns["policy_year"]).index(year)
-            cells |= {name: sheet.given(table.name, name, row) for name in adjustments}
+            cells |= {name: data_cell(analysis, table.name, name, row) for name in adjustments}
         sheet.add(year, year, cells)
     return sheet.done()
 
@@ -85,19 +84,13 @@ def _ultimates(analysis: Analysis, name: str) -> Exhibit:
         )
     ]
     heading = f"{title(name)}: ultimate losses"
-    sheet = Sheet(
-        analysis,
-        f"ultimates_{name}",
-        heading,
-        SECTION,
-        "Policy year",
-        *methods,
-        amount("ultimate", "Ultimate losses", blend),
+    sheet = ExhibitBuilder(
+        f"ultimates_{name}", heading, SECTION, "Policy year", *methods, amount("ultimate", "Ultimate losses", blend)
     )
     for year, found in analysis.indication.components[name].losses.items():
-        cells: dict[str, Cell] = {"ultimate": Pick(f"ultimate:{name}:{year}", blend)}
+        cells: dict[str, Cell] = {"ultimate": pick(analysis, f"ultimate:{name}:{year}", blend)}
         for basis in ("paid", "incurred"):
-            cells[basis] = _reported(sheet, f"{name}_{basis}", year)
+            cells[basis] = _reported(analysis, f"{name}_{basis}", year)
             cells[f"{basis}_factor"] = _to_ultimate(analysis, f"{name}_{basis}", year)
             cells[f"{basis}_ultimate"] = getattr(found, f"{basis}_ultimate")
         sheet.add(year, year, cells)
@@ -106,8 +99,7 @@ def _ultimates(analysis: Analysis, name: str) -> Exhibit:
 
 def _ratios(analysis: Analysis, name: str) -> Exhibit:
     r, changed = rounder(analysis), name in analysis.inputs.benefits
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         f"loss_ratios_{name}",
         f"{title(name)}: loss and severity ratios",
         SECTION,
@@ -150,8 +142,7 @@ def _total(analysis: Analysis) -> Exhibit:
         source = "loss_ratios" if key in ("adjusted_losses", "loss_ratio", "severity_ratio") else "ultimates"
         return added(f"[{source}_{name}!{key}]" for name in components)
 
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "loss_ratios",
         "All losses",
         SECTION,

@@ -5,11 +5,11 @@ from datetime import date
 
 from app.engines.rate_level.development import PREMIUM
 from app.engines.rate_level.on_level import Change, Level, OnLevel, between, in_force, losses_before, months_from
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.formulas import table_cell
 from app.exhibits.model import Column, Exhibit
 from app.studies.rate_level.analysis import Analysis
-from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, amount, factor, rounder, text
+from app.studies.rate_level.exhibits.cells import amount, data_cell, factor, pick, rounder, text
 from app.studies.rate_level.names import title, words
 
 SECTION = "On-level factors"
@@ -46,14 +46,14 @@ def _rate_history(analysis: Analysis) -> Exhibit:
     if rates.shares:
         note = f"is as given, or the share before × (2) ÷ the changes in {words(rates.rate_market)} rates since then."
         columns.append(factor("share", "Loss cost share", note=note))
-    sheet = Sheet(analysis, "rate_history", "Rate and loss cost changes", SECTION, "Market", *columns)
+    sheet = ExhibitBuilder("rate_history", "Rate and loss cost changes", SECTION, "Market", *columns)
     for market, history in rates.changes.items():
         for at, change in enumerate(history):
             cells: dict[str, Cell] = {"effective_date": str(change.effective)}
             if at:
                 cells["change"] = change.factor, _rate_change(change)
             if market in rates.shares and change.share:
-                cells["share"] = sheet.given("rate_changes", "loss_cost_share", change.row or 0)
+                cells["share"] = data_cell(analysis, "rate_changes", "loss_cost_share", change.row or 0)
             elif market in rates.shares:
                 since = between(rates.changes[rates.rate_market], history[at - 1].effective, change.effective)
                 rolled = " / ".join(["[share@^] * [change]", *map(_rate_change, since)])
@@ -81,8 +81,8 @@ def _premium_levels(analysis: Analysis) -> Exhibit:
         factor("portion", "Portion"),
         product,
     )
-    sheet = Sheet(
-        analysis, "premium_levels", "Premium: rate levels in each policy year", SECTION, "Policy year", *columns
+    sheet = ExhibitBuilder(
+        "premium_levels", "Premium: rate levels in each policy year", SECTION, "Policy year", *columns
     )
     estimated = False
     for year, found in inputs.experience.premium_levels.items():
@@ -117,8 +117,7 @@ def _benefit_levels(analysis: Analysis, name: str, found: Mapping[int, OnLevel])
     index, product = _level_columns(
         analysis, "is 1 at the level in force when the year begins, and is chained by each change."
     )
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         f"benefit_levels_{name}",
         f"{title(name)}: benefit levels in each policy year",
         SECTION,
@@ -171,8 +170,7 @@ def _factors(analysis: Analysis, name: str, found: Mapping[int, OnLevel]) -> Exh
     )
     quotient = r.factor("[current_index] / [average_index]")
     base = analysis.inputs.rates.rate_market if is_premium else name
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         key,
         "Premium: on-level factors" if is_premium else f"{title(name)}: benefit on-level factors",
         SECTION,
@@ -192,7 +190,7 @@ def _factors(analysis: Analysis, name: str, found: Mapping[int, OnLevel]) -> Exh
             "later": (each.later_factor, r.factor(later) if later else ""),
             "current_index": each.current_index,
             "average_index": (each.average_index, r.factor(f"SUM([{source}!product@{keys[0]}..{keys[-1]}])")),
-            "factor": Pick(f"on_level:{name}:{year}", quotient),
+            "factor": pick(analysis, f"on_level:{name}:{year}", quotient),
         }
         sheet.add(year, year, cells)
     return sheet.done()

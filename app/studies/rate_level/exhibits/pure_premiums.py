@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 
 from app.engines.rate_level.classes import PARTS, PAYROLL_UNIT, RatingClass
+from app.exhibits.build import Cell, ExhibitBuilder
 from app.exhibits.formulas import safe_key, table_cell
 from app.exhibits.model import Column, Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.class_book import ClassBook
-from app.studies.rate_level.exhibits.sheet import FACTOR, Cell, Sheet, added, amount, factor
+from app.studies.rate_level.exhibits.cells import FACTOR, added, amount, data_cell, factor
 from app.studies.rate_level.tables import PART_TITLES
 
 SECTION = "Class rates"
@@ -58,8 +59,7 @@ def _cells(prefix: str, values: Sequence[float | None]) -> dict[str, Cell]:
 
 
 def _present(analysis: Analysis, book: ClassBook) -> Exhibit:
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "class_present",
         "Steps 1 to 3: present pure premiums and expected losses",
         SECTION,
@@ -75,7 +75,7 @@ def _present(analysis: Analysis, book: ClassBook) -> Exhibit:
             | _cells("on_level", found.on_level)
             | _cells("expected", found.expected_losses)
         )
-        cells |= {f"present_{part}": sheet.given("class_book", f"{part}_pure_premium", index) for part in PARTS}
+        cells |= {f"present_{part}": data_cell(analysis, "class_book", f"{part}_pure_premium", index) for part in PARTS}
         sheet.add(safe_key(each.code), each.code, cells)
     return sheet.done()
 
@@ -90,8 +90,7 @@ def _indicated(analysis: Analysis, book: ClassBook) -> Exhibit:
     def span(years: Sequence[int]) -> str:
         return f"{years[0]} to {years[-1]}" if len(years) > 1 else str(years[0])
 
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "class_indicated",
         "Step 4: indicated pure premiums",
         SECTION,
@@ -114,7 +113,7 @@ def _indicated(analysis: Analysis, book: ClassBook) -> Exhibit:
 def _tests(analysis: Analysis, book: ClassBook) -> Exhibit:
     found, columns = book.found, [amount(part, heading) for part, heading in PART_TITLES.items()]
     heading = "Steps 5 to 7, 11 and 12: tests on the latest years' exposure"
-    sheet = Sheet(analysis, "class_tests", heading, SECTION, "", *columns, amount("total", "Total"))
+    sheet = ExhibitBuilder("class_tests", heading, SECTION, "", *columns, amount("total", "Total"))
 
     def extended(column: str) -> str:
         return f"SUMPRODUCT([class_indicated!test_exposure@*], [{column}@*])"
@@ -147,8 +146,7 @@ def _tests(analysis: Analysis, book: ClassBook) -> Exhibit:
 def _formula(analysis: Analysis, book: ClassBook) -> Exhibit:
     weighted = "[credibility_{}] * [post_test_{}] + (1 - [credibility_{}]) * [class_present!on_level_{}]"
     lookup = "is the highest in the credibility table that the class's payroll, or else its expected losses, earns."
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "class_formula",
         "Steps 8 and 9: post-test and formula pure premiums",
         SECTION,
@@ -163,7 +161,7 @@ def _formula(analysis: Analysis, book: ClassBook) -> Exhibit:
         found = book.found.pure_premiums[each.code]
         cells = _cells("post_test", found.post_test) | _cells("formula", found.formula)
         for at, (part, step) in enumerate(zip(PARTS, found.steps, strict=True)):
-            cells[f"credibility_{part}"] = sheet.given("credibility", "credibility", step.row) if step else 0
+            cells[f"credibility_{part}"] = data_cell(analysis, "credibility", "credibility", step.row) if step else 0
             if not each.exposure:
                 cells[f"formula_{part}"] = found.formula[at], f"[class_present!on_level_{part}]"
             elif book.found.corrections[at] is None:
@@ -174,8 +172,7 @@ def _formula(analysis: Analysis, book: ClassBook) -> Exhibit:
 
 def _proposed(analysis: Analysis, book: ClassBook) -> Exhibit:
     share = "[class_formula!formula_{}] * [selected] / [formula]"
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "class_proposed",
         "Step 10: proposed pure premiums",
         SECTION,

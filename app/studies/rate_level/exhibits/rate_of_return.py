@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from app.engines.rate_level import irr
 from app.exhibits import charts
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.formats import show
 from app.exhibits.formulas import table_cell
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
 from app.studies.rate_level.assumptions import Provisions
-from app.studies.rate_level.exhibits.sheet import WORKINGS, Cell, Sheet, added, amount, rounder
+from app.studies.rate_level.exhibits.cells import WORKINGS, added, amount, rounder
 from app.studies.rate_level.rate_of_return import Return
 
 SECTION = "Rate of return"
@@ -73,7 +73,7 @@ def rate_of_return_part(analysis: Analysis) -> Part:
 
 def _solution(analysis: Analysis, model: Return, at_none: float, at_all: float) -> Exhibit:
     terms, given = model.terms, analysis.given
-    sheet = Sheet(analysis, "irr", "Internal rate of return model", SECTION, "", amount("value", "Value"))
+    sheet = ExhibitBuilder("irr", "Internal rate of return model", SECTION, "", amount("value", "Value"))
 
     def of(*names: str) -> str:
         return added(f"[$expenses.proposed.of_premium.{name}]" for name in names)
@@ -127,7 +127,7 @@ def _flows(
         for group, each in (("In the period", _FLOWS), ("At the end of the period", _BALANCES))
         for name, (heading, note) in each.items()
     ]
-    sheet = Sheet(analysis, key, title, section, "Years from the start", *columns)
+    sheet = ExhibitBuilder(key, title, section, "Years from the start", *columns)
     discounted = "tax_discount_factor" in analysis.data.tables["irr_patterns"].columns
     for at, (period, flow) in enumerate(zip(model.periods, flows, strict=True)):
         formulas = _formulas(

@@ -2,11 +2,11 @@
 
 from app.data.tables import Table
 from app.engines.rate_level.expenses import limited_development_factor
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.model import Exhibit
 from app.studies.rate_level.analysis import Analysis
+from app.studies.rate_level.exhibits.cells import amount, data_cell, factor, pick, rounder
 from app.studies.rate_level.exhibits.expenses import ASSESSMENT, LAE
-from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, amount, factor, rounder
 
 SECTION = "Retrospective rating"
 
@@ -18,7 +18,7 @@ def retro_part(analysis: Analysis) -> Part:
 
 def _tax_multiplier(analysis: Analysis) -> Exhibit:
     r, tax, given = rounder(analysis), analysis.tax, analysis.given
-    sheet = Sheet(analysis, "tax_multiplier", "Tax multiplier", SECTION, "", factor("value", "Value"))
+    sheet = ExhibitBuilder("tax_multiplier", "Tax multiplier", SECTION, "", factor("value", "Value"))
 
     def of(*names: str) -> str:
         return " + ".join(f"[expenses!proposed@{name}]" for name in names)
@@ -63,11 +63,11 @@ def _development(analysis: Analysis) -> Exhibit:
     if excess is not None:
         formula = r.factor("(1 - [$retro.example_excess_loss_factor]) * [factor]")
         columns.append(factor("limited_factor", f"With an excess loss factor of {excess:.4f}", formula))
-    sheet = Sheet(analysis, "retro_development", "Retrospective development factors", SECTION, "Adjustment", *columns)
+    sheet = ExhibitBuilder("retro_development", "Retrospective development factors", SECTION, "Adjustment", *columns)
     for report, value in enumerate(analysis.retro_factors, 1):
         year = analysis.inputs.call.valuation_year - report
         unreported = r.factor(f"1 - [loss_ratios!incurred@{year}] / [loss_ratios!ultimate@{year}]")
-        cells: dict[str, Cell] = {"factor": Pick(f"retro:{report}", unreported)}
+        cells: dict[str, Cell] = {"factor": pick(analysis, f"retro:{report}", unreported)}
         if excess is not None:
             cells["limited_factor"] = limited_development_factor(value, excess, analysis.rounding)
         sheet.add(report, report, cells)
@@ -76,8 +76,7 @@ def _development(analysis: Analysis) -> Exhibit:
 
 def _limited(analysis: Analysis, table: Table) -> Exhibit:
     r, factors = rounder(analysis), dict(enumerate(analysis.retro_factors, 1))
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "retro_limited",
         "Retrospective development factors with a loss limit",
         SECTION,
@@ -96,7 +95,7 @@ def _limited(analysis: Analysis, table: Table) -> Exhibit:
     )
     for index, row in enumerate(table.rows()):
         cells: dict[str, Cell] = {
-            name: sheet.given(table.name, name, index) for name in ("loss_limit", "excess_loss_factor")
+            name: data_cell(analysis, table.name, name, index) for name in ("loss_limit", "excess_loss_factor")
         }
         cells |= {
             str(at): limited_development_factor(each, row["excess_loss_factor"], analysis.rounding)

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from app.exhibits import charts
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.charts import in_workbook
 from app.exhibits.model import Chart, Column, Exhibit
 from app.studies.rate_level.analysis import Analysis
-from app.studies.rate_level.exhibits.sheet import Cell, Sheet, factor
+from app.studies.rate_level.exhibits.cells import factor
 from app.studies.rate_level.sensitivity import Trial, other_choices
 
 SECTION = "Sensitivity"
@@ -37,8 +37,7 @@ def _trials(analysis: Analysis, key: str, title: str, trials: Sequence[Trial], s
     def rerun(key: str, title: str) -> Column:
         return factor(key, title, source="fitted", group="Worked out again")
 
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         key,
         title,
         SECTION,

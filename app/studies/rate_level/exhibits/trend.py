@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 from app.engines.rate_level.trend import exponential_fit, trend_period
-from app.exhibits.build import Part
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.charts import in_workbook
 from app.exhibits.formats import long_date
 from app.exhibits.model import Chart, Exhibit
 from app.studies.rate_level.analysis import Analysis
+from app.studies.rate_level.exhibits.cells import amount, data_cell, factor, pick, rounder
 from app.studies.rate_level.exhibits.plots import Series, points_and_curves
-from app.studies.rate_level.exhibits.sheet import Cell, Pick, Sheet, amount, factor, rounder
 from app.studies.rate_level.inputs import FREQUENCY
 from app.studies.rate_level.names import title
 from app.studies.rate_level.wording import as_change
@@ -87,8 +87,7 @@ def _frequency_chart(analysis: Analysis, exhibit: Exhibit, points: Mapping[int, 
 def _frequency(analysis: Analysis) -> Exhibit:
     r, found, levels = rounder(analysis), analysis.indication.frequency, analysis.inputs.experience.frequency
     latest, years = max(levels), list(analysis.data.tables["claim_frequency"].columns["policy_year"])
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "frequency",
         "Claim frequency",
         SECTION,
@@ -110,7 +109,7 @@ def _frequency(analysis: Analysis) -> Exhibit:
     )
     for year, level in levels.items():
         cells: dict[str, Cell] = {
-            "claims": sheet.given("claim_frequency", FREQUENCY, years.index(year)),
+            "claims": data_cell(analysis, "claim_frequency", FREQUENCY, years.index(year)),
             "normalized_frequency": (level, "") if year == min(levels) else level,
             "trend_to_latest": found.to_latest[year],
         }
@@ -130,8 +129,7 @@ def _fit(
     trend_key: str,
 ) -> Exhibit:
     r = rounder(analysis)
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         key,
         f"{name}: exponential fit, y = a·b^x",
         SECTION,
@@ -152,9 +150,11 @@ def _fit(
     )
     if level_key:
         level = r.factor("EXP(AVERAGE([log@*]) - [log@slope] * AVERAGE([x@*]))")
-        sheet.add("a", "Level, a", {"ratio": Pick(level_key, level)}, "summary")
+        sheet.add("a", "Level, a", {"ratio": pick(analysis, level_key, level)}, "summary")
     annual = "EXP([log@slope])" if level_key else r.factor("EXP([log@slope])")
-    sheet.add("b", "Annual trend, b", {"ratio": Pick(trend_key, annual)}, "total", "factor:6" if level_key else None)
+    sheet.add(
+        "b", "Annual trend, b", {"ratio": pick(analysis, trend_key, annual)}, "total", "factor:6" if level_key else None
+    )
     return sheet.done()
 
 
@@ -162,8 +162,7 @@ def _periods(analysis: Analysis) -> Exhibit:
     filing, method = analysis.given.filing, analysis.method
     assert filing.effective_date
     effective = method.average_writing - filing.rates_in_effect_months / 24
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         "trend_periods",
         "Trend periods",
         SECTION,
@@ -190,8 +189,7 @@ def _periods(analysis: Analysis) -> Exhibit:
 def _trended(analysis: Analysis, name: str) -> Exhibit:
     r, component = rounder(analysis), analysis.indication.components[name]
     a, b = f"[severity_{name}!ratio@a]", f"[severity_{name}!ratio@b]"
-    sheet = Sheet(
-        analysis,
+    sheet = ExhibitBuilder(
         f"trend_{name}",
         f"{title(name)}: trended loss ratios",
         SECTION,

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from app.cache import WORKINGS
 from app.data.statements import (
     PRIOR,
     TOTAL,
@@ -37,7 +38,6 @@ Place = tuple[str, int]  # origin and evaluation
 Entries = Mapping[Item, Mapping[Place, tuple[int, StatementValue]]]  # each value with its statement's valuation
 
 T = TypeVar("T")
-_MOST_KEPT = 160
 
 
 class Source(NamedTuple):
@@ -73,15 +73,10 @@ class Book:
     _triangles: dict[str, Floats | None] = field(default_factory=dict, repr=False)
     _grids: dict[Item, Floats] = field(default_factory=dict, repr=False)
     _usable: dict[str, list[Recipe]] = field(default_factory=dict, repr=False)
-    _kept: dict[Hashable, Any] = field(default_factory=dict, repr=False)
 
     def keep(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Something derived from the book, made once for as long as it stays among the most recently used."""
-        held: tuple[T] = self._kept.pop(key, None) or (make(),)
-        self._kept[key] = held
-        for stale in list(self._kept)[:-_MOST_KEPT]:
-            self._kept.pop(stale, None)
-        return held[0]
+        """Something derived from the book, kept among the workings. It counts as at least a dozen triangles."""
+        return WORKINGS.get((self, key), make, 5_000 + 100 * len(self.origins) * len(self.ages))
 
     @property
     def title(self) -> str:

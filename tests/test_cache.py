@@ -1,11 +1,11 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from app.services.context import Recent
+from app.cache import Cache
 
 
 def test_people_who_open_one_study_at_once_compute_it_once():
-    recent, made = Recent(2), []
+    recent, made = Cache(2), []
 
     def make():
         made.append(object())
@@ -17,7 +17,7 @@ def test_people_who_open_one_study_at_once_compute_it_once():
 
 
 def test_large_values_push_out_more_of_the_older_ones():
-    recent = Recent(5, len)
+    recent = Cache(5, len)
     for text in ("a", "bb", "ccc"):
         recent.put(text, text)
     assert [recent.get(text, str) for text in ("ccc", "bb", "a")] == ["ccc", "bb", ""]
