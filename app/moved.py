@@ -28,6 +28,7 @@ MOVED = {
     "app.api.routes.uploads": "app.api.routes.uploads.files",
     "app.engines.rate_level.selecting": "app.engines.rate_level.selector",
     "app.engines.reserving.remembering": "app.cache",
+    "app.http.screening": "app.http.reserves",
     "app.services.audit": "app.services.accounts.audit",
     "app.services.broker": "app.services.jobs.broker",
     "app.services.chunks": "app.services.jobs.chunks",

@@ -16,9 +16,9 @@ from app.db.models import Company, StatementVersion, Study, Workspace
 from app.db.statements import insert_values, load_statements
 from app.findings import Finding, InputError, by_severity
 from app.ingest.mapping import PASTED
+from app.services.company.upload_reviews import Arrival, Book, Instructions, update_reviews
 from app.services.context import Context
 from app.services.uploads.receipts import Receipt, ReceivedStatement, keep_files
-from app.services.uploads.reviews import Arrival, Book, Instructions, update_reviews
 
 History = dict[Book, dict[int, list[StatementVersion]]]  # each valuation's versions, oldest first
 

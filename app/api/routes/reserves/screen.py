@@ -4,7 +4,7 @@ from app.api.bodies import file_of
 from app.exhibits.model import Result
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.http.files import OPTIONS_SCHEMA, GivenFiles, GivenOptions, attachment
-from app.http.screening import AsOf, Cuts, GivenBasis, GivenChoice, Line
+from app.http.reserves import AsOf, Cuts, GivenBasis, GivenChoice, Line
 from app.services.reserves import screen
 from app.services.studies.exports import Download
 from app.studies.exporting import FORMATS

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.findings import InputError
 from app.http.dependencies import Caller, Id, OpenStudy, Paging
-from app.http.screening import AsOf, Cuts, GivenBasis, GivenChoice, Line
+from app.http.reserves import AsOf, Cuts, GivenBasis, GivenChoice, Line
 from app.services.company import statements
 from app.services.paging import page_of_list
 from app.services.reserves import screen as screening
