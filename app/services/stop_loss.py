@@ -25,6 +25,7 @@ from app.studies.running import require_tables
 from app.studies.stop_loss import closing
 from app.studies.stop_loss.assumptions import LagBasis
 from app.studies.stop_loss.book import Book, by_year, cohort_rows, open_book, position_of
+from app.studies.stop_loss.exhibits.basis import loss_ratio
 from app.studies.stop_loss.listing import CohortKey
 from app.studies.stop_loss.months import last_day, month_key, month_name, month_of
 from app.studies.stop_loss.patterns import Pattern
@@ -95,6 +96,7 @@ class YearsRatio(BaseModel):
     coverage: Coverage
     assumption: str = Field(description="The dotted path at which to set this ratio.")
     set_ratio: float | None
+    reason: str | None = None
     loss_ratio: float = Field(description="The ratio in use.")
     projected_loss_ratio: float | None = Field(description="Null for a planned year, or where paid is not known.")
 
@@ -227,13 +229,14 @@ def loss_ratios(context: Context, study: StudyView) -> list[YearsRatio]:
         for coverage in dict.fromkeys(entry.coverage for entry in entries):
             own = [entry for entry in entries if entry.coverage == coverage]
             position = position_of([entry for entry in own if entry.month <= book.valuation])
-            name = "aggregate_loss_ratios" if coverage == "aggregate" else "loss_ratios"
+            chosen = loss_ratio(book, year, coverage)
             found.append(
                 YearsRatio(
                     underwriting_year=year,
                     coverage=coverage,
-                    assumption=f"{name}.{year}",
-                    set_ratio=getattr(book.assumptions, name).get(str(year)),
+                    assumption=chosen.path,
+                    set_ratio=chosen.selected,
+                    reason=chosen.reason or None,
                     loss_ratio=own[0].cohort.loss_ratio,
                     projected_loss_ratio=ratio(position.projected_ultimate, position.premium),
                 )

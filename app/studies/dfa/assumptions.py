@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, StringConstraints
 
 from app.studies.kind import PERCENT, AssumptionGroup, Assumptions
+from app.studies.selection import Reason, Selected
 
 MOST_TRIALS, MOST_YEARS, LARGEST_AMOUNT = 500_000, 40, 1e15
 
@@ -63,6 +64,17 @@ class GrowthPlan(AssumptionGroup):
     default: float = _rate(0, "Growth where the plan is silent", "Yearly growth in exposures.", -1, 5)
     by_line: dict[Key, Growth] = _entries("Growth by line", "Replaces the plan in every year: line = rate.", True)
     by_state: dict[Key, Growth] = _entries("Growth by state", "For all lines and years there: state = rate.", True)
+    reason: Reason = ""
+
+
+class SelectedGrowth(Selected):
+    typed: dict[Key, Growth] = _entries(
+        "Growth by line and year", "In every state, whatever the cap: line year = rate.", True
+    )
+
+
+class SelectedShares(Selected):
+    typed: dict[Key, Share] = _entries("Share by class", "Class = share. The other classes make up the rest.", True)
 
 
 class Risk(AssumptionGroup):
@@ -238,12 +250,14 @@ class Company(AssumptionGroup):
 class DfaAssumptions(Assumptions):
     run: Run = Field(default=Run(), title="Run")
     growth: GrowthPlan = Field(default=GrowthPlan(), title="Growth")
+    selected_growth: SelectedGrowth = Field(default=SelectedGrowth(), title="Selected growth")
     risk: Risk = Field(default=Risk(), title="Measures of risk")
     random: Randomness = Field(default=Randomness(), title="Sources of randomness")
     reinsurance: Reinsurance = Field(default=Reinsurance(), title="Reinsurance")
     catastrophe: Catastrophe = Field(default=Catastrophe(), title="Catastrophes")
     correlation: Correlation = Field(default=Correlation(), title="Correlation")
     investing: Investing = Field(default=Investing(), title="Investing")
+    selected_shares: SelectedShares = Field(default=SelectedShares(), title="Selected shares of new money")
     company: Company = Field(default=Company(), title="Capital and one-off expenses")
     interest: Interest = Field(default=Interest(), title="Interest rates")
     inflation: Inflation = Field(default=Inflation(), title="General inflation")

@@ -4,8 +4,9 @@ from pydantic import BaseModel, Field
 
 from app.engines.dfa.model import AGES
 from app.engines.dfa.risk import Distribution, Tail, tail_count
+from app.exhibits.build import ExhibitBuilder
 from app.exhibits.formats import show
-from app.exhibits.model import Chart, Exhibit, Row, plain
+from app.exhibits.model import Chart, Exhibit, plain
 from app.findings import InputError
 from app.studies.dfa import outputs
 from app.studies.dfa.exhibits import charts, common
@@ -206,56 +207,38 @@ def _by_year(years: list[YearStatistics], format: str, units: str | None) -> Exh
     if any(each.undefined_trials for each in years):
         titles["undefined_trials"] = "Trials left out as undefined"
     figures = {str(each.year): dict(each) | each.percentiles for each in years}
-    rows = [
-        Row(
-            key=key,
-            label=title,
-            format="count" if key == "undefined_trials" else None,
-            values={year: each[key] for year, each in figures.items()},
-        )
-        for key, title in titles.items()
-    ]
     columns = common.year_columns((each.year for each in years), format)
-    return Exhibit(
-        key="percentiles", title="Percentiles", section="", units=units, layout="triangle", columns=columns, rows=rows
-    )
+    table = ExhibitBuilder("percentiles", "Percentiles", "", "", *columns, units=units, layout="triangle")
+    for key, title in titles.items():
+        cells = {year: each[key] for year, each in figures.items()}
+        table.add(key, title, cells, format="count" if key == "undefined_trials" else None)
+    return table.done()
 
 
 def _chances(years: list[YearStatistics], title: str) -> Exhibit:
-    rows = [
-        Row(key=key, label=label, values={str(each.year): getattr(each, key) for each in years})
-        for key, label in (("chance", "Chance in that year"), ("chance_error", "Simulation error"))
-    ]
     columns = common.year_columns((each.year for each in years), "percent:2")
-    return Exhibit(key="threshold", title=title, section="", layout="triangle", columns=columns, rows=rows)
+    table = ExhibitBuilder("threshold", title, "", "", *columns, layout="triangle")
+    for key, label in (("chance", "Chance in that year"), ("chance_error", "Simulation error")):
+        table.add(key, label, {str(each.year): getattr(each, key) for each in years})
+    return table.done()
 
 
 def _tail(
     setup: Setup, distribution: Distribution, year: int, tail: Tail, level: float, format: str, units: str | None
 ) -> Exhibit:
-    rows = []
+    note = f"At 99%, one trial in a hundred is {_beyond(tail)} this."
+    table = ExhibitBuilder("tail", f"VaR and TVaR in {year}, on the {tail} side", "", "Level", units=units)
+    table.columns = [
+        simulated("var", "Value at the level (VaR)", format, note=note),
+        simulated("var_error", "Simulation error", format),
+        simulated("tvar", "Mean beyond it (TVaR)", format),
+        simulated("tvar_error", "Simulation error", format),
+        simulated("trials", "Trials in the tail", "count"),
+    ]
     for each in risk_levels(setup, level):
         var, tvar = distribution.value_at_risk(each, tail), distribution.tail_value_at_risk(each, tail)
         values = {"var": var.value, "var_error": var.error, "tvar": tvar.value, "tvar_error": tvar.error}
-        values["trials"] = tail_count(distribution.count, each)
-        rows.append(Row(key=level_key(each), label=common.level_in_words(each), values=values))
-    return Exhibit(
-        key="tail",
-        title=f"VaR and TVaR in {year}, on the {tail} side",
-        section="",
-        row_title="Level",
-        units=units,
-        columns=[
-            simulated(
-                "var",
-                "Value at the level (VaR)",
-                format,
-                note=f"At 99%, one trial in a hundred is {_beyond(tail)} this.",
-            ),
-            simulated("var_error", "Simulation error", format),
-            simulated("tvar", "Mean beyond it (TVaR)", format),
-            simulated("tvar_error", "Simulation error", format),
-            simulated("trials", "Trials in the tail", "count"),
-        ],
-        rows=rows,
-    )
+        table.add(
+            level_key(each), common.level_in_words(each), values | {"trials": tail_count(distribution.count, each)}
+        )
+    return table.done()

@@ -9,7 +9,8 @@ import numpy as np
 from app.engines.dfa import risk
 from app.engines.dfa.risk import Distribution
 from app.exhibits import charts
-from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.exhibits.build import ExhibitBuilder
+from app.exhibits.model import Chart, Column, Exhibit
 from app.studies.dfa.exhibits import common
 from app.studies.dfa.exhibits.charts import tooltip_format, value_axis, year_axis
 from app.studies.dfa.exploring import selector_of
@@ -69,36 +70,26 @@ def compare(scenarios: Sequence[Scenario], output: str, year: int) -> tuple[str,
         (each.key, at): common.statistics(Distribution(each.in_year(at))) for each in scenarios for at in years
     }
 
-    def exhibit(key: str, title: str, rows: list[Row], notes: Sequence[str] = ()) -> Exhibit:
-        columns = [Column(key=each.key, title=each.name, format=format, source="simulated") for each in scenarios]
-        return Exhibit(
-            key=key,
-            title=title,
-            section="",
-            units=units,
-            layout="triangle",
-            columns=columns,
-            rows=rows,
-            notes=list(notes),
-        )
-
-    by_year = []
+    columns = [Column(key=each.key, title=each.name, format=format, source="simulated") for each in scenarios]
+    in_year, by_year = (
+        ExhibitBuilder(key, f"{scenarios[0].title}, {when}", "", "", *columns, units=units, layout="triangle")
+        for key, when in (("headline", year), ("by_year", "by year"))
+    )
+    _add_headline(in_year, scenarios, output, year)
     for name, label in (("mean", "Mean"), ("p5", "5th percentile"), ("p95", "95th percentile")):
-        by_year.append(common.heading(name, label))
+        common.heading(by_year, name, label)
         for at in years:
-            values = {each.key: statistics[each.key, at][name] for each in scenarios}
-            by_year.append(Row(key=f"{name}_{at}", label=str(at), values=values))
+            by_year.add(f"{name}_{at}", at, {each.key: statistics[each.key, at][name] for each in scenarios})
     note = (
         "On one seed the differences are taken trial by trial, over the trials that both ran and where both are "
         "defined, so their error is far below that of either mean."
     )
-    headline = exhibit("headline", f"{scenarios[0].title}, {year}", _headline(scenarios, output, year), [note])
-    over_time = exhibit("by_year", f"{scenarios[0].title}, by year", by_year)
+    headline, over_time = in_year.done(note), by_year.done()
     drawn = [_paths(scenarios, over_time, statistics, format), _curves(scenarios, headline, year, format)]
     return _answer(scenarios, headline, year, format), [headline, over_time], drawn
 
 
-def _headline(scenarios: Sequence[Scenario], output: str, year: int) -> list[Row]:
+def _add_headline(table: ExhibitBuilder, scenarios: Sequence[Scenario], output: str, year: int) -> None:
     base, tail, level = scenarios[0], OUTPUTS[output].adverse, scenarios[0].setup.given.risk.level
     figures = {}
     for each in scenarios:
@@ -132,13 +123,11 @@ def _headline(scenarios: Sequence[Scenario], output: str, year: int) -> list[Row
             *(("ruin_gain", gain, chance), ("ruin_gain_error", error, chance), ("trials", "Trials run", "count")),
         ],
     }
-    rows = []
     for title, group in layout.items():
-        rows.append(common.heading(group[0][0], title))
+        common.heading(table, group[0][0], title)
         for name, label, format in group:
             if values := {key: own[name] for key, own in figures.items() if name in own}:
-                rows.append(Row(key=name, label=label, format=format, values=values))
-    return rows
+                table.add(name, label, values, format=format)
 
 
 def _answer(scenarios: Sequence[Scenario], headline: Exhibit, year: int, format: str) -> str:

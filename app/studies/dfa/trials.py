@@ -8,9 +8,8 @@ from pydantic import BaseModel, Field
 from app.engines.dfa.draws import Draws
 from app.engines.dfa.model import Floats, Integers
 from app.engines.dfa.projection import draws_of_trial, project
-from app.exhibits.build import total_row
 from app.exhibits.formulas import safe_key
-from app.exhibits.model import Chart, Column, Exhibit, KeyFigure, Result, Row
+from app.exhibits.model import Chart, Column, Exhibit, KeyFigure, Result
 from app.studies.dfa import drivers, samples
 from app.studies.dfa.exhibits import charts, common, lines, opening, ratios, statements
 from app.studies.dfa.exhibits.common import simulated
@@ -100,21 +99,14 @@ def _worst(setup: Setup, gaps: dict[str, float]) -> str | None:
 def _mean_drivers(setup: Setup, trials: Integers, until: Integers) -> Exhibit:
     causes = drivers.by_cause(_gaps(setup, trials, until))
     costliest = np.bincount(np.argmin(list(causes.values()), axis=0), minlength=len(causes))
-    rows = [
-        Row(key=key, label=drivers.DRIVERS[key][0], values={"gap": values.mean(), "main": count})
-        for (key, values), count in zip(causes.items(), costliest, strict=True)
+    table = common.new_table(setup, "drivers", "These trials against the mean of all", "")
+    table.columns = [
+        simulated("gap", "Mean effect on surplus", common.amount_format(setup)),
+        simulated("main", "Trials where it cost most", "count"),
     ]
-    return Exhibit(
-        key="drivers",
-        title="These trials against the mean of all",
-        section="",
-        units=setup.given.run.units,
-        columns=[
-            simulated("gap", "Mean effect on surplus", common.amount_format(setup)),
-            simulated("main", "Trials where it cost most", "count"),
-        ],
-        rows=[*rows, total_row(rows, ("gap", "main"))],
-    )
+    for (key, values), count in zip(causes.items(), costliest, strict=True):
+        table.add(key, drivers.DRIVERS[key][0], {"gap": values.mean(), "main": count})
+    return table.total(("gap", "main")).done()
 
 
 def regenerates(setup: Setup, run: Result) -> bool:
@@ -172,24 +164,17 @@ def open_trial(setup: Setup, run: Result, number: int) -> Result:
 
 
 def _against_mean(setup: Setup, key: str, title: str, means: Exhibit, own: dict[str, float]) -> Exhibit:
-    amount, years, rows = common.amount_format(setup), setup.model.years, []
+    amount, years = common.amount_format(setup), setup.model.years
+    table = common.new_table(setup, key, f"{title}, {years[0]} to {years[-1]}", _STORY)
+    table.columns = [
+        simulated("own", "This trial", amount),
+        simulated("mean", "Mean of all trials", amount),
+        Column(key="gap", title="Difference", format=amount, formula="[own]-[mean]"),
+    ]
     for name, value in own.items():
         mean = float(means.value(name, "mean") or 0)
-        rows.append(
-            Row(key=name, label=means.row(name).label, values={"own": value, "mean": mean, "gap": value - mean})
-        )
-    return Exhibit(
-        key=key,
-        title=f"{title}, {years[0]} to {years[-1]}",
-        section=_STORY,
-        units=setup.given.run.units,
-        columns=[
-            simulated("own", "This trial", amount),
-            simulated("mean", "Mean of all trials", amount),
-            Column(key="gap", title="Difference", format=amount, formula="[own]-[mean]"),
-        ],
-        rows=[*rows, total_row(rows, ("own", "mean", "gap"))],
-    )
+        table.add(name, means.row(name).label, {"own": value, "mean": mean, "gap": value - mean})
+    return table.total(("own", "mean", "gap")).done()
 
 
 def _catastrophes(setup: Setup, draws: Draws) -> list[Exhibit]:
@@ -204,19 +189,12 @@ def _catastrophes(setup: Setup, draws: Draws) -> list[Exhibit]:
         *([simulated("industry", "Industry loss, before trend", amount)] if built_in else []),
         simulated("direct", "The company's direct loss", amount),
     ]
-    rows = [
-        Row(
-            key=str(at),
-            label=str(year),
-            values=common.shown({"event": name, "industry": size, "direct": loss}, columns),
-        )
-        for at, (loss, year, name, size) in enumerate(sorted(struck, reverse=True)[:5])
-    ]
-    title, units = f"The costliest catastrophes, of {len(struck):,}", setup.given.run.units
-    exhibit = Exhibit(
-        key="events", title=title, section=_STORY, row_title="Year", units=units, columns=columns, rows=rows
+    table = common.new_table(
+        setup, "events", f"The costliest catastrophes, of {len(struck):,}", _STORY, "Year", *columns
     )
-    return [exhibit] if rows else []
+    for at, (loss, year, name, size) in enumerate(sorted(struck, reverse=True)[:5]):
+        table.add(at, year, common.shown({"event": name, "industry": size, "direct": loss}, columns))
+    return [table.done()] if struck else []
 
 
 def _verdict(setup: Setup, surplus: Floats, causes: Exhibit) -> str:

@@ -1,5 +1,6 @@
 """The answer in words, what it leans on, and how it was reached."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from app.engines.dfa import risk
@@ -10,6 +11,7 @@ from app.studies.dfa.assumptions import Randomness
 from app.studies.dfa.exhibits import common
 from app.studies.dfa.exhibits.common import chance_in_words
 from app.studies.dfa.exhibits.surplus import Surplus, level_key
+from app.studies.dfa.inputs.business import planned_growth
 from app.studies.dfa.inputs.events import uses_event_table
 from app.studies.dfa.inputs.reading import listed
 from app.studies.dfa.inputs.setup import Setup
@@ -128,11 +130,22 @@ def key_figures(setup: Setup, summary: dict[str, Any], amount: str) -> list[KeyF
 
 
 def selections(setup: Setup) -> list[Selection]:
-    growth = setup.given.growth
-    chosen = {"Growth cap": growth.cap} if growth.cap is not None else {}
-    chosen |= {f"Growth of {name}": rate for name, rate in growth.by_line.items()}
-    chosen |= {f"Growth in {name}": rate for name, rate in growth.by_state.items()}
-    return [Selection(label=label, selected=rate, format="percent") for label, rate in chosen.items()]
+    inputs, growth, planned = setup.inputs, setup.given.growth, planned_growth(setup.inputs)
+
+    def selection(label: str, rate: float, plan: Iterable[float] = ()) -> Selection:
+        rates = set(plan)  # only a level plan has one figure to stand beside the selection
+        computed = rates.pop() if len(rates) == 1 else None
+        return Selection(label=label, selected=rate, computed=computed, format="percent", reason=growth.reason or None)
+
+    found = [selection("Growth cap", growth.cap)] if growth.cap is not None else []
+    for name, rate in growth.by_line.items():
+        found.append(selection(f"Growth of {name}", rate, planned[:, inputs.lines.named(name, "growth.by_line")]))
+    found += [selection(f"Growth in {name}", rate) for name, rate in growth.by_state.items()]
+    for (at, line), cell in inputs.growth.items():
+        found += cell.selections(f"Growth of {setup.line_titles[line]}, {inputs.years[at]}")
+    for name, cell in inputs.shares.items():
+        found += cell.selections(f"Share of new money, {name}")
+    return found
 
 
 def methods(setup: Setup) -> list[str]:

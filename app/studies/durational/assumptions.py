@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from app.studies.durational.tables import OLDEST_DURATION
 from app.studies.kind import PERCENT, AssumptionGroup, Assumptions
+from app.studies.selection import Reason, Selected
 
 
 class SteppedSlope(AssumptionGroup):
@@ -88,6 +89,7 @@ class Projection(AssumptionGroup):
         description="Applied to future expected claims. Left empty, it comes from the experience.",
         json_schema_extra=PERCENT,
     )
+    actual_to_expected_reason: Reason = Field(default="", title="Reason for that selection")
     experience_years: int | None = Field(
         default=None,
         ge=1,
@@ -118,6 +120,21 @@ class Projection(AssumptionGroup):
     )
 
 
+class SelectedSlope(Selected):
+    typed: dict[str, Annotated[float, Field(ge=0, le=10)]] = Field(
+        default={},
+        title="Loss ratio by duration",
+        description="Such as 3 = 62, or 2001-3 = 62 where the slope varies by year. Later steps build on it.",
+        json_schema_extra=PERCENT,
+    )
+
+
+class SelectedPersistency(Selected):
+    typed: dict[Annotated[str, Field(pattern=r"^[1-9][0-9]?$")], Annotated[float, Field(ge=0, le=2)]] = Field(
+        default={}, title="Persistency by duration", description="Such as 2 = 80.", json_schema_extra=PERCENT
+    )
+
+
 class DurationalAssumptions(Assumptions):
     valuation_date: date | None = Field(
         default=None,
@@ -132,3 +149,5 @@ class DurationalAssumptions(Assumptions):
         title="Projection",
         description="Fill in any of these to run the block off at current rates, with no new sales.",
     )
+    selected_slope: SelectedSlope = Field(default=SelectedSlope(), title="Selected slope")
+    selected_persistency: SelectedPersistency = Field(default=SelectedPersistency(), title="Selected persistency")

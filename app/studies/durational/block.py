@@ -98,9 +98,10 @@ def open_block(data: Dataset, assumptions: DurationalAssumptions) -> Block:
     if not premium:
         message = f"There is no premium by the end of {last}: the first year is {min(every)[0]}."
         raise InputError.of("nothing-by-valuation", message, "Choose a later valuation date.", field="valuation_date")
-    projection = assumptions.projection or (Projection() if data.tables.get("persistency") else None)
+    has_persistency = data.tables.get("persistency") or assumptions.selected_persistency.typed
+    projection = assumptions.projection or (Projection() if has_persistency else None)
     oldest = max(duration for _, duration in premium) + (projection.years if projection else 0)
-    slope = slope_in_use(data.tables.get("slope"), assumptions.slope, oldest)
+    slope = slope_in_use(data.tables.get("slope"), assumptions.slope, assumptions.selected_slope, oldest)
     table, years = claims_table(data), {year for year, _ in premium}
     for index, year in enumerate(table.columns["calendar_year"]):
         if year <= last and year not in years:

@@ -10,6 +10,7 @@ from app.findings import Finding, Severity
 from app.studies.durational.assumptions import Projection
 from app.studies.durational.block import Block, claims_table
 from app.studies.durational.outlook import Outlook, Persistency
+from app.studies.durational.slope import in_use
 from app.wording import listed
 
 # The codes of the findings that also qualify the answer.
@@ -99,12 +100,12 @@ def _slope(block: Block) -> Iterator[Finding]:
         message = f"The slope does not list {', '.join(map(str, unlisted))}; each takes the latest earlier year's."
         yield slope.table.finding("info", "slope-carried", message)
     for scale in slope.scales.values():
-        if min(level.ratio for level in scale.values()) >= 1:
+        if min(in_use(level) for level in scale.values()) >= 1:
             message = "Every ratio in the slope is 100% or more, so it may hold relativities instead of loss ratios."
             remedy = "If so, multiply them by the first-year loss ratio."
             yield slope.table.finding("warning", "slope-as-relativities", message, remedy)
         pairs = pairwise(sorted(scale))
-        if falls := [later for earlier, later in pairs if scale[later].ratio < 0.9 * scale[earlier].ratio]:
+        if falls := [later for earlier, later in pairs if in_use(scale[later]) < 0.9 * in_use(scale[earlier])]:
             message = f"The slope falls by more than a tenth at duration {falls[0]}."
             yield slope.table.finding("warning", "slope-falls", message, "Check that ratio and the one before.")
 
@@ -141,7 +142,7 @@ def _persistency(persistency: Persistency) -> Iterator[Finding]:
     if gaps := [str(duration) for duration in range(1, last) if duration not in persistency.selected]:
         message = f"There is no persistency for duration {', '.join(gaps[:8])}, so a neighbouring rate serves."
         yield _say("info", "persistency-filled", message, exhibit="persistency")
-    if growing := [str(duration) for duration, given in persistency.selected.items() if given.amount > 1]:
+    if growing := [str(duration) for duration in persistency.selected if persistency.rate(duration) > 1]:
         message = f"Persistency is above 100% at duration {', '.join(growing[:8])}, so projected premium grows."
         remedy = "Enter persistency at current rates, without rate increases."
         yield _say("warning", "premium-grows", message, remedy, exhibit="persistency")

@@ -30,7 +30,7 @@ def run(data: Dataset, assumptions: DurationalAssumptions) -> Result:
         key_figures=verdict.key_figures(exhibits),
         findings=findings,
         methods=verdict.methods(outlook),
-        selections=verdict.selections(persistency, outlook),
+        selections=verdict.selections(block, persistency, outlook),
         exhibits=list(exhibits.values()),
         charts=_charts(block, exhibits),
     )

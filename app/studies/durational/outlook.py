@@ -1,24 +1,25 @@
 """The block's future: persistency, the projection, and the loss ratio tests."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import fsum
 from typing import Literal
 
 from app.engines.durational import projection as engine
 from app.engines.durational.persistency import Cell, Estimate, estimate
 from app.engines.durational.projection import Values, Year
-from app.exhibits.build import ratio
+from app.exhibits.build import Selectable, ratio
 from app.exhibits.formulas import table_cell
 from app.findings import InputError
 from app.studies.durational.assumptions import Projection
-from app.studies.durational.block import Block, Given
+from app.studies.durational.block import Block
+from app.studies.durational.slope import in_use
 
 
 @dataclass(frozen=True)
 class Persistency:
     estimates: Mapping[int, Estimate]
-    selected: Mapping[int, Given]
+    selected: Mapping[int, Selectable]
     source: Literal["assumptions", "table", "estimate"]
 
     def serving(self, duration: int) -> int:
@@ -26,7 +27,7 @@ class Persistency:
         return max((each for each in self.selected if each <= duration), default=min(self.selected))
 
     def rate(self, duration: int) -> float:
-        return self.selected[self.serving(duration)].amount
+        return in_use(self.selected[self.serving(duration)])
 
 
 @dataclass(frozen=True)
@@ -97,16 +98,27 @@ def loss_ratio(values: Values) -> float | None:
 
 def select_persistency(block: Block) -> Persistency:
     estimates = estimate({cell: given.amount for cell, given in block.premium.items()})
-    if block.projection and (rates := block.projection.persistency):
-        typed = {at + 1: Given(rate, f"[$projection.persistency.{at}]") for at, rate in enumerate(rates)}
-        return Persistency(estimates, typed, "assumptions")
-    if table := block.data.tables.get("persistency"):
-        listed = {
-            row["duration"]: Given(row["persistency"], table_cell("persistency", "persistency", index))
+    chosen, table = block.assumptions.selected_persistency, block.data.tables.get("persistency")
+    rates = block.projection.persistency if block.projection else []
+
+    def cell(duration: int, computed: float | None, formula: str = "[estimated]") -> Selectable:
+        return chosen.over("selected_persistency", duration, computed, formula, "percent")
+
+    cells = {duration: cell(duration, each.persistency) for duration, each in estimates.items()}
+    if rates:
+        cells = {duration: cells.get(duration) or cell(duration, None) for duration in range(1, len(rates) + 1)}
+        for at, rate in enumerate(rates):
+            if cells[at + 1].selected is None:
+                cells[at + 1] = replace(cells[at + 1], selected=rate, path=f"projection.persistency.{at}")
+    elif table:
+        cells = {
+            row["duration"]: cell(row["duration"], row["persistency"], table_cell("persistency", "persistency", index))
             for index, row in enumerate(table.rows())
         }
-        return Persistency(estimates, listed, "table")
-    return Persistency(estimates, {d: Given(e.persistency, "[estimated]") for d, e in estimates.items()}, "estimate")
+    for duration in sorted(set(map(int, chosen.typed)) - set(cells)):
+        earlier = max((each for each in cells if each < duration), default=0)
+        cells[duration] = cell(duration, cells[earlier].value if earlier else None, f"[selected@{earlier}]")
+    return Persistency(estimates, cells, "assumptions" if rates else "table" if table else "estimate")
 
 
 def project(block: Block, given: Projection, persistency: Persistency) -> Outlook:

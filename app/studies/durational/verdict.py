@@ -1,6 +1,7 @@
 """The answer in words and key figures, with the methods and judgements behind it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from app.exhibits.build import ratio
@@ -8,6 +9,7 @@ from app.exhibits.formats import in_words, show
 from app.exhibits.model import Exhibit, KeyFigure, Selection
 from app.studies.durational.block import Block
 from app.studies.durational.exhibits.experience import figures
+from app.studies.durational.exhibits.projection import claims_level
 from app.studies.durational.outlook import Outlook, Persistency, loss_ratio
 
 _EXPECTED = (
@@ -96,21 +98,17 @@ def key_figures(exhibits: Mapping[str, Exhibit]) -> list[KeyFigure]:
     return found[:5]
 
 
-def selections(persistency: Persistency, outlook: Outlook | None) -> list[Selection]:
-    if outlook is None:
-        return []
+def selections(block: Block, persistency: Persistency, outlook: Outlook | None) -> list[Selection]:
     found = []
-    if (chosen := outlook.given.actual_to_expected) is not None:
-        label = "Actual to expected for the projection"
-        found.append(Selection(label=label, selected=chosen, computed=outlook.experience_ratio, format="percent"))
-    if persistency.source != "estimate":
-        found += [
-            Selection(
-                label=f"Persistency from duration {duration}",
-                selected=given.amount,
-                computed=estimate.persistency if (estimate := persistency.estimates.get(duration)) else None,
-                format="percent",
-            )
-            for duration, given in sorted(persistency.selected.items())
-        ]
+    for start, scale in block.slope.scales.items():
+        for duration, cell in sorted(scale.items()):
+            found += cell.selections(f"Loss ratio at duration {duration}" + (f", from {start}" if start else ""))
+    if outlook is None:
+        return found
+    found += claims_level(outlook).selections("Actual to expected for the projection")
+    for duration, cell in sorted(persistency.selected.items()):
+        if persistency.source == "table" and cell.selected is None:  # the table itself replaces the estimate
+            estimate = persistency.estimates.get(duration)
+            cell = replace(cell, selected=cell.computed, computed=estimate.persistency if estimate else None)
+        found += cell.selections(f"Persistency from duration {duration}")
     return found

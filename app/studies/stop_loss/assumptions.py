@@ -2,11 +2,12 @@
 
 import re
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
 from app.studies.kind import OWN_SCREEN, PERCENT, AssumptionGroup, Assumptions
+from app.studies.selection import Reason, Selected
 from app.studies.stop_loss.tables import LONGEST_LAG, Coverage
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -14,14 +15,13 @@ LossRatio = Annotated[float, Field(ge=0, le=10)]
 LagBasis = Literal["given", "derived"]
 
 
-class LagSelection(AssumptionGroup):
+class LagSelection(Selected):
     basis: LagBasis = Field(
         default="given", title="Basis", description="The table of lag factors, or those derived from the payments."
     )
     typed: dict[str, Share] = Field(
         default={}, title="Typed factors", description="By duration in months; each replaces the basis there."
     )
-    reason: str = Field(default="", max_length=2000, title="Reason", description="Printed with the selection.")
 
     @field_validator("typed")
     @classmethod
@@ -93,6 +93,10 @@ class StopLossAssumptions(Assumptions):
         description="Only where aggregate coverage has a ratio of its own.",
         json_schema_extra=PERCENT,
     )
+    loss_ratio_reasons: dict[str, Reason] = Field(default={}, title="Loss ratio reasons", json_schema_extra=OWN_SCREEN)
+    aggregate_loss_ratio_reasons: dict[str, Reason] = Field(
+        default={}, title="Aggregate loss ratio reasons", json_schema_extra=OWN_SCREEN
+    )
     lags: LagSelections = Field(default=LagSelections(), title="Lag factors", json_schema_extra=OWN_SCREEN)
 
     @field_validator("valuation_date", "paid_through")
@@ -112,9 +116,9 @@ class StopLossAssumptions(Assumptions):
             raise ValueError(f"The loads come to {sum(loads.values()):.1%} of premium, and leave nothing for claims")
         return loads
 
-    @field_validator("loss_ratios", "aggregate_loss_ratios")
+    @field_validator("loss_ratios", "aggregate_loss_ratios", "loss_ratio_reasons", "aggregate_loss_ratio_reasons")
     @classmethod
-    def _by_year(cls, ratios: dict[str, float]) -> dict[str, float]:
+    def _by_year(cls, ratios: dict[str, Any]) -> dict[str, Any]:
         for key in ratios:
             if not re.fullmatch(r"[12][0-9]{3}", key):
                 raise ValueError(f"“{key[:40]}” is not an underwriting year, such as 2001")

@@ -54,7 +54,7 @@ def _exhibits(book: Book, flagged: dict[int, Flag]) -> list[Exhibit | None]:
         basis.revised_ratios(book),
         basis.expense_loads(book),
         basis.premium(book),
-        *(basis.lag_factors(pattern) for pattern in book.patterns.values()),
+        *(basis.lag_factors(book, pattern) for pattern in book.patterns.values()),
     ]
 
 

@@ -6,6 +6,7 @@ from app.exhibits.build import ratio
 from app.exhibits.formats import in_words, show
 from app.exhibits.model import Exhibit, KeyFigure, Selection
 from app.studies.stop_loss.book import Book, by_year, position_of
+from app.studies.stop_loss.exhibits.basis import lag_factor, loss_ratio
 from app.studies.stop_loss.exhibits.models import figures
 from app.studies.stop_loss.exhibits.monitoring import Flag
 from app.studies.stop_loss.months import last_day, month_end_name
@@ -70,24 +71,15 @@ def key_figures(by_year: Exhibit) -> list[KeyFigure]:
 
 
 def selections(book: Book) -> list[Selection]:
-    given = book.assumptions
-    found = [
-        Selection(label=f"{name}, {year}", selected=chosen, computed=given.loads_ratio, format="percent")
-        for name, ratios in (("Loss ratio", given.loss_ratios), ("Aggregate loss ratio", given.aggregate_loss_ratios))
-        for year, chosen in sorted(ratios.items())
-    ]
+    given, found = book.assumptions, []
+    for year in sorted(given.loss_ratios):
+        found += loss_ratio(book, year, "specific").selections(f"Loss ratio, {year}")
+    for year in sorted(given.aggregate_loss_ratios):
+        found += loss_ratio(book, year, "aggregate").selections(f"Aggregate loss ratio, {year}")
     for coverage, pattern in book.patterns.items():
         name, reason = f"{coverage.title()} lag", given.lags.of(coverage).reason or None
         if pattern.basis == "derived":
             found.append(Selection(label=f"{name} factors", selected="Derived", format="text", reason=reason))
-        found += [
-            Selection(
-                label=f"{name} factor at duration {duration}",
-                selected=factor,
-                computed=pattern.on_basis[duration],
-                format="factor:4",
-                reason=reason,
-            )
-            for duration, factor in sorted(pattern.typed.items())
-        ]
+        for duration in sorted(pattern.typed):
+            found += lag_factor(book, pattern, duration).selections(f"{name} factor at duration {duration}")
     return found

@@ -89,6 +89,10 @@ def loss_ratios(request: Request, context: Caller, study: OpenStudy) -> Response
 @router.post("/studies/{study_id}/loss-ratios")
 def revise_loss_ratios(context: Caller, study_id: Id, edit: GivenEdit, submitted: GivenForm) -> Response:
     typed = typed_numbers(submitted, _RATIO, low=0, high=1000, percent=True)
-    changes = {name: typed.get((name,)) for name in submitted if re.fullmatch(_RATIO, name)}
+    ratios = {name: typed.get((name,)) for name in submitted if re.fullmatch(_RATIO, name)}
+    changes: dict[str, float | str | None] = {**ratios}
+    for name, ratio in ratios.items():
+        path = name.replace("ratios.", "ratio_reasons.")
+        changes[path] = None if ratio is None else submitted.get(path, "").strip() or None
     revisions.change_assumptions(context, study_id, changes, edit, "Revised the loss ratios")
     return redirect(f"/studies/{study_id}/loss-ratios")

@@ -5,8 +5,9 @@ from typing import Any
 
 from app.engines.dfa.risk import Distribution
 from app.exhibits import charts
+from app.exhibits.build import ExhibitBuilder
 from app.exhibits.charts import in_workbook
-from app.exhibits.model import Chart, Exhibit, Row
+from app.exhibits.model import Chart, Column, Exhibit
 from app.studies.dfa.exhibits.common import TO_THOUSANDS, simulated
 
 _BANDS = (
@@ -100,28 +101,18 @@ def histogram(
 ) -> tuple[Exhibit, Chart]:
     edges, counts = distribution.histogram()
     bounds = [None, *edges.tolist(), None]
-    rows = []
+    table = ExhibitBuilder(key, title, section, "Band", units=units)
+    table.columns = [
+        simulated("from", "From", format),
+        simulated("to", "To below", format),
+        simulated("trials", "Trials", "count"),
+        Column(key="share", title="Share of trials", format="percent:2", formula="[trials]/SUM([trials@*])"),
+    ]
     for at, count in enumerate(counts.tolist()):
         ends = {name: bound for name, bound in (("from", bounds[at]), ("to", bounds[at + 1])) if bound is not None}
         label = "Below" if at == 0 else "Above" if at == len(edges) else str(at)
-        rows.append(
-            Row(key=str(at), label=label, values={**ends, "trials": count, "share": count / distribution.count})
-        )
-    share = simulated("share", "Share of trials", "percent:2")
-    exhibit = Exhibit(
-        key=key,
-        title=title,
-        section=section,
-        row_title="Band",
-        units=units,
-        columns=[
-            simulated("from", "From", format),
-            simulated("to", "To below", format),
-            simulated("trials", "Trials", "count"),
-            share.model_copy(update={"formula": "[trials]/SUM([trials@*])", "source": None}),
-        ],
-        rows=rows,
-    )
+        table.add(at, label, {**ends, "trials": count, "share": count / distribution.count})
+    exhibit = table.done()
     outside = [f"{count:,} {side}" for count, side in ((counts[0], "below"), (counts[-1], "above")) if count]
     x = value_axis(format, units)
     x["title"] = (
@@ -129,7 +120,7 @@ def histogram(
     )
     figures = tooltip_format(format)
     bars = {
-        "data": {"values": [row.values for row in rows[1:-1]]},
+        "data": {"values": [row.values for row in exhibit.rows[1:-1]]},
         "mark": {"type": "rect", "stroke": "white", "strokeWidth": 0.5},
         "encoding": {
             "x": {"field": "from", **x},

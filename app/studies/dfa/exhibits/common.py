@@ -5,8 +5,9 @@ from typing import Any
 
 from app.engines.dfa.reinsurance import covered_for_nothing
 from app.engines.dfa.risk import Distribution
+from app.exhibits.build import ExhibitBuilder
 from app.exhibits.formats import in_words, show
-from app.exhibits.model import Column, Row
+from app.exhibits.model import Column
 from app.studies.dfa.inputs.reading import listed
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import OUTPUTS
@@ -29,8 +30,15 @@ def by_year(setup: Setup, values: Iterable[Any]) -> dict[str, Any]:
     return dict(zip(map(str, setup.model.years), values, strict=True))
 
 
-def heading(key: str, label: str) -> Row:
-    return Row(key=f"about_{key}", label=label, kind="heading")
+def new_table(
+    setup: Setup, key: str, title: str, section: str, row_title: str = "", *columns: Column
+) -> ExhibitBuilder:
+    """An exhibit in the run's units."""
+    return ExhibitBuilder(key, title, section, row_title, *columns, units=setup.given.run.units)
+
+
+def heading(table: ExhibitBuilder, key: str, label: str) -> None:
+    table.heading(f"about_{key}", label)
 
 
 def amount_format(setup: Setup, distributions: Iterable[Distribution] = ()) -> str:

@@ -2,8 +2,10 @@
 
 from app.engines.dfa.model import AGES
 from app.engines.dfa.ratios import loss_ratio
+from app.exhibits.blanks import blanked
+from app.exhibits.build import ExhibitBuilder, added
 from app.exhibits.formulas import safe_key
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.model import Column, Exhibit, plain
 from app.studies.dfa.exhibits import common
 from app.studies.dfa.exhibits.common import simulated
 from app.studies.dfa.exhibits.opening import age_key
@@ -11,7 +13,6 @@ from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import AGE_AMOUNTS, AGE_TITLES
 from app.studies.dfa.samples import Means
 
-_BASES = ("direct", "ceded", "net")
 _RATIOS = {
     "direct": "[direct_losses]/[direct_earned]",
     "ceded": "([direct_losses]-[net_losses])/([direct_earned]-[net_earned])",
@@ -38,74 +39,51 @@ def line_results(setup: Setup, means: Means, section: str) -> Exhibit:
         Column(key="underwriting_gain", title="Underwriting gain", format=amount, formula=gain),
         simulated("reserves", "Closing reserves", amount),
     ]
-    rows = []
+    table = common.new_table(setup, "lines", "Underwriting by line", section, "", *columns)
     for line, name in enumerate(setup.model.lines):
-        rows.append(common.heading(safe_key(name), setup.line_titles[line]))
+        common.heading(table, safe_key(name), setup.line_titles[line])
         for at, year in enumerate(setup.model.years):
-            values = {column.key: means.lines[column.key][at, line] for column in columns}
-            rows.append(Row(key=f"{safe_key(name)}_{year}", label=str(year), values=values))
-    units = setup.given.run.units
-    return Exhibit(key="lines", title="Underwriting by line", section=section, units=units, columns=columns, rows=rows)
+            table.add(f"{safe_key(name)}_{year}", year, {each.key: means.lines[each.key][at, line] for each in columns})
+    return table.done()
 
 
 def loss_ratios(setup: Setup, means: Means, section: str) -> list[Exhibit]:
     """A table of years for each basis, and then the premium and losses behind them."""
     years, amount = setup.model.years, common.amount_format(setup)
-    workings: list[Row] = []
-    tables: dict[str, list[Row]] = {basis: [] for basis in _BASES}
+    groups = {"earned": "Earned premium", "losses": "Loss and ALAE"}
+    workings = common.new_table(setup, "losses_by_age", "Premium and losses by line and age", section)
+    workings.columns = [
+        *(simulated(name, name.split("_")[0].title(), amount, groups[name.split("_")[1]]) for name in AGE_AMOUNTS),
+        *(Column(key=b, title=b.title(), format="percent", group="Loss ratio", formula=_RATIOS[b]) for b in _RATIOS),
+    ]
+    columns, tables = [Column(key=str(year), title=str(year), format="percent") for year in years], {}
+    for basis in _RATIOS:
+        title = f"{basis.title()} loss ratios by line and age"
+        tables[basis] = ExhibitBuilder(f"{basis}_loss_ratios", title, section, "", *columns, layout="triangle")
     cedes = means.lines["net_earned"] < means.lines["direct_earned"] * (1 - 1e-9)
     for line, title in enumerate(setup.line_titles):
-        own = {basis: rows for basis, rows in tables.items() if basis != "ceded" or cedes[:, line].any()}
-        for rows in (workings, *own.values()):
-            rows.append(common.heading(age_key(setup, line, None), title))
+        own = {basis: table for basis, table in tables.items() if basis != "ceded" or cedes[:, line].any()}
+        for table in (workings, *own.values()):
+            common.heading(table, age_key(setup, line, None), title)
         for age in (*range(len(AGES)), None):
             key, label = age_key(setup, line, age), "All ages" if age is None else AGE_TITLES[age]
             figures = {
                 name: means.lines[name][:, line] if age is None else means.ages[name][:, line, age]
                 for name in AGE_AMOUNTS
             }
-            ratios = {basis: loss_ratio(figures, basis) for basis in _BASES}
+            ratios = {basis: loss_ratio(figures, basis) for basis in _RATIOS}
             for at, year in enumerate(years):
-                values = {name: each[at] for name, each in (figures | ratios).items()}
-                formulas = {basis: "" for basis in _BASES if values[basis] != values[basis]}
+                cells = {name: plain(each[at]) for name, each in (figures | ratios).items()}
                 if age is None:
                     parts = [f"{age_key(setup, line, each)}_{year}" for each in range(len(AGES))]
-                    formulas |= {name: "+".join(f"[{name}@{part}]" for part in parts) for name in AGE_AMOUNTS}
-                workings.append(Row(key=f"{key}_{year}", label=f"{label}, {year}", values=values, formulas=formulas))
-            for basis, rows in own.items():
-                formulas = {str(year): f"[losses_by_age!{basis}@{key}_{year}]" for year in years}
-                values = common.by_year(setup, ratios[basis])
-                rows.append(
-                    Row(key=key, label=label, kind="total" if age is None else "body", values=values, formulas=formulas)
-                )
-    notes = [
+                    cells |= {name: (cells[name], added(f"[{name}@{part}]" for part in parts)) for name in AGE_AMOUNTS}
+                workings.add(f"{key}_{year}", f"{label}, {year}", blanked(cells))
+            for basis, table in own.items():
+                pairs = zip(ratios[basis], (f"[losses_by_age!{basis}@{key}_{year}]" for year in years), strict=True)
+                table.add(key, label, common.by_year(setup, pairs), "total" if age is None else "body")
+    note = (
         "The accident year's loss and ALAE over earned premium. A line's catastrophes are shared among its ages by "
         "premium, and stop loss recoveries among all lines and ages by net loss."
-    ]
-    columns = [Column(key=str(year), title=str(year), format="percent") for year in years]
-    exhibits = [
-        Exhibit(
-            key=f"{basis}_loss_ratios",
-            title=f"{basis.title()} loss ratios by line and age",
-            section=section,
-            layout="triangle",
-            columns=columns,
-            rows=rows,
-            notes=["Lines that cede no premium are left out."] if basis == "ceded" else notes,
-        )
-        for basis, rows in tables.items()
-        if rows
-    ]
-    groups = {"earned": "Earned premium", "losses": "Loss and ALAE"}
-    behind = [
-        *(simulated(name, name.split("_")[0].title(), amount, groups[name.split("_")[1]]) for name in AGE_AMOUNTS),
-        *(
-            Column(key=basis, title=basis.title(), format="percent", group="Loss ratio", formula=_RATIOS[basis])
-            for basis in _BASES
-        ),
-    ]
-    title, units = "Premium and losses by line and age", setup.given.run.units
-    return [
-        *exhibits,
-        Exhibit(key="losses_by_age", title=title, section=section, units=units, columns=behind, rows=workings),
-    ]
+    )
+    notes = {"ceded": "Lines that cede no premium are left out."}
+    return [*(table.done(notes.get(basis, note)) for basis, table in tables.items() if table.rows), workings.done()]

@@ -1,6 +1,7 @@
 """What is known before any trial is run: the opening book, the plan and the yield curve."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,11 +9,12 @@ from app.engines.dfa import business, economy, reinsurance
 from app.engines.dfa.investments import SHEET_TYPES, average_coupon
 from app.engines.dfa.model import AGES
 from app.exhibits import charts
-from app.exhibits.build import total_row
+from app.exhibits.build import Cell, ExhibitBuilder, added
+from app.exhibits.formats import show
 from app.exhibits.formulas import safe_key, table_cell
-from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.exhibits.model import Chart, Column, Exhibit
 from app.studies.dfa.exhibits import common
-from app.studies.dfa.inputs.business import business_rows
+from app.studies.dfa.inputs.business import business_rows, planned_growth
 from app.studies.dfa.inputs.reading import numbers
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import AGE_TITLES
@@ -79,39 +81,29 @@ def opening_book(setup: Setup) -> Exhibit:
     earned = business.earned(written, kept[:, None] * book.prior_written, book.share_earned)
     unearned = business.unearned(written, book.share_earned)
     given = {"exposures": book.exposures[0], "rate": book.rate, "share_earned": book.share_earned}
-    derived = {"prior": book.prior_written, "net_written": written, "net_earned": earned, "unearned": unearned}
-    rows = []
+    derived = {"net_written": written, "net_earned": earned, "unearned": unearned}
+    net_earned = "[share_earned]*[net_written]+(1-[share_earned])*[prior]*[retained]"
+    table = common.new_table(setup, "opening_book", f"Premium of {setup.model.years[0] - 1}", SECTION)
+    table.columns = [
+        Column(key="exposures", title="Written exposures", format="count"),
+        Column(key="rate", title="Average rate", format="amount:2" if book.rate.max() > 10 else "amount:6"),
+        Column(key="share_earned", title="Share earned in the year", format="percent"),
+        Column(key="prior", title="Direct written a year earlier", format=amount),
+        Column(key="retained", title="Premium retained", format="percent", note="Before any flat treaty premium."),
+        Column(key="net_written", title="Net written", format=amount, formula="[exposures]*[rate]*[retained]"),
+        Column(key="net_earned", title="Net earned", format=amount, formula=net_earned),
+        Column(key="unearned", title="Net unearned", format=amount, formula="(1-[share_earned])*[net_written]"),
+    ]
     for line, places in enumerate(business_rows(setup.inputs).tolist()):
-        rows.append(common.heading(age_key(setup, line, None), setup.line_titles[line]))
-        retained = _retained(setup, line)
+        common.heading(table, age_key(setup, line, None), setup.line_titles[line])
+        retained = kept[line], _retained(setup, line)
         for age, at in enumerate(places):
-            formulas = {name: table_cell("business", name, at) for name in given}
             prior = (_cell(setup, "business", f"prior_{name}", at) or f"[{name}]" for name in ("exposures", "rate"))
-            formulas |= {"prior": "*".join(prior), "retained": retained}
-            values = {name: each[line, age] for name, each in (given | derived).items()} | {"retained": kept[line]}
-            rows.append(Row(key=age_key(setup, line, age), label=AGE_TITLES[age], values=values, formulas=formulas))
-    return Exhibit(
-        key="opening_book",
-        title=f"Premium of {setup.model.years[0] - 1}",
-        section=SECTION,
-        units=setup.given.run.units,
-        columns=[
-            Column(key="exposures", title="Written exposures", format="count"),
-            Column(key="rate", title="Average rate", format="amount:2" if book.rate.max() > 10 else "amount:6"),
-            Column(key="share_earned", title="Share earned in the year", format="percent"),
-            Column(key="prior", title="Direct written a year earlier", format=amount),
-            Column(key="retained", title="Premium retained", format="percent", note="Before any flat treaty premium."),
-            Column(key="net_written", title="Net written", format=amount, formula="[exposures]*[rate]*[retained]"),
-            Column(
-                key="net_earned",
-                title="Net earned",
-                format=amount,
-                formula="[share_earned]*[net_written]+(1-[share_earned])*[prior]*[retained]",
-            ),
-            Column(key="unearned", title="Net unearned", format=amount, formula="(1-[share_earned])*[net_written]"),
-        ],
-        rows=[*rows, total_row(rows, ("exposures", "prior", "net_written", "net_earned", "unearned"))],
-    )
+            cells = {name: each[line, age] for name, each in derived.items()}
+            cells |= {name: (each[line, age], table_cell("business", name, at)) for name, each in given.items()}
+            cells |= {"prior": (book.prior_written[line, age], "*".join(prior)), "retained": retained}
+            table.add(age_key(setup, line, age), AGE_TITLES[age], cells)
+    return table.total(("exposures", "prior", "net_written", "net_earned", "unearned")).done()
 
 
 def _planned_cell(setup: Setup, column: str, line: int, year: int) -> str | None:
@@ -134,135 +126,97 @@ def _growth_formula(setup: Setup, line: int, year: int) -> str:
     return planned if terms.cap is None else f"MIN({planned},[$growth.cap])"
 
 
+def _growth_note(setup: Setup, line: int, at: int, planned: float) -> dict[str, str]:
+    """The note on a growth rate that the cap, or growth selected by line or state, has moved off the plan."""
+    terms = setup.given.growth
+    by_line = any(setup.inputs.lines.find(name) == line for name in terms.by_line)
+    by_state = terms.by_state and setup.model.pricing.growth[at, line] != planned
+    if by_line or by_state or (terms.cap is not None and planned > terms.cap):
+        return {"growth": f"Selected in place of {show(planned, 'percent')}. {terms.reason or 'No reason is given.'}"}
+    return {}
+
+
 def exposure_plan(setup: Setup) -> Exhibit:
-    model, rows = setup.model, []
+    model, limits = setup.model, _LIMITS if len(setup.inputs.states) else {}
+    planned = planned_growth(setup.inputs)
+    written, changes = "Written exposures", "Rate changes, over the states"
+    table = ExhibitBuilder("exposures", "Planned exposures", SECTION)
+    table.columns = [
+        Column(
+            key="growth", title="Growth", format="percent", source="fitted", note="After any cap and growth by state."
+        ),
+        *(Column(key=age, title=AGE_TITLES[at], format="count", group=written) for at, age in enumerate(AGES)),
+        Column(key="total", title="Total", format="count", group=written, formula="SUM([new..later_renewal])"),
+        *(Column(key=key, title=limits[key], format="percent", group=changes, source="fitted") for key in limits),
+    ]
     for line, places in enumerate(business_rows(setup.inputs).tolist()):
-        rows.append(common.heading(age_key(setup, line, None), setup.line_titles[line]))
+        common.heading(table, age_key(setup, line, None), setup.line_titles[line])
         ratios = [table_cell("business", "renewal_ratio", at) for at in places]
         for at, exposures in enumerate(model.book.exposures[:, line]):
-            year = model.years[0] - 1 + at
-            values = dict(zip(AGES, exposures, strict=True)) | {"total": exposures.sum()}
-            formulas = {AGES[age]: f"[opening_book!exposures@{age_key(setup, line, age)}]" for age in range(len(AGES))}
+            year, notes = model.years[0] - 1 + at, {}
+            cells: dict[str, Cell] = {"total": exposures.sum()}
+            formulas = [f"[opening_book!exposures@{age_key(setup, line, age)}]" for age in range(len(AGES))]
             if at:
-                values |= {name: getattr(model.pricing, name)[at - 1, line] for name in ("growth", *_LIMITS)}
-                formulas = {
-                    "growth": _growth_formula(setup, line, year),
-                    "first_renewal": f"ROUND([new@^]*{ratios[0]},0)",
-                    "later_renewal": f"ROUND([first_renewal@^]*{ratios[1]}+[later_renewal@^]*{ratios[2]},0)",
-                    "new": "MAX(ROUND([total@^]*(1+[growth]),0)-[first_renewal]-[later_renewal],0)",
-                }
-                if added := _planned_cell(setup, "added_exposures", line, year):
-                    formulas["new"] += f"+{added}"
-            rows.append(
-                Row(key=f"{safe_key(model.lines[line])}_{year}", label=str(year), values=values, formulas=formulas)
-            )
-    limits = [
-        Column(key=key, title=title, format="percent", group="Rate changes, over the states", source="fitted")
-        for key, title in _LIMITS.items()
-    ]
-    rows = rows if len(setup.inputs.states) else [_without(row, _LIMITS) for row in rows]
-    return Exhibit(
-        key="exposures",
-        title="Planned exposures",
-        section=SECTION,
-        columns=[
-            Column(
-                key="growth",
-                title="Growth",
-                format="percent",
-                source="fitted",
-                note="After any cap and growth by state.",
-            ),
-            *(
-                Column(key=age, title=title, format="count", group="Written exposures")
-                for age, title in zip(AGES, AGE_TITLES, strict=True)
-            ),
-            Column(
-                key="total",
-                title="Total",
-                format="count",
-                group="Written exposures",
-                formula="SUM([new..later_renewal])",
-            ),
-            *(limits if len(setup.inputs.states) else ()),
-        ],
-        rows=rows,
-        notes=[
-            "Renewals are last year's exposures at their renewal ratios, rounded.",
-            "New business makes up the growth, and takes any exposures that the plan adds.",
-        ],
+                cells["growth"] = replace(setup.inputs.growth[at - 1, line], formula=_growth_formula(setup, line, year))
+                cells |= {name: getattr(model.pricing, name)[at - 1, line] for name in limits}
+                notes = _growth_note(setup, line, at - 1, planned[at - 1, line])
+                more = _planned_cell(setup, "added_exposures", line, year)
+                formulas = [
+                    "MAX(ROUND([total@^]*(1+[growth]),0)-[first_renewal]-[later_renewal],0)"
+                    + (f"+{more}" if more else ""),
+                    f"ROUND([new@^]*{ratios[0]},0)",
+                    f"ROUND([first_renewal@^]*{ratios[1]}+[later_renewal@^]*{ratios[2]},0)",
+                ]
+            cells |= dict(zip(AGES, zip(exposures, formulas, strict=True), strict=True))
+            key = f"{safe_key(model.lines[line])}_{year}"
+            table.add(key, year, cells, marks=dict.fromkeys(notes, "override"), notes=notes)
+    return table.done(
+        "Renewals are last year's exposures at their renewal ratios, rounded.",
+        "New business makes up the growth, and takes any exposures that the plan adds.",
     )
 
 
 _LIMITS = {"lowest_change": "Lowest", "highest_change": "Highest", "lag_of_increase": "Part of a rise delayed"}
 
 
-def _without(row: Row, keys: Iterable[str]) -> Row:
-    return row.model_copy(update={"values": {key: value for key, value in row.values.items() if key not in keys}})
-
-
 def portfolio(setup: Setup) -> Exhibit:
-    model, table, rows = setup.model, setup.inputs.table("bonds"), []
-    classes = setup.inputs.bond_classes.column(table, "class")
+    model, bonds = setup.model, setup.inputs.table("bonds")
+    table = common.new_table(setup, "portfolio", "Opening investments", SECTION, "Class")
+    table.columns = [
+        Column(key="statutory", title="Statutory value", format=common.amount_format(setup)),
+        Column(key="yield", title="Coupon or income yield", format="percent:3"),
+        Column(key="share", title="Share of new money", format="percent", source="fitted"),
+    ]
+
+    def add(name: str, cells: dict[str, Cell]) -> None:
+        at, share = len(table.rows), setup.inputs.shares[name]
+        cells["share"] = model.strategy.shares[at] if share.selected is None else share
+        table.add(f"class_{at}", name, cells, sets={"share": share.path})
+
+    classes = setup.inputs.bond_classes.column(bonds, "class")
     for at, name in enumerate(model.bonds.names):
-        held = classes == at
-        statutory, coupons = numbers(table, "statutory_value")[held], numbers(table, "coupon")[held]
-        values = {"statutory": statutory.sum()} | (
-            {"yield": average_coupon(coupons, statutory)} if statutory.any() else {}
-        )
-        places = np.flatnonzero(held).tolist()
-        weighted = "+".join(
-            f"{table_cell('bonds', 'coupon', row)}*{table_cell('bonds', 'statutory_value', row)}" for row in places
-        )
-        formulas = {
-            "statutory": _sum("bonds", "statutory_value", places),
-            "yield": f"({weighted})/[statutory]" if len(places) < 100 else "",
-        }
-        rows.append(
-            Row(key=f"class_{at}", label=name, values=values | {"share": model.strategy.shares[at]}, formulas=formulas)
-        )
+        places = np.flatnonzero(classes == at).tolist()
+        statutory, coupons = numbers(bonds, "statutory_value")[places], numbers(bonds, "coupon")[places]
+        cells: dict[str, Cell] = {"statutory": (statutory.sum(), _sum("bonds", "statutory_value", places))}
+        if statutory.any():
+            terms = (f"{table_cell('bonds', 'coupon', n)}*{table_cell('bonds', 'statutory_value', n)}" for n in places)
+            formula = f"({added(terms)})/[statutory]" if len(places) < 100 else ""
+            cells["yield"] = average_coupon(coupons, statutory), formula
+        add(name, cells)
     for at, name in enumerate(model.holdings.names):
-        place = len(model.bonds.names) + at
-        values = {"statutory": model.holdings.statutory[at], "yield": model.holdings.income_yield[at]}
-        formulas = {
-            "statutory": table_cell("investments", "statutory_value", at),
-            "yield": _cell(setup, "investments", "income_yield", at) or "",
-        }
-        rows.append(
-            Row(
-                key=f"class_{place}",
-                label=name,
-                values=values | {"share": model.strategy.shares[place]},
-                formulas=formulas,
-            )
-        )
-    return Exhibit(
-        key="portfolio",
-        title="Opening investments",
-        section=SECTION,
-        row_title="Class",
-        units=setup.given.run.units,
-        columns=[
-            Column(key="statutory", title="Statutory value", format=common.amount_format(setup)),
-            Column(key="yield", title="Coupon or income yield", format="percent:3"),
-            Column(key="share", title="Share of new money", format="percent", source="fitted"),
-        ],
-        rows=[*rows, total_row(rows, ("statutory", "share"))],
-    )
+        value = model.holdings.statutory[at], table_cell("investments", "statutory_value", at)
+        income = model.holdings.income_yield[at], _cell(setup, "investments", "income_yield", at) or ""
+        add(name, {"statutory": value, "yield": income})
+    scaled = "The shares that are not selected are scaled to make up the rest."
+    return table.total(("statutory", "share")).done(scaled if setup.given.selected_shares.typed else None)
 
 
 def yield_curve(setup: Setup) -> tuple[Exhibit, Chart]:
     interest, terms = setup.model.interest, (1, 2, 3, 5, 7, 10, 15, 20, 30)
-    curve = economy.yields(interest, interest.initial_rate, np.array(terms, float))
-    exhibit = Exhibit(
-        key="yield_curve",
-        title="Opening yield curve",
-        section=SECTION,
-        row_title="Term in years",
-        columns=[Column(key="yield", title="Continuous zero-coupon yield", format="percent:3", source="fitted")],
-        rows=[
-            Row(key=str(term), label=str(term), values={"yield": each}) for term, each in zip(terms, curve, strict=True)
-        ],
-        notes=["The Cox-Ingersoll-Ross curve at the opening short rate. Each trial has its own at every year's end."],
-    )
+    column = Column(key="yield", title="Continuous zero-coupon yield", format="percent:3", source="fitted")
+    table = ExhibitBuilder("yield_curve", "Opening yield curve", SECTION, "Term in years", column)
+    for term, each in zip(terms, economy.yields(interest, interest.initial_rate, np.array(terms, float)), strict=True):
+        table.add(term, term, {"yield": each})
+    note = "The Cox-Ingersoll-Ross curve at the opening short rate. Each trial has its own at every year's end."
+    exhibit = table.done(note)
     return exhibit, charts.of_columns("yield_curve", "Opening yield curve", exhibit, ["yield"])

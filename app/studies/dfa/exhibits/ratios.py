@@ -6,9 +6,10 @@ import numpy as np
 
 from app.engines.dfa import ratios
 from app.engines.dfa.risk import Distribution
+from app.exhibits.build import Cell, ExhibitBuilder
 from app.exhibits.formats import show
 from app.exhibits.formulas import table_cell
-from app.exhibits.model import Column, Exhibit, Row, Value
+from app.exhibits.model import Column, Exhibit
 from app.studies.dfa.exhibits import common
 from app.studies.dfa.exhibits.common import simulated
 from app.studies.dfa.inputs.setup import Setup
@@ -32,14 +33,13 @@ _UNDEFINED = (
 
 def percentiles(setup: Setup, outcome: Outcome, key: str, title: str, section: str, outputs: Sequence[str]) -> Exhibit:
     format = common.format_of(setup, outputs[0], map(Distribution, outcome.samples[Selector(outputs[0])]))
-    rows, columns = [], common.statistic_columns(format, (1, 5, 25, 50, 75, 95, 99))
+    columns = common.statistic_columns(format, (1, 5, 25, 50, 75, 95, 99))
+    table = ExhibitBuilder(key, title, section, "", *columns, units=common.units_of(setup, outputs[0]))
     for output in outputs:
-        rows.append(common.heading(output, OUTPUTS[output].title))
+        common.heading(table, output, OUTPUTS[output].title)
         for year, values in zip(setup.model.years, outcome.samples[Selector(output)], strict=True):
-            figures = common.shown(common.statistics(Distribution(values)), columns)
-            rows.append(Row(key=f"{output}_{year}", label=str(year), values=figures))
-    units, notes = common.units_of(setup, outputs[0]), _notes(setup, outputs)
-    return Exhibit(key=key, title=title, section=section, units=units, columns=columns, rows=rows, notes=notes)
+            table.add(f"{output}_{year}", year, common.shown(common.statistics(Distribution(values)), columns))
+    return table.done(*_notes(setup, outputs))
 
 
 def _notes(setup: Setup, outputs: Sequence[str]) -> list[str]:
@@ -57,30 +57,26 @@ def _usual(name: str, low: float, high: float) -> str:
     return f"{show(low, format)} to {show(high, format)}" if np.isfinite(low) else f"Below {show(high, format)}"
 
 
-def _iris(setup: Setup, key: str, title: str, section: str, rows: list[Row], notes: list[str]) -> Exhibit:
-    columns = [
+def _iris(setup: Setup, title: str, section: str, values: dict[str, Sample], chances: bool = False) -> Exhibit:
+    """The ratios against their usual ranges, or the chances of leaving them."""
+    columns = (
         Column(key="usual", title="Usual range", format="text"),
         *common.year_columns(setup.model.years, "percent"),
-    ]
-    return Exhibit(key=key, title=title, section=section, layout="triangle", columns=columns, rows=rows, notes=notes)
-
-
-def _iris_rows(setup: Setup, values: dict[str, Sample], chances: bool = False) -> list[Row]:
-    rows = []
+    )
+    table = ExhibitBuilder("iris_unusual" if chances else "iris", title, section, "", *columns, layout="triangle")
     for number, (name, (low, high)) in enumerate(_ranges(setup).items(), 1):
         cells = common.by_year(setup, values[name])
         unusual = [year for year, value in cells.items() if not chances and (value <= low or value >= high)]
-        rows.append(
-            Row(
-                key=name,
-                label=f"{number}. {OUTPUTS[name].title}",
-                format=None if chances else OUTPUTS[name].format,
-                values={"usual": _usual(name, low, high), **cells},
-                marks=dict.fromkeys(unusual, "flagged"),
-                notes=dict.fromkeys(unusual, "Outside the usual range"),
-            )
+        table.add(
+            name,
+            f"{number}. {OUTPUTS[name].title}",
+            {"usual": _usual(name, low, high), **cells},
+            format=None if chances else OUTPUTS[name].format,
+            marks=dict.fromkeys(unusual, "flagged"),
+            notes=dict.fromkeys(unusual, "Outside the usual range"),
         )
-    return rows
+    note = "A trial in which the ratio is undefined, as when surplus is gone, counts as unusual."
+    return table.done(note if chances else _UNDEFINED)
 
 
 def iris(setup: Setup, outcome: Outcome, section: str) -> list[Exhibit]:
@@ -93,72 +89,47 @@ def iris(setup: Setup, outcome: Outcome, section: str) -> list[Exhibit]:
             chances[name][0] = np.nan
         if not np.isfinite(high):
             chances[name][:] = np.nan
-    unusual = _iris_rows(setup, chances, chances=True)
-    note = "A trial in which the ratio is undefined, as when surplus is gone, counts as unusual."
     return [
-        _iris(setup, "iris", "IRIS ratios: medians", section, _iris_rows(setup, medians), [_UNDEFINED]),
-        _iris(setup, "iris_unusual", "IRIS ratios: the chance of an unusual result", section, unusual, [note]),
+        _iris(setup, "IRIS ratios: medians", section, medians),
+        _iris(setup, "IRIS ratios: the chance of an unusual result", section, chances, chances=True),
     ]
 
 
 def of_trial(setup: Setup, trial: Means, section: str) -> list[Exhibit]:
     def exhibit(key: str, title: str, outputs: Sequence[str]) -> Exhibit:
-        rows = [
-            Row(
-                key=name,
-                label=OUTPUTS[name].title,
-                format=common.format_of(setup, name),
-                values=common.by_year(setup, trial.company[name]),
-            )
-            for name in outputs
-        ]
-        columns, notes = common.year_columns(setup.model.years), _notes(setup, outputs)
-        return Exhibit(
-            key=key, title=title, section=section, layout="triangle", columns=columns, rows=rows, notes=notes
-        )
+        table = ExhibitBuilder(key, title, section, "", *common.year_columns(setup.model.years), layout="triangle")
+        for name in outputs:
+            cells = common.by_year(setup, trial.company[name])
+            table.add(name, OUTPUTS[name].title, cells, format=common.format_of(setup, name))
+        return table.done(*_notes(setup, outputs))
 
     return [
         exhibit("economy", "The economy and catastrophes", (*ECONOMY, *CATASTROPHES)),
         exhibit("ratios", "Trade ratios", (*TRADE, "investment_yield")),
-        _iris(setup, "iris", "IRIS ratios", section, _iris_rows(setup, trial.company), [_UNDEFINED]),
+        _iris(setup, "IRIS ratios", section, trial.company),
     ]
 
 
 def actual_results(setup: Setup, outcome: Outcome) -> Exhibit:
-    rows = []
+    table = common.new_table(setup, "actuals", "Actual results within the projected distribution", "Actual results")
+    table.columns = [
+        Column(key="actual", title="Actual"),
+        simulated("rank", "Trials below it", "text"),
+        *(simulated(f"p{each}", common.percentile_title(each), group="Projected") for each in (5, 50, 95)),
+        simulated("mean", "Mean", group="Projected"),
+        Column(key="difference", title="Actual less mean", formula="[actual]-[mean]"),
+    ]
     for actual in setup.actuals:
         distribution = Distribution(outcome.samples[actual.selector][actual.year])
         figures, rank = common.statistics(distribution), distribution.rank(actual.value)
-        values: dict[str, Value] = {name: figures[name] for name in ("p5", "p50", "p95", "mean")}
-        values |= {
-            "actual": actual.value,
+        cells: dict[str, Cell] = {
+            **common.shown(figures, table.columns),
+            "actual": (actual.value, table_cell("actuals", "actual", actual.row)),
             "difference": actual.value - figures["mean"],
             "rank": show(None if np.isnan(rank) else rank, "percent"),
         }
-        outside = rank < 0.05 or rank > 0.95
-        rows.append(
-            Row(
-                key=str(actual.row),
-                label=f"{title_of(actual.selector, setup.line_titles)}, {setup.model.years[actual.year]}",
-                format=common.format_of(setup, actual.selector.output),
-                values=values,
-                formulas={"actual": table_cell("actuals", "actual", actual.row)},
-                marks={"actual": "flagged"} if outside else {},
-                notes={"actual": "Outside the middle 90% of trials"} if outside else {},
-            )
-        )
-    return Exhibit(
-        key="actuals",
-        title="Actual results within the projected distribution",
-        section="Actual results",
-        units=setup.given.run.units,
-        columns=[
-            Column(key="actual", title="Actual"),
-            simulated("rank", "Trials below it", "text"),
-            *(simulated(f"p{each}", common.percentile_title(each), group="Projected") for each in (5, 50, 95)),
-            simulated("mean", "Mean", group="Projected"),
-            Column(key="difference", title="Actual less mean", formula="[actual]-[mean]"),
-        ],
-        rows=rows,
-        notes=["Of a sound model's results, about one in ten falls outside the 5th to 95th percentiles."],
-    )
+        notes = {"actual": "Outside the middle 90% of trials"} if rank < 0.05 or rank > 0.95 else {}
+        label = f"{title_of(actual.selector, setup.line_titles)}, {setup.model.years[actual.year]}"
+        format = common.format_of(setup, actual.selector.output)
+        table.add(actual.row, label, cells, format=format, marks=dict.fromkeys(notes, "flagged"), notes=notes)
+    return table.done("Of a sound model's results, about one in ten falls outside the 5th to 95th percentiles.")

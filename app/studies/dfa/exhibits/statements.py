@@ -1,10 +1,11 @@
 """The financial statements: the mean over a run, or one trial's."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping
 
 from app.engines.dfa.statements import INVESTED, RECEIVABLES
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.build import Cell
+from app.exhibits.model import Column, Exhibit
 from app.studies.dfa.exhibits import common
 from app.studies.dfa.exhibits.opening import opening_formulas
 from app.studies.dfa.inputs.setup import Setup
@@ -76,54 +77,33 @@ def _in_year(formula: str, year: int) -> str:
     return re.sub(r"\{(\w+!)?(\w+)(<)?\}", lambda m: f"[{m[1] or ''}{year - bool(m[3])}@{m[2]}]", formula)
 
 
-def _row(setup: Setup, means: Means, name: str, formula: str = "", deductions: bool = False) -> Row:
-    title = OUTPUTS[name].title
-    return Row(
-        key=name,
-        label=f"Less: {title[0].lower()}{title[1:]}" if deductions and name in _DEDUCTED else title,
-        kind="total" if name in _TOTALS else "body",
-        values=common.by_year(setup, means.company[name]),
-        formulas={str(year): _in_year(formula, year) for year in setup.model.years if formula},
-    )
-
-
 def statements(setup: Setup, means: Means, section: str, amount: str) -> list[Exhibit]:
-    years = setup.model.years
+    years, opening, from_data = setup.model.years, setup.model.years[0] - 1, opening_formulas(setup)
+    first = Column(key=str(opening), title=f"{opening} (opening)", format=amount, source="fitted")
 
-    def exhibit(key: str, title: str, rows: list[Row], first: Sequence[Column] = (), note: str = "") -> Exhibit:
-        columns = [*first, *common.year_columns(years, amount)]
-        units, notes = setup.given.run.units, [note] if note else []
-        return Exhibit(
-            key=key,
-            title=title,
-            section=section,
-            units=units,
-            layout="triangle",
-            columns=columns,
-            rows=rows,
-            notes=notes,
-        )
+    def cells(values: Iterable[float], formula: str) -> dict[str, Cell]:
+        pairs = zip(years, values, strict=True)
+        return {str(year): (value, _in_year(formula, year)) if formula else value for year, value in pairs}
 
-    opening, from_data = str(years[0] - 1), opening_formulas(setup)
-    sheet = []
-    for name, formula in _SHEET.items():
-        row = _row(setup, means, name, formula)
-        first = from_data.get(name, _in_year(formula, years[0] - 1))
-        values, formulas = {opening: setup.opening[name], **row.values}, {opening: first, **row.formulas}
-        sheet += [common.heading("market", "At market value")] if name == "bonds_market" else []
-        sheet.append(row.model_copy(update={"values": values, "formulas": formulas}))
-    brought_forward = Row(
-        key="opening",
-        label="Opening surplus",
-        values=common.by_year(setup, [setup.opening["surplus"], *means.company["surplus"][:-1]]),
-        formulas={str(year): _in_year("{balance_sheet!surplus<}", year) for year in years},
-    )
-    income = [_row(setup, means, name, formula, deductions=True) for name, formula in _INCOME.items()]
-    account = [brought_forward, *(_row(setup, means, name, formula) for name, formula in _ACCOUNT.items())]
-    opening_column = Column(key=opening, title=f"{opening} (opening)", format=amount, source="fitted")
+    def exhibit(key: str, title: str, formulas: Mapping[str, str], note: str = "") -> Exhibit:
+        table, is_sheet = common.new_table(setup, key, title, section), formulas is _SHEET
+        table.columns = [*([first] if is_sheet else []), *common.year_columns(years, amount)]
+        if formulas is _ACCOUNT:
+            brought_forward = [setup.opening["surplus"], *means.company["surplus"][:-1]]
+            table.add("opening", "Opening surplus", cells(brought_forward, "{balance_sheet!surplus<}"))
+        for name, formula in formulas.items():
+            label, own = OUTPUTS[name].title, cells(means.company[name], formula)
+            if is_sheet:
+                own[first.key] = setup.opening[name], from_data.get(name, _in_year(formula, opening))
+            if name == "bonds_market":
+                common.heading(table, "market", "At market value")
+            label = f"Less: {label[0].lower()}{label[1:]}" if name in _DEDUCTED else label
+            table.add(name, label, own, "total" if name in _TOTALS else "body")
+        return table.done(note, layout="triangle")
+
     return [
-        exhibit("balance_sheet", "Statutory balance sheet", sheet, [opening_column]),
-        exhibit("income_statement", "Statutory income statement", income),
-        exhibit("surplus_account", "Surplus account", account, note="It closes at the balance sheet's surplus."),
-        exhibit("cash_and_tax", "Cash and tax", [_row(setup, means, name) for name in _CASH]),
+        exhibit("balance_sheet", "Statutory balance sheet", _SHEET),
+        exhibit("income_statement", "Statutory income statement", _INCOME),
+        exhibit("surplus_account", "Surplus account", _ACCOUNT, "It closes at the balance sheet's surplus."),
+        exhibit("cash_and_tax", "Cash and tax", dict.fromkeys(_CASH, "")),
     ]

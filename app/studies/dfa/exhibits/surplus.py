@@ -7,9 +7,9 @@ import numpy as np
 
 from app.engines.dfa import risk
 from app.engines.dfa.model import Floats
-from app.exhibits.build import ratio, total_row
+from app.exhibits.build import ratio
 from app.exhibits.formulas import safe_key
-from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.exhibits.model import Chart, Column, Exhibit
 from app.studies.dfa import drivers
 from app.studies.dfa.exhibits import common
 from app.studies.dfa.exhibits.charts import bars
@@ -43,10 +43,10 @@ def surplus_exhibit(setup: Setup, surplus: Surplus) -> Exhibit:
         simulated("ruin", "Chance", "percent:2", "Ruin by then"),
         simulated("ruin_error", "Simulation error", "percent:2", "Ruin by then"),
     ]
-    rows = []
+    table = common.new_table(setup, "surplus", "Surplus at each year's end", SECTION, "Year", *columns)
     for year, distribution, ruin in zip(setup.model.years, surplus.by_year, surplus.ruin, strict=True):
         values = common.statistics(distribution) | {"ruin": ruin.value, "ruin_error": ruin.error}
-        rows.append(Row(key=str(year), label=str(year), values=common.shown(values, columns)))
+        table.add(year, year, common.shown(values, columns))
     level = common.amount_in_words(setup, setup.given.risk.ruin_level)
     notes = [f"Ruin is surplus below {level} at the end of that year or an earlier one. A ruined trial carries on."]
     if setup.model.random and not surplus.ruin[0].value:
@@ -55,16 +55,7 @@ def surplus_exhibit(setup: Setup, surplus: Surplus) -> Exhibit:
         notes.append(
             "Simulated amounts are shown to the nearest thousand. The workbook, CSV and JSON hold every digit."
         )
-    return Exhibit(
-        key="surplus",
-        title="Surplus at each year's end",
-        section=SECTION,
-        row_title="Year",
-        units=setup.given.run.units,
-        columns=columns,
-        rows=rows,
-        notes=notes,
-    )
+    return table.done(*notes)
 
 
 def risk_levels(setup: Setup, level: float) -> list[float]:
@@ -80,36 +71,27 @@ def level_key(level: float) -> str:
 def risk_measures(setup: Setup, surplus: Surplus) -> Exhibit:
     amount, opening = surplus.format, setup.opening["surplus"]
     start = f"[balance_sheet!{setup.model.years[0] - 1}@surplus]"
-    rows = []
+    var_group, tvar_group, fall = "Value at risk (VaR)", "Tail value at risk (TVaR)", "Fall from opening surplus"
+    table = common.new_table(setup, "risk_measures", "VaR and TVaR of surplus", SECTION, "Level")
+    table.columns = [
+        simulated("at_var", "Surplus at the level", amount, var_group),
+        Column(key="var", title=fall, format=amount, group=var_group, formula=f"{start}-[at_var]"),
+        simulated("var_error", "Simulation error", amount, var_group),
+        simulated("in_tail", "Mean surplus beyond it", amount, tvar_group),
+        Column(key="tvar", title=fall, format=amount, group=tvar_group, formula=f"{start}-[in_tail]"),
+        simulated("tvar_error", "Simulation error", amount, tvar_group),
+        simulated("trials", "Trials in the tail", "count"),
+    ]
     for at in sorted({0, len(surplus.by_year) - 1}):
         year, distribution = setup.model.years[at], surplus.by_year[at]
-        rows.append(common.heading(str(year), f"To the end of {year}"))
+        common.heading(table, str(year), f"To the end of {year}")
         for level in risk_levels(setup, setup.given.risk.level):
             var, tvar = distribution.value_at_risk(level, "low"), distribution.tail_value_at_risk(level, "low")
             values = {"at_var": var.value, "var": opening - var.value, "var_error": var.error}
             values |= {"in_tail": tvar.value, "tvar": opening - tvar.value, "tvar_error": tvar.error}
             values["trials"] = risk.tail_count(distribution.count, level)
-            rows.append(Row(key=f"{year}_{level_key(level)}", label=level_in_words(level), values=values))
-    var_group, tvar_group = "Value at risk (VaR)", "Tail value at risk (TVaR)"
-    fall = "Fall from opening surplus"
-    return Exhibit(
-        key="risk_measures",
-        title="VaR and TVaR of surplus",
-        section=SECTION,
-        row_title="Level",
-        units=setup.given.run.units,
-        columns=[
-            simulated("at_var", "Surplus at the level", amount, var_group),
-            Column(key="var", title=fall, format=amount, group=var_group, formula=f"{start}-[at_var]"),
-            simulated("var_error", "Simulation error", amount, var_group),
-            simulated("in_tail", "Mean surplus beyond it", amount, tvar_group),
-            Column(key="tvar", title=fall, format=amount, group=tvar_group, formula=f"{start}-[in_tail]"),
-            simulated("tvar_error", "Simulation error", amount, tvar_group),
-            simulated("trials", "Trials in the tail", "count"),
-        ],
-        rows=rows,
-        notes=["Each simulation error is one standard error, and is itself rough where the tail has few trials."],
-    )
+            table.add(f"{year}_{level_key(level)}", level_in_words(level), values)
+    return table.done("Each simulation error is one standard error, and is itself rough where the tail has few trials.")
 
 
 def capital(setup: Setup, outcome: Outcome, amount: str) -> tuple[list[Exhibit], list[Chart]]:
@@ -147,7 +129,7 @@ def _co_tvar(
     shares = {name: risk.co_tvar(gain, final, level) for name, (_, gain) in parts.items()}
     whole = sum(share.value for share in shares.values())
     whole = whole if whole > 1e-7 * abs(final).max() else 0.0  # with no randomness there is only rounding to share out
-    rows = []
+    table = common.new_table(setup, key, title, "Capital")
     for name, (label, gain) in parts.items():
         mean, co_tvar = float(gain.mean()), shares[name]
         values: dict[str, float | None] = {"mean": mean, "tail": mean - co_tvar.value, "co_tvar": co_tvar.value}
@@ -156,9 +138,9 @@ def _co_tvar(
             values["share"] = ratio(co_tvar.value, whole)
         if whole and allocate:
             values["capital"] = co_tvar.value / whole * setup.opening["surplus"]
-        rows.append(Row(key=name, label=label, values=values))
+        table.add(name, label, values)
     gains = f"Added to surplus, {years[0]} to {years[-1]}"
-    columns = [
+    table.columns = [
         simulated("mean", "Mean of all trials", amount, gains),
         simulated("tail", "Mean in the tail", amount, gains),
         Column(key="co_tvar", title="Co-TVaR", format=amount, formula="[mean]-[tail]"),
@@ -167,21 +149,12 @@ def _co_tvar(
     ]
     if allocate:
         formula = f"[share]*[balance_sheet!{years[0] - 1}@surplus]"
-        columns.append(Column(key="capital", title="Opening surplus allocated", format=amount, formula=formula))
-    count = risk.tail_count(len(final), level)
-    notes = [
-        f"The tail is the worst {level_in_words(1 - level)} of trials by {years[-1]} surplus: {count:,} of them. "
+        table.columns.append(Column(key="capital", title="Opening surplus allocated", format=amount, formula=formula))
+    return table.total(("mean", "tail", "co_tvar", "share", "capital")).done(
+        f"The tail is the worst {level_in_words(1 - level)} of trials by {years[-1]} surplus: "
+        f"{risk.tail_count(len(final), level):,} of them. "
         "The co-TVaRs sum to the gap between mean surplus and mean surplus in the tail.",
-        "A line's figure is its net underwriting gain, before tax. A negative co-TVaR softens the tail.",
-    ]
-    return Exhibit(
-        key=key,
-        title=title,
-        section="Capital",
-        units=setup.given.run.units,
-        columns=columns,
-        rows=[*rows, total_row(rows, ("mean", "tail", "co_tvar", "share", "capital"))],
-        notes=notes
+        "A line's figure is its net underwriting gain, before tax. A negative co-TVaR softens the tail."
         if allocate
-        else [notes[0], "Losses are net of all treaties but the stop loss, and include their ULAE."],
+        else "Losses are net of all treaties but the stop loss, and include their ULAE.",
     )

@@ -3,8 +3,8 @@
 import numpy as np
 
 from app.engines.dfa.investments import shares_of
-from app.engines.dfa.model import Bonds, Holdings, Strategy
-from app.studies.dfa.inputs.reading import Inputs, Names, numbers, refusal, refuse_where
+from app.engines.dfa.model import Bonds, Floats, Holdings, Strategy
+from app.studies.dfa.inputs.reading import Inputs, Names, numbers, refusal, refuse_where, selection_key
 from app.studies.dfa.tables import HOLDING_TYPES
 
 _ANSWERS = Names("answer", ("no", "yes"), {"n": 0, "false": 0, "0": 0, "y": 1, "true": 1, "1": 1})
@@ -75,4 +75,21 @@ def strategy(inputs: Inputs, bonds: Bonds, holdings: Holdings) -> Strategy:
             message = "The company opens with no bonds, unaffiliated stocks or cash to set the shares of new money."
             raise refusal("investing.shares", message, "Give the shares.")
     sell_first = dict.fromkeys(classes.named(name, "investing.sell_first") for name in terms.sell_first)
-    return Strategy(shares_of(shares), tuple(sell_first), terms.rebalance, terms.new_bond_term)
+    shares = _with_selections(inputs, classes, shares_of(shares))
+    return Strategy(shares, tuple(sell_first), terms.rebalance, terms.new_bond_term)
+
+
+def _with_selections(inputs: Inputs, classes: Names, shares: Floats) -> Floats:
+    """The shares of new money: those selected, and the others scaled to make up the rest."""
+    chosen, keys = inputs.given.selected_shares, [selection_key(name) for name in classes.names]
+    chosen.refuse_unknown("selected_shares", keys)
+    for name, key, share in zip(classes.names, keys, shares, strict=True):
+        inputs.shares[name] = chosen.over("selected_shares", key, share, "", "percent")
+    if not chosen.typed:
+        return shares
+    selected = np.array([chosen.typed.get(key, 0.0) for key in keys])
+    others, rest = shares * [key not in chosen.typed for key in keys], 1 - selected.sum()
+    if rest < -1e-9 or (rest > 1e-9 and not others.any()):
+        message = f"The selected shares of new money sum to {selected.sum():.1%}."
+        raise refusal("selected_shares.typed", message, "Make them sum to 100%, or leave the rest to other classes.")
+    return selected + (shares_of(others) * rest if rest > 1e-9 else 0)

@@ -17,6 +17,7 @@ from app.studies.dfa.inputs.reading import (
     refusal,
     refuse_repeats,
     refuse_where,
+    selection_key,
 )
 
 
@@ -88,15 +89,23 @@ def footprint(inputs: Inputs) -> Footprint:
         inputs.note("warning", "growth-from-nothing", message, "Give it an opening weight and market share.")
 
     growth, in_state = np.minimum(growth, cap), np.minimum(in_state, cap)
-    if (fastest := max(growth.max(), in_state.max(initial=0))) >= 1:
+    keys, selected = _selected_growth(inputs)
+    unselected, is_selected = in_state, ~np.isnan(selected)
+    in_state = np.where(is_selected[..., None], selected[..., None], in_state)
+    if (fastest := max(np.where(is_selected, selected, growth).max(), in_state.max(initial=0))) >= 1:
         message, remedy = f"Exposures grow by {fastest:.0%} in one year.", "If that is a slip, write 5% or 0.05, not 5."
         inputs.note("warning", "fast-growth", message, remedy, exhibit="exposures")
     index = pricing.compounded(in_state)
     grown = weights * index
     if len(inputs.states):
         # Written as a departure from the plan, so that a line with no growth by state keeps its rate exactly.
-        departure = (grown[:-1] * (in_state - growth[..., None])).sum(axis=-1)
+        departure = (grown[:-1] * (unselected - growth[..., None])).sum(axis=-1)
         growth = growth + departure / np.maximum(grown[:-1].sum(axis=-1), 1e-300)
+    for key, (at, line) in zip(keys, np.ndindex(growth.shape), strict=True):
+        inputs.growth[at, line] = inputs.given.selected_growth.over(
+            "selected_growth", key, float(growth[at, line]), "", "percent"
+        )
+    growth = np.where(is_selected, selected, growth)
     return Footprint(growth, np.where(grown[1:].any(axis=-1, keepdims=True), grown[1:], weights), index[1:], shares)
 
 
@@ -230,3 +239,16 @@ def expenses(inputs: Inputs) -> Expenses:
         unallocated=inputs.by_year(inputs.given.company.one_off_expenses, "company.one_off_expenses"),
         ulae=numbers(inputs.table("lines"), "ulae"),
     )
+
+
+def planned_growth(inputs: Inputs) -> Floats:
+    """By year and line, before any selection."""
+    return _planned(inputs, "growth", inputs.given.growth.default)
+
+
+def _selected_growth(inputs: Inputs) -> tuple[list[str], Floats]:
+    """Each year's and line's key, and the growth selected for it; NaN where none is."""
+    chosen = inputs.given.selected_growth
+    keys = [f"{selection_key(line)} {year}" for year in inputs.years for line in inputs.lines.names]
+    chosen.refuse_unknown("selected_growth", keys)
+    return keys, np.reshape([chosen.typed.get(key, np.nan) for key in keys], (len(inputs.years), -1))

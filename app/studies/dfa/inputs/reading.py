@@ -11,6 +11,7 @@ from app import wording
 from app.data.dataset import Dataset
 from app.data.tables import Table
 from app.engines.dfa.model import AGES, Floats, Integers
+from app.exhibits.build import Selectable
 from app.findings import Finding, InputError, Severity
 from app.studies.dfa.assumptions import DfaAssumptions
 
@@ -97,6 +98,8 @@ class Inputs:
     data: Dataset
     given: DfaAssumptions
     findings: list[Finding] = field(default_factory=list)
+    growth: dict[tuple[int, int], Selectable] = field(default_factory=dict)  # by the places of its year and line
+    shares: dict[str, Selectable] = field(default_factory=dict)  # of new money, by class
 
     def __post_init__(self) -> None:
         lines = self.table("lines")
@@ -154,3 +157,8 @@ class Inputs:
         if years:
             message = f"Figures for {listed(years)} lie outside the years projected, and were not used."
             self.note("info", "year-not-projected", message, None, **place)
+
+
+def selection_key(name: str) -> str:
+    """A name as the last step of a dotted path, which has no room for full stops or square brackets."""
+    return re.sub(r"[.\[\]]", "_", name)

@@ -1,20 +1,32 @@
 """The future: persistency, the run-off, lifetime loss ratios and the rate change."""
 
 from app.engines.durational.projection import Values, Year
-from app.exhibits.build import ratio, total_row
-from app.exhibits.derived_rows import Derived, added, derived_row
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.blanks import blanked
+from app.exhibits.build import Cell, ExhibitBuilder, Selectable, added, ratio
+from app.exhibits.model import Column, Exhibit, Mark
 from app.studies.durational.block import Block
 from app.studies.durational.outlook import Outlook, Persistency, loss_ratio
 
 TESTS, PROJECTION = "Lifetime and future", "Projection"
-_SUMS = ("premium", "expected_claims", "claims")
+_SUMS = {"premium": "Premium", "expected_claims": "Expected claims", "claims": "Claims"}
+_LOSS_RATIO = Column(key="loss_ratio", title="Loss ratio", format="percent", formula="[claims]/[premium]")
 
 
 def persistency(block: Block, chosen: Persistency) -> Exhibit:
-    rows = []
+    table = ExhibitBuilder("persistency", "Premium persistency", "Persistency", "Duration")
+    table.columns = [
+        Column(key="years", title="Issue years", format="count"),
+        Column(key="opening", title="Their premium"),
+        Column(key="renewed", title="A year later"),
+        Column(key="estimated", title="Estimated", format="percent", formula="[renewed]/[opening]"),
+    ]
+    if block.projection:
+        source = {"assumptions": "the assumption", "table": "the table's", "estimate": "the estimate"}[chosen.source]
+        typed = ", except where one is typed" if block.assumptions.selected_persistency.typed else ""
+        note = f"is {source}{typed}; the last one repeats."
+        table.columns.append(Column(key="selected", title="Selected", format="percent", note=note))
     for duration in sorted({*chosen.estimates, *chosen.selected}):
-        cells: dict[str, Derived] = {}
+        cells: dict[str, Cell] = {}
         if found := chosen.estimates.get(duration):
             cells = {
                 "years": len(found.years),
@@ -23,95 +35,62 @@ def persistency(block: Block, chosen: Persistency) -> Exhibit:
                 "estimated": found.persistency,
             }
         if block.projection:
-            serving = chosen.serving(duration)
-            formula = chosen.selected[duration].formula if serving == duration else f"[selected@{serving}]"
-            cells["selected"] = chosen.rate(duration), formula
-        rows.append(derived_row(str(duration), f"{duration} to {duration + 1}", cells))
-    columns = [
-        Column(key="years", title="Issue years", format="count"),
-        Column(key="opening", title="Their premium"),
-        Column(key="renewed", title="A year later"),
-        Column(key="estimated", title="Estimated", format="percent", formula="[renewed]/[opening]"),
-    ]
-    source = {"assumptions": "the assumption", "table": "the table's", "estimate": "the estimate"}[chosen.source]
-    selected = Column(key="selected", title="Selected", format="percent", note=f"is {source}; the last one repeats.")
-    return Exhibit(
-        key="persistency",
-        title="Premium persistency",
-        section="Persistency",
-        row_title="Duration",
-        columns=[*columns, selected] if block.projection else columns,
-        rows=rows,
-        notes=["The estimate follows premium, so past rate changes and part-year first durations are in it."],
-    )
+            repeated = chosen.rate(duration), f"[selected@{chosen.serving(duration)}]"
+            cells["selected"] = chosen.selected.get(duration, repeated)
+        table.add(duration, f"{duration} to {duration + 1}", cells)
+    return table.done("The estimate follows premium, so past rate changes and part-year first durations are in it.")
 
 
-def _by_issue_year(
-    block: Block, outlook: Outlook, key: str, title: str, cells: dict[tuple[int, int], Derived]
-) -> Exhibit:
+def _by_issue_year(outlook: Outlook, key: str, title: str, cells: dict[tuple[int, int], Cell], note: str) -> Exhibit:
     issued = sorted({year - duration + 1 for year, duration in outlook.premium})
-    rows = []
+    table = ExhibitBuilder(key, f"{title} by issue year", PROJECTION, "Calendar year", layout="triangle")
+    table.columns = [Column(key=str(issue), title=str(issue)) for issue in issued]
+    table.columns.append(Column(key="total", title="Total", formula=f"SUM([{issued[0]}..{issued[-1]}])"))
     for each in outlook.future_years:
         own = {str(issue): cells[each.year, each.year - issue + 1] for issue in issued}
-        total = each.premium if key == "projected_premium" else each.expected
-        rows.append(derived_row(str(each.year), str(each.year), {**own, "total": total}))
-    total_column = Column(key="total", title="Total", formula=f"SUM([{issued[0]}..{issued[-1]}])")
-    return Exhibit(
-        key=key,
-        title=f"{title} by issue year",
-        section=PROJECTION,
-        row_title="Calendar year",
-        layout="triangle",
-        columns=[*(Column(key=str(issue), title=str(issue)) for issue in issued), total_column],
-        rows=[*rows, total_row(rows, [*map(str, issued), "total"])],
-        notes=[
-            f"Each cell is the year before × persistency, from the premium of {block.valuation_year}."
-            if key == "projected_premium"
-            else "Each cell is projected premium × the expected loss ratio at its duration, before trend."
-        ],
-    )
+        table.add(each.year, each.year, {**own, "total": each.premium if key == "projected_premium" else each.expected})
+    return table.total(column.key for column in table.columns).done(note)
 
 
 def projected_premium(block: Block, outlook: Outlook, chosen: Persistency) -> Exhibit:
-    cells: dict[tuple[int, int], Derived] = {}
+    cells: dict[tuple[int, int], Cell] = {}
     for (year, duration), amount in outlook.premium.items():
         is_first = year == block.valuation_year + 1
         before = f"[premium!{year - 1}@{duration - 1}]" if is_first else f"[{year - duration + 1}@^]"
         cells[year, duration] = amount, f"{before}*[persistency!selected@{chosen.serving(duration - 1)}]"
-    return _by_issue_year(block, outlook, "projected_premium", "Projected premium", cells)
+    note = f"Each cell is the year before × persistency, from the premium of {block.valuation_year}."
+    return _by_issue_year(outlook, "projected_premium", "Projected premium", cells, note)
 
 
 def projected_expected(block: Block, outlook: Outlook) -> Exhibit:
-    cells: dict[tuple[int, int], Derived] = {
+    cells: dict[tuple[int, int], Cell] = {
         (year, duration): (amount, f"[projected_premium!{year - duration + 1}]*{block.slope.reference(year, duration)}")
         for (year, duration), amount in outlook.expected.items()
     }
-    return _by_issue_year(block, outlook, "projected_expected", "Projected expected claims", cells)
+    note = "Each cell is projected premium × the expected loss ratio at its duration, before trend."
+    return _by_issue_year(outlook, "projected_expected", "Projected expected claims", cells, note)
+
+
+def claims_level(outlook: Outlook) -> Selectable:
+    """The actual to expected that the projection rests on: the experience's, or 1 without any, unless selected."""
+    given, found = outlook.given, outlook.experience_ratio
+    computed, formula = (1.0, "") if found is None else (found, "[ratio@experience]")
+    chosen = given.actual_to_expected, given.actual_to_expected_reason
+    return Selectable(computed, formula, "projection.actual_to_expected", *chosen, "percent")
 
 
 def selected_ratio(block: Block, outlook: Outlook) -> Exhibit:
-    years, rows, formula = outlook.experience_years, [], ""
+    years, column = outlook.experience_years, Column(key="ratio", title="Ratio", format="percent:2")
+    table = ExhibitBuilder("selected_ratio", "Actual to expected for the projection", PROJECTION, "", column)
     if outlook.experience_ratio is not None:
         run, expected = f"@{years[0]}..{years[-1]}", "compared_expected" if block.without_claims else "expected_claims"
         sums = f"SUM([by_calendar_year!actual_claims{run}])/SUM([by_calendar_year!{expected}{run}])"
         label = f"Experience, {years[0]}" + (f" to {years[-1]}" if len(years) > 1 else "")
-        rows.append(derived_row("experience", label, {"ratio": (outlook.experience_ratio, sums)}))
-        formula = "[ratio@experience]"
-    if outlook.given.actual_to_expected is not None:
-        formula = "[$projection.actual_to_expected]"
-    return Exhibit(
-        key="selected_ratio",
-        title="Actual to expected for the projection",
-        section=PROJECTION,
-        columns=[Column(key="ratio", title="Ratio", format="percent:2")],
-        rows=[
-            *rows,
-            derived_row("selected", "Selected", {"ratio": (outlook.actual_to_expected, formula)}, kind="total"),
-        ],
-    )
+        table.add("experience", label, {"ratio": (outlook.experience_ratio, sums)})
+    return table.add("selected", "Selected", {"ratio": claims_level(outlook)}, "total").done()
 
 
-def _year_row(block: Block, each: Year) -> Row:
+def _year_cells(block: Block, each: Year) -> dict[str, Cell]:
     ahead = each.year - block.valuation_year
     sources = ["[by_calendar_year!premium]", "[by_calendar_year!expected_claims]", "[by_calendar_year!actual_claims]"]
     if ahead > 0:
@@ -119,74 +98,54 @@ def _year_row(block: Block, each: Year) -> Row:
         sources = ["[projected_premium!total]", "[projected_expected!total]", trended]
     elif block.actual(each.year) is None:
         sources[2] = ""
-    cells: dict[str, Derived] = {
+    cells: dict[str, Cell] = {
         "loss_ratio": ratio(each.claims, each.premium),
         "weight": (each.weight, f"(1+[$projection.interest])^({0.5 - ahead})"),
     }
     for name, amount, source in zip(_SUMS, (each.premium, each.expected, each.claims), sources, strict=True):
         cells |= {name: (amount, source), f"valued_{name}": None if amount is None else amount * each.weight}
-    return derived_row(str(each.year), str(each.year), cells, marks={"claims": "projected"} if ahead > 0 else {})
+    return blanked(cells)
 
 
 def by_year(block: Block, outlook: Outlook) -> Exhibit:
-    rows, group = [_year_row(block, each) for each in (*outlook.past_years, *outlook.future_years)], "With interest"
     now = block.valuation_year
     claims = f"is actual up to {now}; then expected claims × the selected actual to expected × trend since {now}."
     weight = f"carries the middle of the year to the end of {now}."
-    return Exhibit(
-        key="projection",
-        title="Past and projected experience, at current rates",
-        section=PROJECTION,
-        row_title="Calendar year",
-        columns=[
-            Column(key="premium", title="Premium"),
-            Column(key="expected_claims", title="Expected claims"),
-            Column(key="claims", title="Claims", note=claims),
-            Column(key="loss_ratio", title="Loss ratio", format="percent", formula="[claims]/[premium]"),
-            Column(key="weight", title="Interest factor", format="factor:4", note=weight),
-            *(
-                Column(key=f"valued_{key}", title=title, group=group, formula=f"[{key}]*[weight]")
-                for key, title in zip(_SUMS, ("Premium", "Expected claims", "Claims"), strict=True)
-            ),
-        ],
-        rows=[*rows, total_row(rows, [*_SUMS, *(f"valued_{key}" for key in _SUMS)])],
-    )
+    table = ExhibitBuilder("projection", "Past and projected experience, at current rates", PROJECTION, "Calendar year")
+    table.columns = [
+        *(Column(key=key, title=title, note=claims if key == "claims" else None) for key, title in _SUMS.items()),
+        _LOSS_RATIO,
+        Column(key="weight", title="Interest factor", format="factor:4", note=weight),
+    ]
+    for key, title in _SUMS.items():
+        table.columns.append(
+            Column(key=f"valued_{key}", title=title, group="With interest", formula=f"[{key}]*[weight]")
+        )
+    for each in (*outlook.past_years, *outlook.future_years):
+        marks: dict[str, Mark] = {"claims": "projected"} if each.year > now else {}
+        table.add(each.year, each.year, _year_cells(block, each), marks=marks)
+    return table.total([*_SUMS, *(f"valued_{key}" for key in _SUMS)]).done()
 
 
 def lifetime(block: Block, outlook: Outlook) -> Exhibit:
-    def row(key: str, label: str, values: Values, first: int, last: int) -> Row:
-        amounts = (values.premium, values.expected, values.claims)
-        cells: dict[str, Derived] = {
-            name: (amount, f"SUM([projection!valued_{name}@{first}..{last}])")
-            for name, amount in zip(_SUMS, amounts, strict=True)
+    first, now, last = block.years[0], block.valuation_year, outlook.future_years[-1].year
+    level = "[claims]/[expected_claims]"
+    table = ExhibitBuilder("lifetime", f"Loss ratios with interest to the end of {now}, at current rates", TESTS)
+    table.columns = [
+        *(Column(key=key, title=title) for key, title in _SUMS.items()),
+        _LOSS_RATIO,
+        Column(key="actual_to_expected", title="Actual to expected", format="percent", formula=level),
+    ]
+    for key, start, end in (("past", first, now), ("future", now + 1, last), ("lifetime", first, last)):
+        values: Values = getattr(outlook, key)
+        cells: dict[str, Cell] = {
+            name: (amount, f"SUM([projection!valued_{name}@{start}..{end}])")
+            for name, amount in zip(_SUMS, (values.premium, values.expected, values.claims), strict=True)
         }
         cells["loss_ratio"] = loss_ratio(values), "[claims]/[premium]"
-        cells["actual_to_expected"] = ratio(values.claims, values.expected), "[claims]/[expected_claims]"
-        return derived_row(key, f"{label}, {first} to {last}", cells, kind="total" if key == "lifetime" else "body")
-
-    first, now, last = block.years[0], block.valuation_year, outlook.future_years[-1].year
-    return Exhibit(
-        key="lifetime",
-        title=f"Loss ratios with interest to the end of {now}, at current rates",
-        section=TESTS,
-        columns=[
-            Column(key="premium", title="Premium"),
-            Column(key="expected_claims", title="Expected claims"),
-            Column(key="claims", title="Claims"),
-            Column(key="loss_ratio", title="Loss ratio", format="percent", formula="[claims]/[premium]"),
-            Column(
-                key="actual_to_expected",
-                title="Actual to expected",
-                format="percent",
-                formula="[claims]/[expected_claims]",
-            ),
-        ],
-        rows=[
-            row("past", "Past", outlook.past, first, now),
-            row("future", "Future", outlook.future, now + 1, last),
-            row("lifetime", "Lifetime", outlook.lifetime, first, last),
-        ],
-    )
+        cells["actual_to_expected"] = ratio(values.claims, values.expected), level
+        table.add(key, f"{key.title()}, {start} to {end}", blanked(cells), "total" if key == "lifetime" else "body")
+    return table.done()
 
 
 # For each test: its ratio now, its minimum, the change that meets it, and its ratio after the governing change.
@@ -204,7 +163,15 @@ _TEST_FORMULAS = {
 
 
 def rate_change(outlook: Outlook) -> Exhibit:
-    change, rows = outlook.rate_change, []
+    change = outlook.rate_change
+    table = ExhibitBuilder("rate_change", "The rate change that meets the target", TESTS, "Test")
+    table.columns = [
+        Column(key="now", title="At current rates", format="percent"),
+        Column(key="minimum", title="Minimum", format="percent"),
+        Column(key="met", title="At current rates it is", format="text"),
+        Column(key="change", title="Rate change", format="percent", note="brings that ratio to its minimum."),
+        Column(key="after", title="After the governing change", format="percent"),
+    ]
     for test in outlook.tests:
         after = None
         if change is not None and test.key == "lifetime":
@@ -212,22 +179,8 @@ def rate_change(outlook: Outlook) -> Exhibit:
         elif change is not None:
             after = ratio(test.ratio, 1 + change)
         values = zip((test.ratio, test.minimum, test.change, after), _TEST_FORMULAS[test.key], strict=True)
-        cells: dict[str, Derived] = dict(zip(("now", "minimum", "change", "after"), values, strict=True))
+        cells: dict[str, Cell] = dict(zip(("now", "minimum", "change", "after"), values, strict=True))
         cells["met"] = None if test.ratio is None else "Met" if test.ratio >= test.minimum - 1e-12 else "Not met"
-        rows.append(derived_row(test.key, test.title, cells))
-    governing = {"change": (change, "MIN([change@*])")}
-    return Exhibit(
-        key="rate_change",
-        title="The rate change that meets the target",
-        section=TESTS,
-        row_title="Test",
-        columns=[
-            Column(key="now", title="At current rates", format="percent"),
-            Column(key="minimum", title="Minimum", format="percent"),
-            Column(key="met", title="At current rates it is", format="text"),
-            Column(key="change", title="Rate change", format="percent", note="brings that ratio to its minimum."),
-            Column(key="after", title="After the governing change", format="percent"),
-        ],
-        rows=[*rows, derived_row("governing", "Governing: the smallest", governing, kind="total")],
-        notes=["One change applies to all future premium, and leaves claims and lapses as they are."],
-    )
+        table.add(test.key, test.title, blanked(cells))
+    table.add("governing", "Governing: the smallest", blanked({"change": (change, "MIN([change@*])")}), "total")
+    return table.done("One change applies to all future premium, and leaves claims and lapses as they are.")

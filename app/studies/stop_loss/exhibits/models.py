@@ -1,13 +1,13 @@
 """The standard and experience models, by underwriting month, year and coverage."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from app.engines.stop_loss.model import Position
-from app.exhibits.build import ratio
-from app.exhibits.derived_rows import Derived, added, derived_row
+from app.exhibits.blanks import blanked
+from app.exhibits.build import Cell, ExhibitBuilder, added, ratio
 from app.exhibits.formulas import table_cell
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.model import Column, Exhibit
 from app.studies.stop_loss.book import Book, Entry, by_year, position_of
 from app.studies.stop_loss.exhibits.references import TERM, lag, run_of
 
@@ -38,6 +38,8 @@ WITHIN_ROW = {
     "difference": "[projected_ultimate]-[model_ultimate]",
 }
 _SUMMED = ("annualized_premium", "paid_claims", "remaining_claims", "premium_offset", "model_ultimate")
+_SUMS = {key: f"SUM([{key}@*])" for key in _SUMMED}
+_DURATION = Column(key="duration_months", title="Duration", format="count")
 _UNKNOWN = "Paid claims at the valuation date are not known."
 
 
@@ -64,25 +66,19 @@ def model_columns(formulas: dict[str, str], notes: dict[str, str]) -> list[Colum
     return [each.model_copy(update={"formula": every.get(each.key), "note": notes.get(each.key)}) for each in _COLUMNS]
 
 
-def _cells(position: Position, model: Model, formulas: dict[str, str]) -> dict[str, Derived]:
-    values = figures(position.standard if model == "standard" else position)
-    return {key: (value, formulas[key]) if key in formulas else value for key, value in values.items()}
+def with_formulas(values: Mapping[str, float | None], formulas: Mapping[str, str]) -> dict[str, Cell]:
+    """The figures as cells; one with no formula here takes its column's."""
+    return blanked({key: (value, formulas[key]) if key in formulas else value for key, value in values.items()})
 
 
-def _total(entries: Sequence[Entry], model: Model) -> Row:
-    cells = _cells(position_of(entries), model, WITHIN_ROW | {key: f"SUM([{key}@*])" for key in _SUMMED})
+def _cells(position: Position, model: Model, formulas: dict[str, str]) -> dict[str, Cell]:
+    return with_formulas(figures(position.standard if model == "standard" else position), formulas)
+
+
+def _total(entries: Sequence[Entry], model: Model, sums: Mapping[str, str] = _SUMS) -> dict[str, Cell]:
+    cells = _cells(position_of(entries), model, {**WITHIN_ROW, **sums})
     del cells["lag_factor"]
-    return derived_row("total", "Total", cells, kind="total")
-
-
-def _month_row(book: Book, entry: Entry, model: Model) -> Row:
-    factor = lag(book, entry, book.valuation)
-    formulas = {"lag_factor": "" if factor == "1" else factor}
-    unknown = model == "experience" and entry.position.paid is None
-    if model == "experience" and not book.listing:
-        formulas["paid_claims"] = table_cell("experience", "paid_claims", entry.index)
-    cells = {"duration_months": book.valuation - entry.month, **_cells(entry.position, model, formulas)}
-    return derived_row(entry.key, entry.label, cells, notes={"paid_claims": _UNKNOWN} if unknown else {})
+    return cells
 
 
 def by_month(book: Book, model: Model) -> Exhibit:
@@ -97,59 +93,41 @@ def by_month(book: Book, model: Model) -> Exhibit:
         formulas["paid_claims"] = "[model_ultimate]*[lag_factor]"
     elif book.listing:
         notes["paid_claims"] = "sums the payment listing to the valuation date; in a workbook it is a value."
-    duration = Column(key="duration_months", title="Duration", format="count")
-    return Exhibit(
-        key=f"{model}_by_month",
-        title=f"{model.title()} model by underwriting month",
-        section="By month",
-        row_title="Month",
-        columns=[duration, *model_columns(formulas, notes)],
-        rows=[*(_month_row(book, entry, model) for entry in book.written), _total(book.written, model)],
-    )
+    title, columns = f"{model.title()} model by underwriting month", model_columns(formulas, notes)
+    table = ExhibitBuilder(f"{model}_by_month", title, "By month", "Month", _DURATION, *columns)
+    for entry in book.written:
+        factor = lag(book, entry, book.valuation)
+        own = {"lag_factor": "" if factor == "1" else factor}
+        unknown = model == "experience" and entry.position.paid is None
+        if model == "experience" and not book.listing:
+            own["paid_claims"] = table_cell("experience", "paid_claims", entry.index)
+        cells = {"duration_months": book.valuation - entry.month, **_cells(entry.position, model, own)}
+        table.add(entry.key, entry.label, cells, notes={"paid_claims": _UNKNOWN} if unknown else {})
+    return table.total((), _total(book.written, model)).done()
 
 
 def by_underwriting_year(book: Book, model: Model) -> Exhibit:
-    rows = []
+    table = ExhibitBuilder(f"{model}_by_year", f"{model.title()} model by underwriting year", "By year", "Year")
+    table.columns = model_columns({}, {"lag_factor": "is the simple mean of the months, and enters no other figure."})
     for year, entries in by_year(book.written).items():
         formulas = {key: f"SUM({run_of(f'{model}_by_month', key, entries)})" for key in _SUMMED}
         formulas["lag_factor"] = f"AVERAGE({run_of(f'{model}_by_month', 'lag_factor', entries)})"
-        rows.append(derived_row(str(year), str(year), _cells(position_of(entries), model, formulas)))
-    return Exhibit(
-        key=f"{model}_by_year",
-        title=f"{model.title()} model by underwriting year",
-        section="By year",
-        row_title="Year",
-        columns=model_columns({}, {"lag_factor": "is the simple mean of the months, and enters no other figure."}),
-        rows=[*rows, _total(book.written, model)],
-        notes=["Amounts are the sums of the year's underwriting months."],
-    )
+        table.add(year, year, _cells(position_of(entries), model, formulas))
+    return table.total((), _total(book.written, model)).done("Amounts are the sums of the year's underwriting months.")
 
 
 def by_coverage(book: Book) -> Exhibit:
     """The experience model of each coverage, year by year, and of both together."""
-
-    def row(key: str, label: str, entries: list[Entry], kind: str) -> Row:
-        sums = {name: added(f"[experience_by_month!{name}@{each.key}]" for each in entries) for name in _SUMMED}
-        if kind == "summary":
-            years = dict.fromkeys(each.year for each in entries)
-            sums = {name: added(f"[{name}@{year}-{key}]" for year in years) for name in _SUMMED}
-        cells = _cells(position_of(entries), "experience", WITHIN_ROW | sums)
-        del cells["lag_factor"]
-        return derived_row(key, label, cells, kind=kind)
-
-    rows = []
+    table = ExhibitBuilder("experience_by_coverage", "Experience model by coverage", "By year", "Year and coverage")
+    table.columns = [column for column in model_columns({}, {}) if column.key != "lag_factor"]
     for coverage in book.patterns:
         if own := [entry for entry in book.written if entry.coverage == coverage]:
-            rows += [row(f"{y}-{coverage}", f"{y} {coverage}", each, "body") for y, each in by_year(own).items()]
-            rows.append(row(coverage, f"All {coverage}", own, "summary"))
-    return Exhibit(
-        key="experience_by_coverage",
-        title="Experience model by coverage",
-        section="By year",
-        row_title="Year and coverage",
-        columns=[column for column in model_columns({}, {}) if column.key != "lag_factor"],
-        rows=[*rows, _total(book.written, "experience")],
-    )
+            for year, entries in by_year(own).items():
+                sums = {name: added(f"[experience_by_month!{name}@{e.key}]" for e in entries) for name in _SUMMED}
+                table.add(f"{year}-{coverage}", f"{year} {coverage}", _total(entries, "experience", sums))
+            sums = {name: added(f"[{name}@{year}-{coverage}]" for year in by_year(own)) for name in _SUMMED}
+            table.add(coverage, f"All {coverage}", _total(own, "experience", sums), "summary")
+    return table.total((), _total(book.written, "experience")).done()
 
 
 def comparison(book: Book) -> Exhibit:
@@ -162,25 +140,20 @@ def comparison(book: Book) -> Exhibit:
     formulas["standard_paid_to_model_ultimate"] = "[standard_by_month!paid_to_model_ultimate]"
     formulas["difference_to_premium"] = "[difference]/[annualized_premium]"
 
-    def cells(position: Position) -> dict[str, Derived]:
+    def cells(position: Position) -> dict[str, Cell]:
         values = figures(position) | {
             "standard_paid_to_model_ultimate": ratio(position.standard_paid, position.model_ultimate),
             "difference_to_premium": ratio(position.difference, position.premium),
         }
-        return {key: (values[key], formula) for key, formula in formulas.items()}
+        return blanked({key: (values[key], formula) for key, formula in formulas.items()})
 
-    columns = [Column(key="duration_months", title="Duration", format="count"), *(by_key[key] for key in carried)]
+    columns = [_DURATION, *(by_key[key] for key in carried)]
     columns.insert(-2, Column(key="standard_paid_to_model_ultimate", title="Standard paid to model", format="percent"))
     columns.append(Column(key="difference_to_premium", title="Difference to premium", format="percent"))
-    rows = [
-        derived_row(each.key, each.label, {"duration_months": book.valuation - each.month, **cells(each.position)})
-        for each in book.written
-    ]
-    return Exhibit(
-        key="comparison",
-        title="The two models compared, by underwriting month",
-        section="Against the standard",
-        row_title="Month",
-        columns=[column.model_copy(update={"formula": formulas.get(column.key)}) for column in columns],
-        rows=[*rows, derived_row("total", "Total", cells(book.total), kind="total")],
+    table = ExhibitBuilder(
+        "comparison", "The two models compared, by underwriting month", "Against the standard", "Month"
     )
+    table.columns = [column.model_copy(update={"formula": formulas.get(column.key)}) for column in columns]
+    for each in book.written:
+        table.add(each.key, each.label, {"duration_months": book.valuation - each.month, **cells(each.position)})
+    return table.total((), cells(book.total)).done()

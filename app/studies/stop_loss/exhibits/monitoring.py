@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 from app.engines.stop_loss.model import Position, standard_position
 from app.engines.stop_loss.monitoring import Course, Side, course, side
-from app.exhibits.build import ratio
-from app.exhibits.derived_rows import Derived, derived_row
+from app.exhibits.blanks import blanked
+from app.exhibits.build import Cell, ExhibitBuilder, ratio
 from app.exhibits.formats import show
-from app.exhibits.model import Column, Exhibit
+from app.exhibits.model import Column, Exhibit, Mark
 from app.studies.stop_loss.book import Book, Entry, by_year, position_of
 from app.studies.stop_loss.exhibits.runoff import actual_paid
+
+_MARKS: dict[Side, Mark] = {"above": "high", "below": "low"}
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,22 @@ def flags(book: Book) -> dict[int, Flag]:
 
 
 def monitoring(book: Book, flagged: dict[int, Flag]) -> Exhibit:
-    rows = []
+    margin = show(book.assumptions.in_line_within, "percent")
+    path = "at each month end so far" if book.listing else "as the year's underwriting months are added one by one"
+    across = f"is Across if the gap lies beyond that margin on both sides of the standard, taken {path}."
+    share = "[gap]/[standard_by_year!model_ultimate]"
+    table = ExhibitBuilder("monitoring", "Paid claims against the standard model", "Against the standard", "Year")
+    table.columns = [
+        Column(key="paid_claims", title="Actual paid", formula="[experience_by_year!paid_claims]"),
+        Column(key="standard_paid", title="Standard paid", formula="[standard_by_year!paid_claims]"),
+        Column(key="gap", title="Gap", formula="[paid_claims]-[standard_paid]"),
+        Column(key="gap_to_ultimate", title="Gap to model ultimate", format="percent", formula=share),
+        Column(key="now", title="Stands", format="text", note=f"is In line within {margin} of model ultimate."),
+        Column(key="course", title="Has run", format="text", note=across),
+    ]
     for year, entries in by_year(book.written).items():
         position, flag = position_of(entries), flagged.get(year)
-        cells: dict[str, Derived] = {
+        cells: dict[str, Cell] = {
             "paid_claims": position.paid,
             "standard_paid": position.standard_paid,
             "gap": position.difference,
@@ -56,24 +70,6 @@ def monitoring(book: Book, flagged: dict[int, Flag]) -> Exhibit:
             "now": flag.now.capitalize() if flag else None,
             "course": flag.course.capitalize() if flag else None,
         }
-        marks = {"gap": "high" if flag.now == "above" else "low"} if flag and flag.now != "in line" else {}
-        rows.append(derived_row(str(year), str(year), cells, marks=marks))
-    margin = show(book.assumptions.in_line_within, "percent")
-    path = "at each month end so far" if book.listing else "as the year's underwriting months are added one by one"
-    across = f"is Across if the gap lies beyond that margin on both sides of the standard, taken {path}."
-    share = "[gap]/[standard_by_year!model_ultimate]"
-    return Exhibit(
-        key="monitoring",
-        title="Paid claims against the standard model",
-        section="Against the standard",
-        row_title="Year",
-        columns=[
-            Column(key="paid_claims", title="Actual paid", formula="[experience_by_year!paid_claims]"),
-            Column(key="standard_paid", title="Standard paid", formula="[standard_by_year!paid_claims]"),
-            Column(key="gap", title="Gap", formula="[paid_claims]-[standard_paid]"),
-            Column(key="gap_to_ultimate", title="Gap to model ultimate", format="percent", formula=share),
-            Column(key="now", title="Stands", format="text", note=f"is In line within {margin} of model ultimate."),
-            Column(key="course", title="Has run", format="text", note=across),
-        ],
-        rows=rows,
-    )
+        mark = _MARKS.get(flag.now) if flag else None
+        table.add(year, year, blanked(cells), marks={"gap": mark} if mark else {})
+    return table.done()

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from math import fsum
 
 from app.engines.stop_loss.model import known_sum, movement, standard_position
-from app.exhibits.build import total_row
-from app.exhibits.derived_rows import Derived, added, derived_row
+from app.exhibits.build import Cell, ExhibitBuilder, added
 from app.exhibits.formulas import table_cell
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.model import Column, Exhibit
 from app.studies.stop_loss.book import Book, by_year, position_of
 from app.studies.stop_loss.exhibits.references import lag, ultimate, uncollected
 from app.studies.stop_loss.months import month_name, month_of
@@ -15,6 +14,7 @@ from app.studies.stop_loss.tables import coverages_of
 
 SECTION = "Movement"
 _INCURRED = "is the loss ratio × the premium collected between the two dates."
+_AMOUNT = Column(key="amount", title="Amount")
 _TOTAL = "[movement_by_year!{}@total]"
 
 
@@ -44,95 +44,58 @@ def _recorded(book: Book, close: LastClose, column: str) -> tuple[float | None, 
 
 
 def movement_by_year(book: Book, since: int) -> Exhibit:
-    now, rows = book.valuation, []
-    for year, entries in by_year(book.written).items():
-        moves = {entry.key: movement(entry.cohort, since, now) for entry in entries}
-        old, new = [e for e in entries if e.month <= since], [e for e in entries if e.month > since]
-        cells: dict[str, Derived] = {
-            "opening": (
-                fsum(moves[e.key].opening for e in old),
-                added(f"{ultimate(e)}*(1-{uncollected(e, since)}-{lag(book, e, since)})" for e in old),
-            )
-        }
-        for name, part in (("earned", old), ("new_business", new)):
-            terms = (f"{ultimate(e)}*({uncollected(e, since)}-{uncollected(e, now)})" for e in part)
-            cells[name] = fsum(moves[e.key].earned for e in part), added(terms)
-        cells["expected_paid"] = (
-            fsum(move.expected_paid for move in moves.values()),
-            added(f"{ultimate(e)}*({lag(book, e, now)}-{lag(book, e, since)})" for e in entries),
-        )
-        cells["reserve"] = position_of(entries).reserve
-        rows.append(derived_row(str(year), str(year), cells))
-    group = "Incurred on"
-    closing = "[opening]+[earned]+[new_business]-[expected_paid]"
-    columns = [
+    now, group, closing = book.valuation, "Incurred on", "[opening]+[earned]+[new_business]-[expected_paid]"
+    table = ExhibitBuilder("movement_by_year", "Movement by underwriting year", SECTION, "Year")
+    table.columns = [
         Column(key="opening", title=f"Reserve, {month_name(since)}", note="is worked out on today's basis."),
         Column(key="earned", title="Policies in force", group=group, note=_INCURRED),
         Column(key="new_business", title="New policies", group=group, note=_INCURRED),
         Column(key="expected_paid", title="Expected payments", note="is model ultimate × the rise in the lag factor."),
         Column(key="reserve", title=f"Reserve, {month_name(now)}", formula=closing),
     ]
-    return Exhibit(
-        key="movement_by_year",
-        title="Movement by underwriting year",
-        section=SECTION,
-        row_title="Year",
-        columns=columns,
-        rows=[*rows, total_row(rows, (column.key for column in columns))],
-    )
-
-
-def _line(key: str, label: str, amount: float | None, formula: str, kind: str = "body") -> Row:
-    return derived_row(key, label, {"amount": (amount, formula)}, kind=kind)
-
-
-def _lines(key: str, title: str, rows: list[Row], notes: list[str]) -> Exhibit:
-    columns = [Column(key="amount", title="Amount")]
-    return Exhibit(key=key, title=title, section=SECTION, columns=columns, rows=rows, notes=notes)
+    for year, entries in by_year(book.written).items():
+        moves = {entry.key: movement(entry.cohort, since, now) for entry in entries}
+        old, new = [e for e in entries if e.month <= since], [e for e in entries if e.month > since]
+        terms = (f"{ultimate(e)}*(1-{uncollected(e, since)}-{lag(book, e, since)})" for e in old)
+        cells: dict[str, Cell] = {"opening": (fsum(moves[e.key].opening for e in old), added(terms, ""))}
+        for name, part in (("earned", old), ("new_business", new)):
+            terms = (f"{ultimate(e)}*({uncollected(e, since)}-{uncollected(e, now)})" for e in part)
+            cells[name] = fsum(moves[e.key].earned for e in part), added(terms, "")
+        terms = (f"{ultimate(e)}*({lag(book, e, now)}-{lag(book, e, since)})" for e in entries)
+        cells["expected_paid"] = fsum(move.expected_paid for move in moves.values()), added(terms)
+        table.add(year, year, cells | {"reserve": position_of(entries).reserve})
+    return table.total(column.key for column in table.columns).done()
 
 
 def reserve_bridge(book: Book, close: LastClose) -> Exhibit:
     moves = [(entry.month > close.month, movement(entry.cohort, close.month, book.valuation)) for entry in book.written]
     opening, then = fsum(move.opening for _, move in moves), month_name(close.month)
+    table = ExhibitBuilder("reserve_bridge", f"The reserve since {then}", SECTION, "", _AMOUNT)
     booked, cells = _recorded(book, close, "reserve")
-    notes = ["Actual payments do not move this reserve; they move the projected ultimate."]
     if booked is None:
-        rows = [_line("opening", f"Reserve, {then}", opening, _TOTAL.format("opening"))]
-        notes.append(f"No earlier close is on record, so the reserve at the end of {then} is on today's basis.")
+        table.add("opening", f"Reserve, {then}", {"amount": (opening, _TOTAL.format("opening"))})
+        basis = f"No earlier close is on record, so the reserve at the end of {then} is on today's basis."
     else:
-        revised = f"{_TOTAL.format('opening')}-[amount@opening]"
-        rows = [
-            _line("opening", f"Closed, {then}", booked, cells),
-            _line("revisions", "Revised basis", round(opening - booked, 6) or 0.0, revised),
-        ]
-        notes.append("Revised basis is the effect, at the last close, of premium, ratios and lags changed since.")
-    expected_paid = fsum(move.expected_paid for _, move in moves)
-    rows += [
-        _line(
-            "earned",
-            "Incurred on policies in force",
-            fsum(m.earned for new, m in moves if not new),
-            _TOTAL.format("earned"),
-        ),
-        _line(
-            "new_business",
-            "Incurred on new policies",
-            fsum(m.earned for new, m in moves if new),
-            _TOTAL.format("new_business"),
-        ),
-        _line("expected_paid", "Expected payments", 0 - expected_paid, f"0-{_TOTAL.format('expected_paid')}"),
-        _line("closing", f"Reserve, {month_name(book.valuation)}", book.total.reserve, "SUM([amount@*])", "total"),
-    ]
+        revised = round(opening - booked, 6) or 0.0, f"{_TOTAL.format('opening')}-[amount@opening]"
+        table.add("opening", f"Closed, {then}", {"amount": (booked, cells)})
+        table.add("revisions", "Revised basis", {"amount": revised})
+        basis = "Revised basis is the effect, at the last close, of premium, ratios and lags changed since."
+    for key, policies, is_new in (("earned", "policies in force", False), ("new_business", "new policies", True)):
+        earned = fsum(move.earned for new, move in moves if new == is_new)
+        table.add(key, f"Incurred on {policies}", {"amount": (earned, _TOTAL.format(key))})
+    paid = 0 - fsum(move.expected_paid for _, move in moves), f"0-{_TOTAL.format('expected_paid')}"
+    table.add("expected_paid", "Expected payments", {"amount": paid})
+    closing = book.total.reserve, "SUM([amount@*])"
+    table.add("closing", f"Reserve, {month_name(book.valuation)}", {"amount": closing}, "total")
     incurred = (
         f"Incurred is the loss ratio × the premium collected since {then}: on policies already in force then, and on "
         "those written since. Expected payments are what the lag factors say was paid in that time."
     )
-    notes.insert(0, incurred)
-    return _lines("reserve_bridge", f"The reserve since {then}", rows, notes)
+    return table.done(incurred, "Actual payments do not move this reserve; they move the projected ultimate.", basis)
 
 
 def payments_since(book: Book, close: LastClose) -> Exhibit | None:
-    """Needs the paid claims of both dates."""
+    """Actual against expected payments; None without the paid claims of both dates."""
     before, formula = _recorded(book, close, "paid_claims")
     notes = ["The difference is what these payments added to the projected ultimate."]
     if before is None and book.listing:
@@ -140,13 +103,12 @@ def payments_since(book: Book, close: LastClose) -> Exhibit | None:
         notes.append("The earlier figure sums the payment listing; in a workbook it is a value.")
     if before is None or book.total.paid is None:
         return None
-    paid, then = book.total.paid, month_name(close.month)
+    paid, then, now = book.total.paid, month_name(close.month), month_name(book.valuation)
     expected = book.total.standard_paid - standard_position((e.cohort for e in book.written), close.month).standard_paid
-    rows = [
-        _line("now", f"Paid to {month_name(book.valuation)}", paid, "[experience_by_year!paid_claims@total]"),
-        _line("before", f"Paid to {then}", before, formula),
-        _line("actual", "Actual payments", paid - before, "[amount@now]-[amount@before]"),
-        _line("expected", "Expected payments", expected, _TOTAL.format("expected_paid")),
-        _line("gap", "Actual less expected", paid - before - expected, "[amount@actual]-[amount@expected]", "total"),
-    ]
-    return _lines("payments_since", f"Payments since {then}", rows, notes)
+    table = ExhibitBuilder("payments_since", f"Payments since {then}", SECTION, "", _AMOUNT)
+    table.add("now", f"Paid to {now}", {"amount": (paid, "[experience_by_year!paid_claims@total]")})
+    table.add("before", f"Paid to {then}", {"amount": (before, formula)})
+    table.add("actual", "Actual payments", {"amount": (paid - before, "[amount@now]-[amount@before]")})
+    table.add("expected", "Expected payments", {"amount": (expected, _TOTAL.format("expected_paid"))})
+    gap = paid - before - expected, "[amount@actual]-[amount@expected]"
+    return table.add("gap", "Actual less expected", {"amount": gap}, "total").done(*notes)

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from app.engines.stop_loss.model import standard_position
-from app.exhibits.build import ratio
-from app.exhibits.derived_rows import Derived, added, derived_row
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.blanks import blanked
+from app.exhibits.build import Cell, ExhibitBuilder, added, ratio
+from app.exhibits.model import Column, Exhibit, Mark
 from app.studies.stop_loss.book import Book, Entry
-from app.studies.stop_loss.exhibits.models import figures, model_columns
+from app.studies.stop_loss.exhibits.models import figures, model_columns, with_formulas
 from app.studies.stop_loss.exhibits.references import lag, run_of, ultimate, uncollected
 from app.studies.stop_loss.months import last_day, month_name, month_names
 
@@ -22,7 +22,7 @@ def actual_paid(book: Book, entries: Sequence[Entry], month: int) -> float | Non
     return sum(book.listing.paid(entry.cohort_key, month) for entry in entries)
 
 
-def _row(book: Book, entries: Sequence[Entry], month: int) -> Row:
+def _cells(book: Book, entries: Sequence[Entry], month: int) -> dict[str, Cell]:
     written = [entry for entry in entries if entry.month <= month]
     position = standard_position((entry.cohort for entry in written), month)
     lags = [lag(book, entry, month) for entry in written]
@@ -33,19 +33,14 @@ def _row(book: Book, entries: Sequence[Entry], month: int) -> Row:
         "lag_factor": f"AVERAGE({','.join(lags)})" if set(lags) != {"1"} else "",
         "premium_offset": added(f"{ultimate(entry)}*{uncollected(entry, month)}" for entry in written),
     }
-    cells: dict[str, Derived] = {
-        key: (value, formulas[key]) if key in formulas else value
-        for key, value in figures(position).items()
-        if key not in _LEFT_OUT
-    }
+    cells = with_formulas({key: value for key, value in figures(position).items() if key not in _LEFT_OUT}, formulas)
     cells["paid_to_full_year_ultimate"] = (
         ratio(position.paid, sum(entry.cohort.model_ultimate for entry in entries)),
         f"[paid_claims]/SUM({run_of('premium', 'model_ultimate', entries)})",
     )
     if (actual := actual_paid(book, written, month)) is not None:
         cells |= {"actual_paid": actual, "gap": actual - position.standard_paid}
-    marks = {"reserve": "latest"} if month == book.valuation else {}
-    return derived_row(last_day(month).isoformat(), month_name(month), cells, marks=marks)
+    return blanked(cells)
 
 
 def runoff(book: Book, year: int, entries: Sequence[Entry]) -> Exhibit:
@@ -70,12 +65,10 @@ def runoff(book: Book, year: int, entries: Sequence[Entry]) -> Exhibit:
             Column(key="gap", title="Actual less standard", formula="[actual_paid]-[paid_claims]"),
         ]
     planned = sorted({entry.month for entry in entries if entry.month > book.valuation})
-    return Exhibit(
-        key=f"runoff_{year}",
-        title=f"Standard run-off of underwriting year {year}",
-        section="Run-off",
-        row_title="Month end",
-        columns=columns,
-        rows=[_row(book, entries, month) for month in months],
-        notes=[f"Includes planned premium for {month_names(planned, 12)}."] if planned else [],
+    table = ExhibitBuilder(
+        f"runoff_{year}", f"Standard run-off of underwriting year {year}", "Run-off", "Month end", *columns
     )
+    for month in months:
+        marks: dict[str, Mark] = {"reserve": "latest"} if month == book.valuation else {}
+        table.add(last_day(month).isoformat(), month_name(month), _cells(book, entries, month), marks=marks)
+    return table.done(f"Includes planned premium for {month_names(planned, 12)}." if planned else None)
