@@ -27,8 +27,10 @@ def test_stop_loss_from_upload_to_answer_and_on_to_the_next_close(page):
 
     page.get_by_role("link", name="Revise loss ratios").click()
     page.get_by_role("textbox", name="Loss ratio of 2000").fill("138")
+    page.get_by_role("textbox", name="Reason for 2000").fill("Two large claims")
     page.get_by_role("button", name="Save and recompute").click()
     expect(page.locator("#revised_ratios")).to_contain_text("1,195,98")  # twice the 597,994 of Exhibit 7
+    expect(page.get_by_role("textbox", name="Reason for 2000")).to_have_value("Two large claims")
 
 
 def test_derived_lag_factors_are_selected(page):
