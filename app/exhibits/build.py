@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from math import fsum
 from typing import Any, Literal, Self
 
+import numpy as np
+from numpy.typing import NDArray
+
 from app.exhibits.formats import show
 from app.exhibits.model import Chart, Column, Exhibit, Mark, Row, Selection, Value
 from app.exhibits.terms import Term
@@ -56,6 +59,31 @@ class Selectable:
 
 # A bare value takes its column's formula. A pair or a term has its own, which may be empty for none.
 Cell = Value | tuple[Value, str] | Term | Selectable
+Cells = Mapping[str, Cell]
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A column with its cells. `formulas` gives each row its own; a row whose formula is None has no cell."""
+
+    column: Column
+    values: NDArray[np.float64]
+    formulas: Sequence[str | None] | None = None
+    summed: bool = False
+
+
+def figures(
+    key: str,
+    title: str,
+    values: NDArray[np.float64],
+    formula: str | Sequence[str | None] | None = None,
+    summed: bool = False,
+    **column: Any,
+) -> Figures:
+    """`formula` is the column's, or one for each row."""
+    if formula is None or isinstance(formula, str):
+        return Figures(Column(key=key, title=title, formula=formula, **column), values, None, summed)
+    return Figures(Column(key=key, title=title, **column), values, formula, summed)
 
 
 class ExhibitBuilder:
@@ -66,6 +94,7 @@ class ExhibitBuilder:
         self.rows: list[Row] = []
         self._about = {"key": key, "title": title, "section": section, "row_title": row_title, **about}
         self._replaced: set[str] = set()
+        self._summed: list[str] = []
 
     def add(
         self,
@@ -77,17 +106,52 @@ class ExhibitBuilder:
         marks: Mapping[str, Mark] | None = None,
         notes: Mapping[str, str] | None = None,
         sets: Mapping[str, str] | None = None,
+        formulas: Mapping[str, str] | None = None,
     ) -> Self:
+        """Adds a row. `formulas` are by column, and take the place of the cells' own."""
         row: dict[str, Any] = {"values": {}, "formulas": {}}
         row |= {"marks": {**(marks or {})}, "notes": {**(notes or {})}, "sets": {**(sets or {})}}
         for column, cell in cells.items():
-            if isinstance(cell, Selectable):
+            if isinstance(cell, tuple):
+                row["values"][column], row["formulas"][column] = cell
+            elif isinstance(cell, Term):
+                row["values"][column], row["formulas"][column] = cell.cell
+            elif isinstance(cell, Selectable):
                 self._select(row, column, cell)
-            elif isinstance(cell, tuple | Term):
-                row["values"][column], row["formulas"][column] = cell.cell if isinstance(cell, Term) else cell
             else:
                 row["values"][column] = cell
+        row["formulas"] |= formulas or {}
         self.rows.append(Row(key=str(key), label=str(label), kind=kind, format=format, **row))
+        return self
+
+    def worked(self, key: str, label: str, cells: Cells, **row: Any) -> Self:
+        """Adds a row whose undefined cells keep no formula, as a spreadsheet would take their blanks for zeros."""
+        last = self.add(key, label, cells, **row).rows[-1]
+        last.formulas.update({column: "" for column, value in last.values.items() if value is None})
+        return self
+
+    def fill(self, keys: Iterable[object], columns: Sequence[Figures], labels: Sequence[str] | None = None) -> Self:
+        """Adds whole columns, and a row for each key. A row's label is its key, unless `labels` are given."""
+        self.columns += [each.column for each in columns]
+        self._summed += [each.column.key for each in columns if each.summed]
+        lists = [(each.column.key, each.values.tolist(), each.formulas) for each in columns]
+        for at, row in enumerate(map(str, keys)):
+            values = {key: cells[at] for key, cells, by_row in lists if by_row is None or by_row[at] is not None}
+            formulas = {key: formula for key, _, by_row in lists if by_row is not None and (formula := by_row[at])}
+            label = labels[at] if labels else row
+            self.rows.append(Row(key=row, label=label, values=values, formulas=formulas, marks={}, notes={}, sets={}))
+        return self
+
+    def foot(self, others: Cells | None = None) -> Self:
+        """Adds the total of the filled columns that are summed, with `others`; no row where there is neither."""
+        return self.total(self._summed, others) if self._summed or others else self
+
+    def drop_empty_rows(self) -> Self:
+        self.rows = [row for row in self.rows if row.values]
+        return self
+
+    def drop_empty_columns(self) -> Self:
+        self.columns = [column for column in self.columns if any(column.key in row.values for row in self.rows)]
         return self
 
     def heading(self, key: str, label: str) -> Self:
@@ -119,10 +183,15 @@ class ExhibitBuilder:
         for column in self.columns:
             if column.key in self._replaced:
                 note = f"is the computed value that a selection replaces in “{column.title}”."
-                own = {"key": f"{column.key}--computed", "title": "Computed", "formula": None, "note": note}
-                columns.append(column.model_copy(update=own))
+                computed = {"key": f"{column.key}--computed", "title": "Computed", "formula": None, "note": note}
+                columns.append(column.model_copy(update=computed))
             columns.append(column)
         return Exhibit(**self._about | about, columns=columns, rows=self.rows, notes=[note for note in notes if note])
+
+
+def worksheet(key: str, title: str, section: str, heading: str = "Figure", **about: Any) -> ExhibitBuilder:
+    """An empty table of one column, `value`, to be worked line by line."""
+    return ExhibitBuilder(key, title, section, "", Column(key="value", title=heading), **about)
 
 
 def added(formulas: Iterable[str], nothing: str = "0") -> str:

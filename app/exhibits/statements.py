@@ -1,6 +1,6 @@
 """A statement's own figures, laid out for reading."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from app.data.financials import (
     ALL_LINES,
@@ -14,7 +14,8 @@ from app.data.financials import (
 )
 from app.data.items import item_words
 from app.data.statements import FINANCIALS, PRIOR, TOTAL, Statement, StatementValue, origin_order
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.build import ExhibitBuilder
+from app.exhibits.model import Column, Exhibit, Mark
 from app.wording import capital
 
 _PARTS = {
@@ -99,29 +100,30 @@ def _exhibit(statement: Statement, key: str, title: str, values: Sequence[Statem
         )
         for name, cells in by_column.items()
     ]
-    rows = [
-        Row(
-            key=origin,
-            label=origin_title(origin),
-            kind="total" if origin == TOTAL else "body",
-            values={column_key(cell): cell.value for cell in cells},
-            marks={column_key(cell): "projected" for cell in cells if cell.evaluation > statement.valuation}
-            | {column_key(cell): "override" for cell in cells if cell.correction},
-            notes={column_key(cell): _source(cell) for cell in cells},
-        )
-        for origin, cells in sorted(by_origin.items(), key=lambda each: origin_order(each[0]))
-    ]
-    later = any(value.evaluation > statement.valuation for value in values)
-    return Exhibit(
-        key=key,
-        title=title,
-        section="Statement",
-        row_title="Origin",
-        layout="triangle",
-        columns=columns,
-        rows=rows,
-        notes=["Figures in italics come after the valuation date, and stay out of the review."] if later else [],
-    )
+    table = ExhibitBuilder(key, title, "Statement", "Origin", *columns, layout="triangle")
+    for origin in sorted(by_origin, key=origin_order):
+        cells = {column_key(cell): cell for cell in by_origin[origin]}
+        later = [column for column, cell in cells.items() if cell.evaluation > statement.valuation]
+        _add_row(table, origin, origin_title(origin), cells, origin == TOTAL, later=later)
+    has_later = any(value.evaluation > statement.valuation for value in values)
+    return table.done(has_later * "Figures in italics come after the valuation date, and stay out of the review.")
+
+
+def _add_row(
+    table: ExhibitBuilder,
+    key: str,
+    label: str,
+    cells: Mapping[str, StatementValue],
+    is_total: bool,
+    format: str | None = None,
+    later: Sequence[str] = (),
+) -> None:
+    """Each cell notes where it was read. `later` are the columns after the valuation date."""
+    marks: dict[str, Mark] = dict.fromkeys(later, "projected")
+    marks |= {column: "override" for column, cell in cells.items() if cell.correction}
+    values = {column: cell.value for column, cell in cells.items()}
+    notes = {column: _source(cell) for column, cell in cells.items()}
+    table.add(key, label, values, "total" if is_total else "body", format, marks, notes)
 
 
 def _financial_page(part: str, values: Sequence[StatementValue]) -> Exhibit:
@@ -139,31 +141,16 @@ def _financial_page(part: str, values: Sequence[StatementValue]) -> Exhibit:
     all_thousands = all((part, item) in IN_THOUSANDS for item in labels)
     other_units = {item: "thousands" for of, item in IN_THOUSANDS if of == part and not all_thousands}
     other_units |= {item: "%" for of, item in IN_PERCENT if of == part}
-    rows = [
-        Row(
-            key=key,
-            label=f"{label} ({other_units[key]})" if key in other_units else label,
-            kind="total" if key == ALL_LINES or (part, key) in _FINANCIAL_TOTALS else "body",
-            format="amount:1" if (part, key) in IN_PERCENT else None,
-            values={column: cell.value for column, cell in cells[key].items()},
-            marks={column: "override" for column, cell in cells[key].items() if cell.correction},
-            notes={column: _source(cell) for column, cell in cells[key].items()},
-        )
-        for key, label in labels.items()
-        if cells[key]
-    ]
+    table = ExhibitBuilder(part, PART_TITLES[part], "Statement", "Line of business" if part in BY_LINE else "")
+    table.columns += [Column(key=key, title=title) for key, title in titles.items()]
+    for key, label in labels.items():
+        if cells[key]:
+            title = f"{label} ({other_units[key]})" if key in other_units else label
+            is_total = key == ALL_LINES or (part, key) in _FINANCIAL_TOTALS
+            _add_row(table, key, title, cells[key], is_total, "amount:1" if (part, key) in IN_PERCENT else None)
     pages = " and ".join(dict.fromkeys(value.sheet for value in values if value.sheet))
-    return Exhibit(
-        key=part,
-        title=PART_TITLES[part],
-        section="Statement",
-        row_title="Line of business" if part in BY_LINE else "",
-        units="thousands of dollars" if all_thousands else "dollars",
-        layout="triangle",
-        columns=[Column(key=key, title=title) for key, title in titles.items()],
-        rows=rows,
-        notes=[f"{'From' if part in (*BY_LINE, 'bonds') else 'Selected lines from'} {pages}."] if pages else [],
-    )
+    note = pages and f"{'From' if part in (*BY_LINE, 'bonds') else 'Selected lines from'} {pages}."
+    return table.done(note, units="thousands of dollars" if all_thousands else "dollars", layout="triangle")
 
 
 def _source(value: StatementValue) -> str:

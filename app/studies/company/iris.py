@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from app.exhibits.build import Part
-from app.exhibits.derived_rows import Derived, derived_row
+from app.exhibits.build import Cells, ExhibitBuilder, Part
 from app.exhibits.formats import show
-from app.exhibits.model import Column, Exhibit
+from app.exhibits.model import Column
 from app.exhibits.terms import Term
 from app.findings import Severity
 from app.studies.company.insurer import Insurer
@@ -170,14 +169,16 @@ _NOTE = (
 
 
 def iris(insurer: Insurer, position: Position) -> Part:
-    part, rows, undefined = Part(), [], []
+    part, undefined = Part(), []
+    table = ExhibitBuilder("iris", "IRIS ratios", SECTION, "Ratio", *_COLUMNS)
     for number, ratio in RATIOS.items():
         term = ratio.work(position)
         unusual = term.value is not None and ratio.is_unusual(term.value)
         status = "Undefined" if term.value is None else "Unusual" if unusual else "Usual"
-        cells: dict[str, Derived] = {"value": term.cell, "usual": ratio.usual, "status": status, "words": ratio.words}
-        marks = {"value": "flagged"} if unusual else {}
-        rows.append(derived_row(f"ratio_{number}", f"{number}. {ratio.title}", cells, marks=marks))
+        cells: Cells = {"value": term, "usual": ratio.usual, "status": status, "words": ratio.words}
+        table.worked(
+            f"ratio_{number}", f"{number}. {ratio.title}", cells, marks={"value": "flagged"} if unusual else {}
+        )
         part.summary[f"iris_{number}"] = term.value
         undefined += [str(number)] * (term.value is None)
         if unusual:
@@ -194,15 +195,5 @@ def iris(insurer: Insurer, position: Position) -> Part:
             "a figure was not read, or the surplus or premium divided by is not above zero."
         )
         part.findings.append(insurer.finding("warning", "iris-undefined", message, exhibit=position.exhibit.key))
-    part.exhibits.append(
-        Exhibit(
-            key="iris",
-            title="IRIS ratios",
-            section=SECTION,
-            row_title="Ratio",
-            columns=_COLUMNS,
-            rows=rows,
-            notes=[_NOTE],
-        )
-    )
+    part.exhibits.append(table.done(_NOTE))
     return part

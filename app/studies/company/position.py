@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 from app.data.financials import ITEMS, line_item
-from app.exhibits.build import Part
-from app.exhibits.derived_rows import derived_row
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.build import Cells, ExhibitBuilder, Part, worksheet
+from app.exhibits.model import Column, Exhibit
 from app.exhibits.terms import Term, sum_of_terms
 from app.studies.company import schedule_p
 from app.studies.company.insurer import Insurer
@@ -81,25 +80,23 @@ class Position:
 
 def position_of(insurer: Insurer) -> Position:
     years = [str(insurer.year - back) for back in range(_YEARS)]
-    rows: list[Row] = []
-    for heading, figures in _GROUPS.items():
-        held = [row for figure in figures if (row := _row(insurer, figure, years)).values]
-        rows += [Row(key=f"heading_{len(rows)}", label=heading, kind="heading"), *held] if held else []
-    derived = any(row.notes for row in rows)
-    exhibit = Exhibit(
-        key="financial_position",
-        title="From the financial pages",
-        section=SECTION,
-        units=insurer.units,
-        layout="triangle",
-        columns=[Column(key=year, title=year) for year in years if any(year in row.values for row in rows)],
-        rows=rows,
-        notes=["Earned premium in italics is not printed: it follows from written and unearned premium."] * derived,
-    )
+    table = ExhibitBuilder("financial_position", "From the financial pages", SECTION, units=insurer.units)
+    table.columns += [Column(key=year, title=year) for year in years]
+    for heading, group in _GROUPS.items():
+        lines = [(figure, *_by_year(insurer, figure, years)) for figure in group]
+        if any(cells for _, cells, _ in lines):
+            table.heading(f"heading_{len(table.rows)}", heading)
+        for figure, cells, derived in lines:
+            if cells:
+                marks, notes = dict.fromkeys(derived, "projected"), dict.fromkeys(derived, _DERIVED)
+                table.worked(figure.key, figure.label, cells, marks=marks, notes=notes)
+    note = "Earned premium in italics is not printed: it follows from written and unearned premium."
+    exhibit = table.drop_empty_columns().done(note * any(row.notes for row in table.rows), layout="triangle")
     return Position(exhibit, insurer.year)
 
 
-def _row(insurer: Insurer, figure: _Figure, years: list[str]) -> Row:
+def _by_year(insurer: Insurer, figure: _Figure, years: list[str]) -> tuple[Cells, list[str]]:
+    """The figure in each year that has it, and the years in which it is derived rather than printed."""
     cells, derived = {}, []
     for back, year in enumerate(years):
         term = sum_of_terms(insurer.financial(figure.part, item, back) for item in figure.items)
@@ -111,9 +108,8 @@ def _row(insurer: Insurer, figure: _Figure, years: list[str]) -> Row:
             term = insurer.financial("five_year", "net_written_premium", back) + opening - closing
             derived += [year] * (term.value is not None)
         if term.value is not None:
-            cells[year] = term.cell
-    marks, notes = dict.fromkeys(derived, "projected"), dict.fromkeys(derived, _DERIVED)
-    return derived_row(figure.key, figure.label, cells, marks=marks, notes=notes)
+            cells[year] = term
+    return cells, derived
 
 
 def financial_position(insurer: Insurer, position: Position) -> Part:
@@ -127,30 +123,17 @@ def financial_position(insurer: Insurer, position: Position) -> Part:
 
 def _capital(insurer: Insurer, at: Position) -> Exhibit:
     reserves = at("loss_reserves") + at("lae_reserves")
-    lines = [
+    adjusted, control = at("total_adjusted_capital"), at("acl_rbc")
+    table = worksheet("capital", "Reserves against capital", SECTION, str(insurer.year), units=insurer.units)
+    for key, label, term, format in (
         ("leverage", "Loss and adjustment expense reserves to surplus", reserves / at("surplus"), "percent"),
-        (
-            "rbc",
-            "Adjusted capital to authorized control level",
-            at("total_adjusted_capital") / at("acl_rbc"),
-            "percent",
-        ),
-        (
-            "margin",
-            "Adjusted capital above company action level",
-            at("total_adjusted_capital") - at("acl_rbc") * 2,
-            None,
-        ),
+        ("rbc", "Adjusted capital to authorized control level", adjusted / control, "percent"),
+        ("margin", "Adjusted capital above company action level", adjusted - control * 2, None),
         ("tenth", "A tenth of loss and adjustment expense reserves", reserves / 10, None),
-    ]
-    return Exhibit(
-        key="capital",
-        title="Reserves against capital",
-        section=SECTION,
-        units=insurer.units,
-        columns=[Column(key="value", title=str(insurer.year))],
-        rows=[derived_row(key, label, {"value": term.cell}, format=format) for key, label, term, format in lines],
-        notes=["The bright line is crossed where a tenth of reserves exceeds the capital above company action level."],
+    ):
+        table.worked(key, label, {"value": term}, format=format)
+    return table.done(
+        "The bright line is crossed where a tenth of reserves exceeds the capital above company action level."
     )
 
 
@@ -158,27 +141,9 @@ def _bonds(insurer: Insurer) -> list[Exhibit]:
     amounts = {item: term for item in ITEMS["bonds"] if (term := insurer.financial("bonds", item)).value is not None}
     if "total" not in amounts:
         return []
-    rows = [
-        derived_row(
-            item,
-            ITEMS["bonds"][item],
-            {"amount": term.cell, "share": (term.named("[amount]") / amounts["total"].named("[amount@total]")).cell},
-            kind="total" if item == "total" else "body",
-        )
-        for item, term in amounts.items()
-    ]
-    return [
-        Exhibit(
-            key="bond_maturities",
-            title="Bonds by maturity",
-            section=SECTION,
-            row_title="Maturing in",
-            units=insurer.units,
-            columns=[
-                Column(key="amount", title="Carrying value"),
-                Column(key="share", title="Share", format="percent"),
-            ],
-            rows=rows,
-            notes=["From Schedule D, Part 1A, which includes short-term bonds."],
-        )
-    ]
+    columns = Column(key="amount", title="Carrying value"), Column(key="share", title="Share", format="percent")
+    table = ExhibitBuilder("bond_maturities", "Bonds by maturity", SECTION, "Maturing in", *columns)
+    for item, term in amounts.items():
+        cells = {"amount": term, "share": term.named("[amount]") / amounts["total"].named("[amount@total]")}
+        table.worked(item, ITEMS["bonds"][item], cells, kind="total" if item == "total" else "body")
+    return [table.done("From Schedule D, Part 1A, which includes short-term bonds.", units=insurer.units)]

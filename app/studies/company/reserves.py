@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from app.exhibits import charts
-from app.exhibits.build import Part, ratio, total_row
-from app.exhibits.derived_rows import Derived, derived_row
+from app.exhibits.build import Cell, Cells, ExhibitBuilder, Part, ratio
 from app.exhibits.model import Column, Exhibit, Row
 from app.exhibits.terms import Term
 from app.findings import Finding
@@ -43,11 +42,11 @@ def reserves_by_line(insurer: Insurer) -> Part:
             for review in insurer.lines:
                 by_line[review.line] |= _summary(basis, exhibit.row(review.key))
     if not part.exhibits:
-        part.exhibits.append(_table(insurer, "net", [_row(insurer, each, "net") for each in insurer.lines]))
+        part.exhibits.append(_finished(insurer, _lines(insurer, "net", False)))
     for name in next(iter(by_line.values())):
         if name.endswith(("_benchmark_reserve", "_prior_reserve")):
-            held = [figures[name] for figures in by_line.values()]
-            part.summary[name] = None if None in held else sum(held)
+            amounts = [line[name] for line in by_line.values()]
+            part.summary[name] = None if None in amounts else sum(amounts)
     for years, name in enumerate(("one_year_development", "two_year_development"), 1):
         part.summary[name] = schedule_p.development(insurer, years).value
     part.summary["lines"] = by_line
@@ -76,22 +75,30 @@ def _summary(basis: str, row: Row) -> dict[str, Any]:
     return {f"{basis}_{key}": row.values.get(key) for key in _SUMMED}
 
 
-def _cells(carried: Term, indicated: Term, adjusting: Term) -> dict[str, Derived]:
+def _cells(carried: Term, indicated: Term, adjusting: Term) -> Cells:
     redundancy = (carried - indicated).value
-    cells: dict[str, Derived] = {"carried_reserve": carried.cell, "indicated_reserve": indicated.cell}
+    cells: dict[str, Cell] = {"carried_reserve": carried, "indicated_reserve": indicated}
     cells |= {"redundancy": redundancy, "share": ratio(redundancy, carried.value)}
-    return cells | {"adjusting_carried": adjusting.cell, "total_carried": (carried + adjusting).value}
+    return cells | {"adjusting_carried": adjusting, "total_carried": (carried + adjusting).value}
 
 
-def _row(insurer: Insurer, review: LineReview, basis: str, at_carried: bool = False, **more: Any) -> Row:
-    carried, indicated = (
-        Term(_figure(insurer, review, f"{basis}_{name}_reserve")) for name in ("carried", "indicated")
-    )
-    if at_carried and indicated.value is None and carried.value is not None:
-        indicated = carried.named("[carried_reserve]")
-        more |= {"marks": {"indicated_reserve": "projected"}, "notes": {"indicated_reserve": "Taken at carried"}}
-    cells = _cells(carried, indicated, schedule_p.adjusting_unpaid(insurer, basis, review))
-    return derived_row(review.key, more.pop("label", review.title), cells, **more)
+def _reserves(insurer: Insurer, review: LineReview, basis: str) -> tuple[Term, Term, Term]:
+    """The carried reserve, the indicated one, and the carried adjusting expense."""
+    carried, indicated = (_figure(insurer, review, f"{basis}_{name}_reserve") for name in ("carried", "indicated"))
+    return Term(carried), Term(indicated), schedule_p.adjusting_unpaid(insurer, basis, review)
+
+
+def _lines(insurer: Insurer, basis: str, at_carried: bool) -> ExhibitBuilder:
+    """A row for each line. With `at_carried`, a line that has no estimate is taken at its carried reserve."""
+    table = ExhibitBuilder(f"{basis}_lines", f"{capital(basis)} reserves by line", SECTION, "Line", units=insurer.units)
+    for review in insurer.lines:
+        carried, indicated, adjusting = _reserves(insurer, review, basis)
+        marked = {}
+        if at_carried and indicated.value is None and carried.value is not None:
+            indicated = carried.named("[carried_reserve]")
+            marked = {"marks": {"indicated_reserve": "projected"}, "notes": {"indicated_reserve": "Taken at carried"}}
+        table.worked(review.key, review.title, _cells(carried, indicated, adjusting), **marked)
+    return table
 
 
 def _exhibit(insurer: Insurer, basis: str) -> Exhibit | None:
@@ -99,30 +106,30 @@ def _exhibit(insurer: Insurer, basis: str) -> Exhibit | None:
     estimated = any(each.figure(f"{basis}_indicated_reserve") is not None for each in insurer.lines)
     if not estimated and all(each.figure(f"{basis}_carried_reserve") is None for each in insurer.lines):
         return None
-    rows = [_row(insurer, each, basis, estimated) for each in insurer.lines]
+    table = _lines(insurer, basis, estimated)
     if insurer.summary is None:
-        return _table(insurer, basis, rows)
-    whole = _row(insurer, insurer.summary, basis, label="The Summary, reviewed as one book", kind="summary")
-    derived = {each.key: each.formula for each in _COLUMNS if each.formula and whole.values[each.key] is not None}
-    whole = whole.model_copy(update={"formulas": whole.formulas | derived})
-    return _table(insurer, basis, [*rows, *_unread(insurer, rows, whole, estimated)], whole)
+        return _finished(insurer, table)
+    cells = _cells(*_reserves(insurer, insurer.summary, basis))
+    whole = table.worked(insurer.summary.key, "The Summary, reviewed as one book", cells, kind="summary").rows.pop()
+    whole.formulas.update({each.key: each.formula for each in _COLUMNS if each.formula and cells[each.key] is not None})
+    _add_unread(insurer, table, whole, estimated)
+    return _finished(insurer, table, whole)
 
 
-def _unread(insurer: Insurer, rows: list[Row], whole: Row, estimated: bool) -> list[Row]:
-    """What the Summary carries beyond the lines that were read, so that the total is still the company's."""
+def _add_unread(insurer: Insurer, table: ExhibitBuilder, whole: Row, estimated: bool) -> None:
+    """Adds what the Summary carries beyond the lines that were read, so that the total is still the company's."""
 
     def rest(column: str) -> Term:
         left = _cell(whole, column)
-        for row in rows:
+        for row in table.rows:
             left -= _cell(row, column)
         return left
 
     carried = rest("carried_reserve")
-    if carried.value is None or carried.value <= schedule_p.rounding(insurer):
-        return []
-    cells = _cells(carried, carried.named("[carried_reserve]") if estimated else Term(), rest("adjusting_carried"))
-    marked: dict[str, Any] = {"marks": {"indicated_reserve": "projected"}} if estimated else {}
-    return [derived_row(UNREAD, "Lines not read: the rest of the Summary", cells, **marked)]
+    if carried.value is not None and carried.value > schedule_p.rounding(insurer):
+        cells = _cells(carried, carried.named("[carried_reserve]") if estimated else Term(), rest("adjusting_carried"))
+        marks = {"indicated_reserve": "projected"} if estimated else {}
+        table.worked(UNREAD, "Lines not read: the rest of the Summary", cells, marks=marks)
 
 
 def _cell(row: Row, column: str) -> Term:
@@ -130,24 +137,20 @@ def _cell(row: Row, column: str) -> Term:
     return Term(value, f"[{column}@{row.key}]") if isinstance(value, float) else Term()
 
 
-def _table(insurer: Insurer, basis: str, rows: list[Row], *below: Row) -> Exhibit:
-    total = total_row(rows, _SUMMED)
-    share = _cell(total, "redundancy") / _cell(total, "carried_reserve")
-    rows = [*rows, total_row(rows, _SUMMED, {"share": share.cell}), *below]
-    columns = [each for each in _COLUMNS if any(row.values.get(each.key) is not None for row in rows)] or _COLUMNS[:2]
-    shown = {each.key for each in columns}
-    notes = ["Reserves include the Prior row, as carried."] if insurer.financials or insurer.summary else []
-    if any(row.marks for row in rows):
-        notes.append("An indicated reserve in italics is no estimate: it is taken at carried.")
-    return Exhibit(
-        key=f"{basis}_lines",
-        title=f"{capital(basis)} reserves by line",
-        section=SECTION,
-        row_title="Line",
-        units=insurer.units,
-        columns=columns,
-        rows=[row.model_copy(update={"values": {k: v for k, v in row.values.items() if k in shown}}) for row in rows],
-        notes=notes,
+def _finished(insurer: Insurer, table: ExhibitBuilder, *below: Row) -> Exhibit:
+    """The lines with their total, in the columns that have a figure."""
+    total = table.total(_SUMMED).rows[-1]
+    total.values["share"], total.formulas["share"] = (_cell(total, "redundancy") / _cell(total, "carried_reserve")).cell
+    table.rows += below
+    shown = [each for each in _COLUMNS if any(row.values.get(each.key) is not None for row in table.rows)]
+    table.columns = shown or _COLUMNS[:2]
+    for row in table.rows:
+        for key in row.values.keys() - {each.key for each in table.columns}:
+            del row.values[key]
+    return table.done(
+        "Reserves include the Prior row, as carried." if insurer.financials or insurer.summary else None,
+        any(row.marks for row in table.rows)
+        * "An indicated reserve in italics is no estimate: it is taken at carried.",
     )
 
 

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from app.data.financials import BUSINESS_LINES, line_item
-from app.exhibits.build import Part
-from app.exhibits.derived_rows import Derived, derived_row
+from app.exhibits.build import Cell, ExhibitBuilder, Part
 from app.exhibits.formats import show
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.model import Column
 from app.exhibits.terms import Term, sum_of_terms
 from app.studies.company import schedule_p
 from app.studies.company.insurer import Insurer, LineReview
@@ -40,18 +39,19 @@ def tie_outs(insurer: Insurer) -> Part:
     groups: dict[LineReview | None, list[_Tie]] = {None: list(_of_company(insurer))}
     groups |= {each: list(_of_line(insurer, each)) for each in insurer.lines if not holds_other_lines(each.line)}
     part = Part()
-    rows: list[Row] = []
+    table = ExhibitBuilder("tie_outs", "Schedule P against the rest of the statement", SECTION, "", *_COLUMNS)
     for review, ties in groups.items():
         title, allowed = review.title if review else "All lines", schedule_p.rounding(insurer, review)
         made = [(tie, gap) for tie in ties if (gap := (tie.schedule_p - tie.other).value) is not None]
-        rows += [Row(key=f"heading_{len(rows)}", label=title, kind="heading")] * bool(made)
+        if made:
+            table.heading(f"heading_{len(table.rows)}", title)
         for tie, gap in made:
             fails = abs(gap) > allowed and not tie.excuse
             status = "Ties" if abs(gap) <= allowed else f"Differs: {tie.excuse}" if tie.excuse else "Does not tie"
-            cells: dict[str, Derived] = {"schedule_p": tie.schedule_p.cell, "other": tie.other.cell, "gap": gap}
+            cells: dict[str, Cell] = {"schedule_p": tie.schedule_p, "other": tie.other, "gap": gap}
             cells |= {"status": status, "where": tie.where}
             key = f"{review.key}_{tie.key}" if review else tie.key
-            rows.append(derived_row(key, tie.label, cells, marks={"gap": "flagged"} if fails else {}))
+            table.worked(key, tie.label, cells, marks={"gap": "flagged"} if fails else {})
             if fails:
                 message = (
                     f"{title}, {tie.label.lower()}: Schedule P has {show(tie.schedule_p.value)} against "
@@ -62,22 +62,11 @@ def tie_outs(insurer: Insurer) -> Part:
                 part.findings.append(
                     insurer.finding("warning", "tie-out", message, remedy, line=line, found=gap, exhibit="tie_outs")
                 )
-    if rows:
+    if rows := table.rows:
         whole, one = (show(schedule_p.rounding(insurer, of)) for of in (None, insurer.lines[0]))
         limits = one if one == whole else f"{one} in a line, or {whole} in all lines,"
         note = f"Each cell of Schedule P is rounded, so a difference of up to {limits} ties."
-        title = "Schedule P against the rest of the statement"
-        part.exhibits.append(
-            Exhibit(
-                key="tie_outs",
-                title=title,
-                section=SECTION,
-                units=insurer.units,
-                columns=_COLUMNS,
-                rows=rows,
-                notes=[note],
-            )
-        )
+        part.exhibits.append(table.done(note, units=insurer.units))
         part.summary = {"tie_outs": sum(row.kind == "body" for row in rows), "tie_outs_failed": len(part.findings)}
     return part
 

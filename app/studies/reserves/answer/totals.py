@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from app.data.statements import line_title, size_of_units
-from app.exhibits.build import total_row
-from app.exhibits.model import Column, Exhibit, Result, Row
+from app.exhibits.build import Cells, ExhibitBuilder
+from app.exhibits.model import Column, Exhibit, Result
 from app.studies.reserves.answer.wording import date_of
 from app.wording import capital, listed
 
@@ -71,29 +71,24 @@ def _why_apart(review: LineReview, valuation: int, units: str | None) -> str | N
     return "its units are not stated" if units and not review.result.units else None
 
 
-def _row(basis: str, review: LineReview, units: str | None, in_total: bool) -> Row:
+def _cells(basis: str, review: LineReview, units: str | None) -> Cells:
     scale = size_of_units(review.result.units) / size_of_units(units)
     comparable = bool(review.result.units) == bool(units)
-    held = {each.key: review.result.summary.get(f"{basis}_{each.key}") for each in _COLUMNS}
-    values = {key: each * scale if isinstance(each, float) and comparable else None for key, each in held.items()}
-    label = line_title(review.line) + ("" if in_total else f", at {date_of(review.valuation)} (not in the total)")
-    return Row(key=str(review.study_id), label=label, kind="body" if in_total else "summary", values=dict(values))
+    amounts = {each.key: review.result.summary.get(f"{basis}_{each.key}") for each in _COLUMNS}
+    return {key: each * scale if isinstance(each, float) and comparable else None for key, each in amounts.items()}
 
 
 def _exhibit(
     basis: str, reviews: Sequence[LineReview], apart: set[int], valuation: int, units: str | None, notes: list[str]
 ) -> Exhibit:
-    rows = [_row(basis, each, units, each.study_id not in apart) for each in reviews]
-    added, others = ([row for row in rows if row.kind == kind] for kind in ("body", "summary"))
-    if lacking := [row.label for row in added if None in row.values.values()]:
+    title = f"{capital(basis)} reserves by line, at {date_of(valuation)}"
+    table = ExhibitBuilder(f"{basis}_lines", title, "Company total", "Line", *_COLUMNS, units=units)
+    for review in (each for each in reviews if each.study_id not in apart):
+        table.add(review.study_id, line_title(review.line), _cells(basis, review, units))
+    if lacking := [row.label for row in table.rows if None in row.values.values()]:
         notes = [*notes, f"A total is undefined where a line lacks the figure, as for {listed(lacking)}."]
-    return Exhibit(
-        key=f"{basis}_lines",
-        title=f"{capital(basis)} reserves by line, at {date_of(valuation)}",
-        section="Company total",
-        row_title="Line",
-        units=units,
-        columns=_COLUMNS,
-        rows=[*added, total_row(added, [each.key for each in _COLUMNS]), *others],
-        notes=[*notes, "Each line is as its own review now stands. A redundancy in parentheses is a shortfall."],
-    )
+    table.total(each.key for each in _COLUMNS)
+    for review in (each for each in reviews if each.study_id in apart):
+        label = f"{line_title(review.line)}, at {date_of(review.valuation)} (not in the total)"
+        table.add(review.study_id, label, _cells(basis, review, units), "summary")
+    return table.done(*notes, "Each line is as its own review now stands. A redundancy in parentheses is a shortfall.")

@@ -6,8 +6,8 @@ from math import isnan
 import numpy as np
 
 from app.engines.reserving.triangles import Floats
-from app.exhibits.build import Part, ratio
-from app.exhibits.model import Column, Exhibit, Row, Selection
+from app.exhibits.build import Cell, ExhibitBuilder, Part, ratio
+from app.exhibits.model import Column, Exhibit, Selection
 from app.studies.reserves.data.book import Book, amount_of
 from app.studies.reserves.exhibits.payout import SECTION
 from app.studies.reserves.exhibits.tables import data_triangle, sum_of
@@ -100,35 +100,18 @@ def _history(position: Position, years: dict[str, dict[str, Amount]]) -> Exhibit
         {"kittel": "[expense]/(([paid]+[incurred])/2)"} if "incurred" in keys else {}
     )
     totals = {key: Amount(sum(each[key].value for each in years.values()), f"SUM([{key}@*])") for key in keys}
-    rows = []
+    table = ExhibitBuilder("adjusting_ratios", "Adjusting expense to losses", SECTION, "Calendar year")
+    table.columns += [Column(key=key, title=titles[key]) for key in keys]
+    table.columns += [Column(key=key, title=_LABELS[key], format="percent", formula=ratios[key]) for key in ratios]
     for year, amounts in (years | {"total": totals}).items():
-        values: dict[str, float | None] = {key: amounts[key].value for key in keys}
+        values: dict[str, Cell] = {key: (amounts[key].value, amounts[key].formula) for key in keys}
         values["paid_to_paid"] = ratio(amounts["expense"].value, amounts["paid"].value)
         if "kittel" in ratios:
             values["kittel"] = ratio(amounts["expense"].value, (amounts["paid"].value + amounts["incurred"].value) / 2)
         label = {"to_date": "All years to date", "total": "Total"}.get(year, year)
-        formulas = {key: amounts[key].formula for key in keys} | ratios
-        rows.append(
-            Row(
-                key=year,
-                label=label,
-                kind="total" if year == "total" else "body",
-                values=dict(values),
-                formulas=formulas,
-            )
-        )
-    columns = [Column(key=key, title=titles[key]) for key in keys]
-    columns += [Column(key=key, title=_LABELS[key], format="percent", formula=each) for key, each in ratios.items()]
-    return Exhibit(
-        key="adjusting_ratios",
-        title="Adjusting expense to losses",
-        section=SECTION,
-        row_title="Calendar year",
-        units=position.book.units,
-        columns=columns,
-        rows=rows,
-        notes=[f"Losses are {position.basis}. Amounts from the triangles cover the origins shown, not the Prior row."],
-    )
+        table.add(year, label, values, "total" if year == "total" else "body", formulas=ratios)
+    note = f"Losses are {position.basis}. Amounts from the triangles cover the origins shown, not the Prior row."
+    return table.done(note, units=position.book.units)
 
 
 _LABELS = {"paid_to_paid": "Paid-to-paid", "kittel": "Kittel", "selected": "Selected"}
@@ -149,28 +132,12 @@ def _unpaid(position: Position, ibnr: Floats, case: Floats, history: Exhibit | N
         ),
     ]
     shared, base = {"case": case.sum(), "ibnr": ibnr.sum()}, ibnr.sum() + (1 - settings.spent_on_opening) * case.sum()
-    held = [each for origin in book.origins for each in book.sources_at("adjusting_unpaid", (origin, book.valuation))]
-    if held and position.basis == "net":
-        shared["carried"] = amount_of(held)
-        columns.append(
-            Column(key="carried", title="Carried", formula=sum_of(held), note="is Part 1's, without the Prior row.")
-        )
-    rows = [
-        Row(
-            key=key,
-            label=_LABELS[key],
-            values={"ratio": share, "unpaid": share * base if isinstance(share, float) else None, **shared},
-            formulas={"ratio": formula},
-        )
-        for key, (share, formula) in ratios.items()
-    ]
-    title = "Unpaid adjusting expense"
-    return Exhibit(
-        key="adjusting_unpaid",
-        title=title,
-        section=SECTION,
-        row_title="Method",
-        units=book.units,
-        columns=columns,
-        rows=rows,
-    )
+    carried = [cell for each in book.origins for cell in book.sources_at("adjusting_unpaid", (each, book.valuation))]
+    if carried and position.basis == "net":
+        shared["carried"], note = amount_of(carried), "is Part 1's, without the Prior row."
+        columns.append(Column(key="carried", title="Carried", formula=sum_of(carried), note=note))
+    table = ExhibitBuilder("adjusting_unpaid", "Unpaid adjusting expense", SECTION, "Method", *columns)
+    for key, (share, formula) in ratios.items():
+        unpaid = share * base if isinstance(share, float) else None
+        table.add(key, _LABELS[key], {"ratio": (share, formula), "unpaid": unpaid, **shared})
+    return table.done(units=book.units)

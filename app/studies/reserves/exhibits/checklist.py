@@ -8,9 +8,9 @@ import numpy as np
 
 from app.engines.reserving.diagnostics import Statistic, latest_shift
 from app.engines.reserving.triangles import Floats, divide
-from app.exhibits.build import Part
+from app.exhibits.build import Cells, ExhibitBuilder, Part
 from app.exhibits.formats import in_words, show
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.model import Column
 from app.findings import Severity
 from app.studies.reserves.answer.verdict import reserve_size
 from app.studies.reserves.answer.wording import finding_on, size_in_words
@@ -62,31 +62,20 @@ def checklist(review: Review, exhibits: set[str]) -> Part:
         Column(key="limit", title="Limit", format="percent:0", source="fitted"),
         Column(key="outcome", title="Outcome", format="text", source="fitted"),
     ]
-    title = "Checklist: what could distort development"
-    table = Exhibit(
-        key="checklist", title=title, section=SECTION, columns=columns, rows=[*map(_row, checks)], notes=_NOTES
-    )
-    findings = [
-        finding_on(
-            review.book,
-            check.severity,
-            check.code,
-            check.message,
-            check.remedy,
-            exhibit=check.evidence if check.evidence in exhibits else table.key,
-        )
-        for check in checks
-        if check.fails
-    ]
-    return Part([table], findings=findings)
-
-
-def _row(check: Check) -> Row:
-    passed = "Within the usual scatter." if abs(check.measured.value) > check.limit else "Within the limit."
-    outcome = check.remedy if check.fails else passed
-    values = {"measured": check.measured.value, "limit": check.limit, "outcome": outcome}
-    key = "_".join(filter(None, [check.basis, check.code]))
-    return Row(key=key, label=check.question, values=dict(values), marks={"measured": "flagged"} if check.fails else {})
+    table = ExhibitBuilder("checklist", "Checklist: what could distort development", SECTION, "", *columns)
+    findings = []
+    for check in checks:
+        passed = "Within the usual scatter." if abs(check.measured.value) > check.limit else "Within the limit."
+        outcome = check.remedy if check.fails else passed
+        cells: Cells = {"measured": check.measured.value, "limit": check.limit, "outcome": outcome}
+        key = "_".join(filter(None, [check.basis, check.code]))
+        table.add(key, check.question, cells, marks={"measured": "flagged"} if check.fails else {})
+        if check.fails:
+            shown = check.evidence if check.evidence in exhibits else "checklist"
+            findings.append(
+                finding_on(review.book, check.severity, check.code, check.message, check.remedy, exhibit=shown)
+            )
+    return Part([table.done(*_NOTES)], findings=findings)
 
 
 def _shift(book: Book, values: Floats) -> Statistic:

@@ -4,16 +4,14 @@ import numpy as np
 
 from app.engines.reserving.triangles import Floats, divide, increments
 from app.exhibits import charts
-from app.exhibits.build import Part, ratio
+from app.exhibits.build import Figures, Part, figures, ratio
 from app.exhibits.model import Exhibit
 from app.studies.reserves.data.book import Book, unit_size
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.tables import (
-    Figures,
     by_origin,
     data_triangle,
     derived_triangle,
-    figures,
     from_triangle,
     per_claim,
     quotient_triangle,

@@ -4,18 +4,20 @@ from collections.abc import Mapping
 
 from app.data.statements import PRIOR
 from app.exhibits import charts
-from app.exhibits.build import Part, ratio
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.build import Cell, ExhibitBuilder, Figures, Part, figures, ratio
+from app.exhibits.model import Column, Exhibit
+from app.exhibits.terms import Term
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.data.recipes import Basis
 from app.studies.reserves.exhibits.development import section_of, ultimate_key
-from app.studies.reserves.exhibits.tables import Figures, by_origin, figures, latest_of, sum_of, total
+from app.studies.reserves.exhibits.tables import latest_of, origin_table, sum_of, total
 from app.studies.reserves.position import Position, Review
 from app.wording import capital
 
 SECTION = "Carried and indicated"
 _SIGN = "Redundancy is carried less indicated: a figure in parentheses is a shortfall."
+_PRIOR = "The Prior row is not an origin: its reserve is taken as carried, and it has no ultimate."
 _OVERVIEW = [
     Column(key="paid", title="Paid to date"),
     Column(key="paid_ultimate", title="Paid method", group="Ultimate"),
@@ -57,21 +59,21 @@ def ceded_check(review: Review) -> Part:
 def comparison(book: Book, position: Position, section: str, *notes: str) -> Part:
     basis, columns = position.basis, _columns(position)
     keys = [each.column.key for each in columns]
-    prior = _prior_row(book, position, keys)
-    said = [*notes, *([_SIGN] if "redundancy" in keys else [])]
-    if prior:
-        said.append("The Prior row is not an origin: its reserve is taken as carried, and it has no ultimate.")
     title = f"{capital(basis)}: carried against indicated" if "redundancy" in keys else f"{capital(basis)} by origin"
-    exhibit = by_origin(comparison_key(position), title, section, book, columns, above=prior, notes=said)
+    table = origin_table(comparison_key(position), title, section, book)
+    reserves = [key for key in ("carried_reserve", "indicated_reserve") if key in keys]
+    if prior := bool(position.prior_reserve and reserves):
+        formulas = dict.fromkeys(reserves, f"[{reserves[0]}]") | {reserves[0]: sum_of(book.prior_sources(basis))}
+        table.add(PRIOR, "Prior", dict.fromkeys(reserves, position.prior_reserve), formulas=formulas)
+    exhibit = table.fill(book.origins, columns).foot().done(*notes, _SIGN * ("redundancy" in keys), _PRIOR * prior)
 
     summary = {f"{basis}_{_SUMMARY_NAMES.get(key, key)}": total(exhibit, key) for key in keys}
     if len(position.projections) == 2:
         summary[f"{basis}_mean_ultimate"] = sum(each.ultimate.sum() for each in position.projections.values()) / 2
     if prior:
         summary[f"{basis}_prior_reserve"] = position.prior_reserve
-    drawn: list[str] = [key for key in ("carried_reserve", "indicated_reserve") if key in keys]
-    subject = "reserves" if drawn else "ultimates"
-    drawn = drawn or [key for key in ("carried", "incurred", "selected") if key in keys]
+    subject = "reserves" if reserves else "ultimates"
+    drawn = reserves or [key for key in ("carried", "incurred", "selected") if key in keys]
     if not any(row.values.get(key) for row in exhibit.rows for key in drawn):
         return Part([exhibit], summary=summary)
     chart = charts.of_columns(exhibit.key, f"{capital(basis)} {subject} by origin", exhibit, drawn, "bar")
@@ -106,44 +108,21 @@ def _columns(position: Position) -> list[Figures]:
     return columns
 
 
-def _prior_row(book: Book, position: Position, keys: list[str]) -> list[Row]:
-    shown = [key for key in ("carried_reserve", "indicated_reserve") if key in keys]
-    if not position.prior_reserve or not shown:
-        return []
-    formulas = dict.fromkeys(shown, f"[{shown[0]}]") | {shown[0]: sum_of(book.prior_sources(position.basis))}
-    return [Row(key=PRIOR, label="Prior", values=dict.fromkeys(shown, position.prior_reserve), formulas=formulas)]
-
-
 def _summing_up(book: Book, comparisons: Mapping[Basis, Exhibit]) -> Exhibit:
-    rows = []
+    rows: dict[str, dict[str, Term]] = {}
     for basis, exhibit in comparisons.items():
-        values = {each.key: total(exhibit, each.key) for each in _OVERVIEW if each.key in exhibit.rows[-1].values}
-        rows.append(_basis_row(basis, capital(basis), values, {key: f"[{exhibit.key}!{key}@total]" for key in values}))
+        keys = [each.key for each in _OVERVIEW if each.key in exhibit.rows[-1].values]
+        rows[basis] = {key: Term(total(exhibit, key), f"[{exhibit.key}!{key}@total]") for key in keys}
     if len(rows) == 2:
-        gross, net = (row.values for row in rows)
-        shared = [each.key for each in _OVERVIEW if each.key in gross and each.key in net]
-        values = {key: _less(gross[key], net[key]) for key in shared}
-        formulas = {key: f"[{key}@gross]-[{key}@net]" for key in shared}
-        rows.insert(1, _basis_row("ceded", "Ceded (gross less net)", values, formulas))
-    columns = [column for column in (*_OVERVIEW, _SHARE) if any(column.key in row.values for row in rows)]
-    compared = any("redundancy" in row.values for row in rows)
-    return Exhibit(
-        key="position",
-        title="Carried against indicated" if compared else "The reserve position",
-        section=SECTION,
-        row_title="Basis",
-        units=book.units,
-        columns=columns,
-        rows=rows,
-        notes=[_SIGN] if compared else [],
-    )
-
-
-def _basis_row(key: str, label: str, values: dict[str, float | None], formulas: dict[str, str]) -> Row:
-    if "redundancy" in values and "carried_reserve" in values:
-        values = {**values, "share": ratio(values["redundancy"], values["carried_reserve"])}
-    return Row(key=key, label=label, values=dict(values), formulas=formulas)
-
-
-def _less(first: object, second: object) -> float | None:
-    return first - second if isinstance(first, float) and isinstance(second, float) else None
+        (first, gross), (last, net) = rows.items()
+        ceded = {key: (gross[key] - net[key]).named(f"[{key}@gross]-[{key}@net]") for key in gross if key in net}
+        rows = {first: gross, "ceded": ceded, last: net}
+    compared = any("redundancy" in terms for terms in rows.values())
+    title = "Carried against indicated" if compared else "The reserve position"
+    table = ExhibitBuilder("position", title, SECTION, "Basis", *_OVERVIEW, _SHARE, units=book.units)
+    for name, terms in rows.items():
+        cells: dict[str, Cell] = {**terms}
+        if "redundancy" in terms and "carried_reserve" in terms:
+            cells["share"] = ratio(terms["redundancy"].value, terms["carried_reserve"].value)
+        table.add(name, "Ceded (gross less net)" if name == "ceded" and len(rows) == 3 else capital(name), cells)
+    return table.drop_empty_columns().done(_SIGN * compared)

@@ -6,8 +6,8 @@ from app.data.statements import origin_period
 from app.engines.reserving.trends import exponential_trend
 from app.engines.reserving.triangles import Floats, divide
 from app.exhibits import charts
-from app.exhibits.build import Part, ratio
-from app.exhibits.model import Exhibit, Row
+from app.exhibits.build import Figures, Part, figures, ratio
+from app.exhibits.model import Exhibit
 from app.studies.reserves.data.book import Book, unit_size
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits import development
@@ -15,12 +15,11 @@ from app.studies.reserves.exhibits.claims import SECTION
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.factors import factor_selection
 from app.studies.reserves.exhibits.tables import (
-    Figures,
     by_origin,
     derived_triangle,
-    figures,
     latest_of,
     mixed_units,
+    origin_table,
     per_claim,
     stated,
     sum_of,
@@ -174,9 +173,9 @@ def _severity_trend(review: Review, claims: Projection) -> Part:
             figures(f"{view}_fitted", "Fitted", trend.fitted, group=group, source="fitted", note=fit),
         ]
     annual = {f"{view}_fitted": rate for view, rate in rates.items()}
-    below = [Row(key="trend", label="Annual trend", kind="summary", format="percent:2", values=dict(annual))]
-    title = f"{capital(position.basis)} severity trend"
-    exhibit = by_origin("severity_trend", title, SECTION, book, columns, below=below, units=mixed_units(book))
+    table = origin_table("severity_trend", f"{capital(position.basis)} severity trend", SECTION, book)
+    table.fill(book.origins, columns).add("trend", "Annual trend", annual, "summary", "percent:2")
+    exhibit = table.done(units=mixed_units(book))
     drawn = [f"{view}_severity" for view in views]
     chart = charts.of_columns(
         exhibit.key, f"{capital(position.basis)} ultimate severity", exhibit, drawn, y_title=per_claim(book)

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from app.exhibits.build import Part
+from app.exhibits.build import Figures, Part, figures
 from app.exhibits.model import Exhibit
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.factors import factor_selection, interpolation_key
-from app.studies.reserves.exhibits.tables import Figures, by_origin, data_triangle, figures, latest_of
+from app.studies.reserves.exhibits.tables import by_origin, data_triangle, latest_of
 from app.studies.reserves.position import Position
 from app.studies.reserves.projection import Projection
 from app.wording import capital
@@ -50,7 +50,7 @@ def development(book: Book, position: Position) -> Part:
 @kept
 def _losses(book: Book, basis: str, measure: str, section: str) -> Exhibit:
     title = capital(f"{basis} carried ultimates" if measure == "carried" else f"{basis} {measure} losses")
-    return data_triangle(f"{basis}_{measure}", title, section, book, notes=[_MEANINGS[measure]])
+    return data_triangle(f"{basis}_{measure}", title, section, book, note=_MEANINGS[measure])
 
 
 def _chain_ladder(book: Book, position: Position, measure: str, projection: Projection) -> Part:

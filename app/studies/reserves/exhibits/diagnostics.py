@@ -5,12 +5,11 @@ import numpy as np
 from app.data.statements import PRIOR, origin_period
 from app.engines.reserving.triangles import divide
 from app.exhibits import charts
-from app.exhibits.build import Part, ratio
-from app.exhibits.model import Exhibit, Row
+from app.exhibits.build import Cells, ExhibitBuilder, Figures, Part, figures, ratio
 from app.studies.reserves.data.book import Book, amount_of
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
-from app.studies.reserves.exhibits.tables import Figures, by_origin, figures, quotient_triangle, rows_of, sum_of, total
+from app.studies.reserves.exhibits.tables import origin_table, quotient_triangle, sum_of, total
 from app.studies.reserves.exhibits.triangle_charts import by_age_chart
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
@@ -53,18 +52,10 @@ def _patterns(review: Review) -> Part:
             columns.append(_implied_ceded(book, developed["gross"], developed["net"], measure))
     if not columns:
         return Part()
-    notes = []
-    if {"gross_incurred", "net_incurred"} <= set(drawn[0]):
-        notes.append("Where ceded losses develop more than net, a net pattern understates gross ultimates.")
-    exhibit = Exhibit(
-        key="patterns",
-        title="Factors to ultimate, side by side",
-        section=SECTION,
-        row_title="Age in months",
-        columns=[each.column for each in columns],
-        rows=[row for row in rows_of([str(age) for age in book.ages], columns) if row.values],
-        notes=notes,
-    )
+    table = ExhibitBuilder("patterns", "Factors to ultimate, side by side", SECTION, "Age in months")
+    note = "Where ceded losses develop more than net, a net pattern understates gross ultimates."
+    has_both = {"gross_incurred", "net_incurred"} <= set(drawn[0])
+    exhibit = table.fill(book.ages, columns).drop_empty_rows().done(note * has_both)
     series = next((keys for keys in drawn if len(keys) > 1), drawn[0] + drawn[1])
     return Part([exhibit], [charts.of_columns(exhibit.key, "Factors to ultimate", exhibit, series, y_title="Factor")])
 
@@ -105,25 +96,21 @@ def _origins_by_age(first: Projection, second: Projection) -> dict[int, int]:
 def _past_development(book: Book, position: Position) -> Part:
     """How the company's own ultimates have moved, as Part 2's last two columns show it."""
     prior = _prior_development(book, position)
-    on_prior = prior[0].values if prior else {}
-    looks = {key: columns for key in _LOOKS_BACK if (columns := _movement(book, position, key, key in on_prior))}
+    looks = {key: columns for key in _LOOKS_BACK if (columns := _movement(book, position, key, key in prior))}
     if not looks:
         return Part()
     totals = {}
     for key, (before, change, _) in looks.items():
         share = ratio(float(np.nansum(change.values)), float(np.nansum(before.values)))
         totals[f"{key}_share"] = share, f"[{key}]/[{key}_before]"
-    exhibit = by_origin(
-        f"{position.basis}_past_development",
-        f"{capital(position.basis)} one- and two-year development",
-        SECTION,
-        book,
-        [column for columns in looks.values() for column in columns],
-        None if prior else totals,  # the Prior row has no ultimate to take a percentage of
-        above=prior,
-        notes=[
-            "The change in the company's carried ultimate. A positive figure is adverse: it had carried too little."
-        ],
+    title = f"{capital(position.basis)} one- and two-year development"
+    table = origin_table(f"{position.basis}_past_development", title, SECTION, book)
+    if prior:
+        table.add(PRIOR, "Prior", prior)
+    table.fill(book.origins, [column for columns in looks.values() for column in columns])
+    table.foot(None if prior else totals)  # the Prior row has no ultimate to take a percentage of
+    exhibit = table.done(
+        "The change in the company's carried ultimate. A positive figure is adverse: it had carried too little."
     )
     return Part([exhibit], summary={f"{position.basis}_{key}_development": total(exhibit, key) for key in looks})
 
@@ -161,13 +148,12 @@ def _movement(book: Book, position: Position, key: str, on_prior: bool) -> list[
     ]
 
 
-def _prior_development(book: Book, position: Position) -> list[Row]:
-    """Only one statement's Part 2 gives it, since each year's Prior row takes in another origin."""
-    values, formulas = {}, {}
+def _prior_development(book: Book, position: Position) -> Cells:
+    """The Prior row's cells. Only one statement's Part 2 gives them: each year's Prior takes in another origin."""
+    cells = {}
     now = book.sources_at("net_carried", (PRIOR, book.valuation)) if position.basis == "net" else []
     for key in _LOOKS_BACK:
         before = book.sources_at("net_carried", (PRIOR, book.valuation - 100 * _LOOKS_BACK[key][0]))
         if now and before and now[0].valuation == before[0].valuation:
-            values[key], formulas[key] = amount_of(now) - amount_of(before), f"{sum_of(now)}-({sum_of(before)})"
-    needed = any(values.values()) or (values and len(book.origins) <= 2)
-    return [Row(key=PRIOR, label="Prior", values=dict(values), formulas=formulas)] if needed else []
+            cells[key] = amount_of(now) - amount_of(before), f"{sum_of(now)}-({sum_of(before)})"
+    return cells if any(change for change, _ in cells.values()) or len(book.origins) <= 2 else {}

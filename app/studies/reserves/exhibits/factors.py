@@ -10,13 +10,13 @@ from app.data.statements import line_title
 from app.engines.reserving import patterns, tails
 from app.engines.reserving.triangles import Floats
 from app.exhibits import charts
-from app.exhibits.build import Part
-from app.exhibits.model import Column, Exhibit, Row, Selection
+from app.exhibits.build import Cells, ExhibitBuilder, Part, figures
+from app.exhibits.model import Column, Exhibit, Selection
 from app.findings import Finding
-from app.studies.reserves.answer.wording import finding_on, origin_title
+from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data import industry
 from app.studies.reserves.data.book import Book
-from app.studies.reserves.exhibits.tables import by_origin, cells_where, figures, rows_of, triangle_rows
+from app.studies.reserves.exhibits.tables import by_origin, cells_where, fill_triangle, origin_table
 from app.studies.reserves.projection import Projection, Rule
 from app.studies.reserves.selections.fields import TAIL_TITLES, ExcludedDiagonal, ExcludedRatio
 from app.studies.reserves.selections.patterns import excluded_by, exclusions
@@ -59,47 +59,37 @@ def _factors(
     """Link ratios above their averages, the selection and the factors to ultimate. A column's key is its first age."""
     pattern, general = projection.pattern, Rule.of(projection.choices)
     keys = [str(age) for age in projection.triangle.ages]
-    rows = _ratio_rows(book, projection)
+    table = origin_table(key, f"{name}: link ratios and factors", section, book, layout="triangle", units=None)
+    for age, title in zip(keys, [*step_titles(projection), "Tail"], strict=True):
+        table.columns.append(Column(key=age, title=title, format="factor", group="Ages in months"))
+    _add_ratios(table, book, projection)
     usual = _ALWAYS_SHOWN["volume" if "." in projection.path else "simple"]
-    rows += [_average_row(book, projection, rule) for rule in dict.fromkeys((*usual, *pattern.rules))]
-    rows.append(_selected_row(projection, tail_formula))
+    for rule in dict.fromkeys((*usual, *pattern.rules)):
+        table.add(rule.key, rule.title, _averages(book, projection, rule), "summary")
+    _add_selected(table, projection, tail_formula)
     products = [f"[{each}@selected]*[{later}@to_ultimate]" for each, later in pairwise(keys)]
     products.append(f"[{keys[-1]}@selected]")
-    rows.append(_factor_row("to_ultimate", "Factor to ultimate", keys, projection.to_ultimate, products))
+    table.add("to_ultimate", "Factor to ultimate", _cells(keys, projection.to_ultimate, products), "summary")
     but = ", except where an age has its own" if projection.choices.ages else ""
     notes = [f"Selected: {general.title.lower()}{'' if general.latest else ', all origins'}{but}. {tail_note}"]
     if (pattern.used != projection.triangle.pairs).any():
         notes.append("Ratios that are struck through are not in the selected average.")
-    return Exhibit(
-        key=key,
-        title=f"{name}: link ratios and factors",
-        section=section,
-        row_title=origin_title(book),
-        layout="triangle",
-        columns=[
-            Column(key=each, title=title, format="factor", group="Ages in months")
-            for each, title in zip(keys, [*step_titles(projection), "Tail"], strict=True)
-        ],
-        rows=rows,
-        notes=notes,
-    )
+    return table.done(*notes)
 
 
-def _ratio_rows(book: Book, projection: Projection) -> list[Row]:
-    triangle = projection.triangle
+def _add_ratios(table: ExhibitBuilder, book: Book, projection: Projection) -> None:
+    triangle, rows = projection.triangle, table.rows
     keys = [str(age) for age in triangle.ages]
-    rows = triangle_rows(
-        book,
-        keys[:-1],
-        triangle.ages[1:],
-        patterns.link_ratios(triangle.values),
-        triangle.pairs,
-        lambda _, at: f"[{triangle.name}!{keys[at + 1]}]/[{triangle.name}!{keys[at]}]",
-        "The opening amount is zero.",
-    )
+
+    def formula(_: int, at: int) -> str:
+        return f"[{triangle.name}!{keys[at + 1]}]/[{triangle.name}!{keys[at]}]"
+
+    ends, ratios = dict(zip(keys, triangle.ages[1:], strict=False)), patterns.link_ratios(triangle.values)
+    fill_triangle(table, book, ends, ratios, triangle.pairs, formula, "The opening amount is zero.")
     for (origin, at), why in left_out(book, projection).items():
         rows[origin].marks[keys[at]], rows[origin].notes[keys[at]] = "excluded", why
-    return [row for row in rows if row.values or row.key != book.origins[-1]]
+    if not rows[-1].values:
+        rows.pop()
 
 
 def left_out(book: Book, projection: Projection) -> dict[tuple[int, int], str]:
@@ -117,7 +107,7 @@ def left_out(book: Book, projection: Projection) -> dict[tuple[int, int], str]:
     return reasons
 
 
-def _average_row(book: Book, projection: Projection, rule: Rule) -> Row:
+def _averages(book: Book, projection: Projection, rule: Rule) -> Cells:
     triangle = projection.triangle
     used, averages = rule.apply(triangle, projection.pattern.kept)
     keys, formulas = [str(age) for age in triangle.ages], []
@@ -128,15 +118,15 @@ def _average_row(book: Book, projection: Projection, rule: Rule) -> Row:
             formulas.append(f"SUM({closing})/SUM({opening})")
         else:
             formulas.append(cells and f"{_FUNCTIONS[rule.average]}({cells.format(start)})")
-    return _factor_row(rule.key, rule.title, keys[:-1], averages, formulas)
+    return _cells(keys[:-1], averages, formulas)
 
 
-def _selected_row(projection: Projection, tail_formula: str) -> Row:
+def _add_selected(table: ExhibitBuilder, projection: Projection, tail_formula: str) -> None:
     ages, pattern, choices = projection.triangle.ages, projection.pattern, projection.choices
     keys = [str(age) for age in ages]
     formulas = [*(f"[{key}@{rule.key}]" for key, rule in zip(keys, pattern.rules, strict=False)), tail_formula]
-    row = _factor_row("selected", "Selected", keys, np.append(pattern.factors, projection.tail.factor), formulas)
-    row.marks.update(dict.fromkeys(keys, "selected"))
+    cells = _cells(keys, np.append(pattern.factors, projection.tail.factor), formulas)
+    row = table.add("selected", "Selected", cells, "summary", marks=dict.fromkeys(keys, "selected")).rows[-1]
     row.sets.update({key: f"{projection.path}.ages.{key}.factor" for key in keys[:-1]})
     row.sets[keys[-1]] = f"{projection.path}.tail.factor"
     for key, age, rule in zip(keys, ages, pattern.rules, strict=False):
@@ -146,12 +136,10 @@ def _selected_row(projection: Projection, tail_formula: str) -> Row:
                 row.formulas[key], row.marks[key] = f"[${projection.path}.ages.{age}.factor]", "override"
     if choices.tail.method == "constant":
         row.marks[keys[-1]] = "override"
-    return row
 
 
-def _factor_row(key: str, label: str, keys: list[str], values: Floats, formulas: list[str]) -> Row:
-    cells, derived = dict(zip(keys, values.tolist(), strict=True)), dict(zip(keys, formulas, strict=True))
-    return Row(key=key, label=label, kind="summary", values=cells, formulas=derived, marks={}, notes={}, sets={})
+def _cells(keys: list[str], values: Floats, formulas: list[str]) -> Cells:
+    return dict(zip(keys, zip(values.tolist(), formulas, strict=True), strict=True))
 
 
 def _chosen_tail(key: str, projection: Projection) -> tuple[str, str]:
@@ -176,25 +164,17 @@ def _curve(key: str, name: str, section: str, book: Book, projection: Projection
         figures("selected", "Selected", factors, [f"[{key}!{age}@selected]" for age in ages], format="factor:4"),
         figures("fitted", "Curve", fit.fitted, format="factor:4", source="fitted"),
     ]
-    unlabelled = rows_of([str(age) for age in ages], columns)
-    rows = [row.model_copy(update={"label": step}) for row, step in zip(unlabelled, steps, strict=True)]
+    title = f"{name}: tail curve ({TAIL_TITLES[choice.method]})"
+    table = ExhibitBuilder(f"{key}_curve", title, section, "Ages in months").fill(ages, columns, steps)
     too_small = []
-    for row, age, used in zip(rows, ages, fit.used.tolist(), strict=True):
+    for row, age, used in zip(table.rows, ages, fit.used.tolist(), strict=True):
         if not used:
             early = age < (choice.fit_from or 0)
             row.marks["selected"] = "excluded"
             row.notes["selected"] = "Before the first age fitted." if early else "Undefined, or too near or under 1."
             too_small += [] if early else [row.label]
-    rows.append(Row(key="tail", label="Tail", kind="total", values={"fitted": projection.tail.factor}))
-    exhibit = Exhibit(
-        key=f"{key}_curve",
-        title=f"{name}: tail curve ({TAIL_TITLES[choice.method]})",
-        section=section,
-        row_title="Ages in months",
-        columns=[each.column for each in columns],
-        rows=rows,
-        notes=[f"The tail is the product of the curve over the next {choice.periods} periods."],
-    )
+    table.add("tail", "Tail", {"fitted": projection.tail.factor}, "total")
+    exhibit = table.done(f"The tail is the product of the curve over the next {choice.periods} periods.")
     part = Part([exhibit], [charts.of_columns(exhibit.key, exhibit.title, exhibit, ["selected", "fitted"])])
     if too_small:
         message = f"{name}: the tail curve leaves out {listed(too_small)} months, too near or under 1 for a logarithm."

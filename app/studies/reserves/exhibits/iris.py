@@ -1,14 +1,15 @@
 """The NAIC's IRIS ratios 11 to 13, which set reserve development and deficiency against surplus."""
 
 from math import isnan, nan
+from typing import Any
 
 import numpy as np
 
 from app.data.statements import PRIOR
 from app.engines.reserving.triangles import divide
-from app.exhibits.build import Part
+from app.exhibits.build import ExhibitBuilder, Part, worksheet
 from app.exhibits.formats import show
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.model import Exhibit
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book import Book, amount_of
 from app.studies.reserves.exhibits.diagnostics import SECTION
@@ -24,16 +25,10 @@ _NOTE = (
 )
 
 
-class _Lines:
-    """A one-column exhibit, worked line by line."""
-
-    def __init__(self) -> None:
-        self.rows: list[Row] = []
-
-    def add(self, key: str, label: str, value: float, formula: str, format: str = "amount") -> float:
-        derived = {} if isnan(value) else {"value": formula}
-        self.rows.append(Row(key=key, label=label, values={"value": value}, formulas=derived, format=format))
-        return value
+def _line(table: ExhibitBuilder, key: str, label: str, value: float, formula: str, **row: Any) -> float:
+    """Adds a line of the working, and gives its figure back for the next."""
+    table.add(key, label, {"value": value if isnan(value) else (value, formula)}, **{"format": "amount", **row})
+    return value
 
 
 def iris(review: Review, development: Exhibit | None) -> Part:
@@ -44,36 +39,24 @@ def iris(review: Review, development: Exhibit | None) -> Part:
     if development is None or book.triangle("net_paid") is None or book.origin_months != 12:
         message = "The IRIS ratios need net paid and carried triangles by year, at this valuation and the two before."
         return Part(findings=[finding_on(book, "info", "no-iris-ratios", message, field="surplus")])
-    year, lines, ratios, developed = book.valuation // 100, _Lines(), {}, []
+    year, ratios, developed = book.valuation // 100, {}, []
+    table = worksheet("iris", "IRIS ratios 11 to 13", SECTION, units=book.units)
 
     def over_surplus(number: int, amount: float, cell: str, back: int) -> None:
-        held = lines.add(
-            f"surplus_{back}", f"Surplus at {year - back}", surplus.get(year - back, nan), f"[$surplus.{year - back}]"
-        )
+        then = year - back
+        base = _line(table, f"surplus_{back}", f"Surplus at {then}", surplus.get(then, nan), f"[$surplus.{then}]")
+        ratios[number], formula = amount / base, f"[value@{cell}]/[value@surplus_{back}]"
         label = f"Ratio {number}: {_TITLES[number]} to surplus (usual below {USUAL_BELOW[number]:.0%})"
-        ratios[number] = lines.add(
-            f"ratio_{number}", label, amount / held, f"[value@{cell}]/[value@surplus_{back}]", "percent"
-        )
-        flagged = {"value": "flagged"} if ratios[number] >= USUAL_BELOW[number] else {}
-        lines.rows[-1] = lines.rows[-1].model_copy(update={"kind": "total", "marks": flagged})
+        marks = {"value": "flagged"} if ratios[number] >= USUAL_BELOW[number] else {}
+        _line(table, f"ratio_{number}", label, ratios[number], formula, format="percent", kind="total", marks=marks)
 
     for back, key in ((1, "one_year"), (2, "two_year")):
         amount = development.rows[-1].values.get(key)
         label, formula = _TITLES[10 + back].capitalize(), f"[{development.key}!{key}@total]"
-        developed.append(lines.add(key, label, amount if isinstance(amount, float) else nan, formula))
+        developed.append(_line(table, key, label, amount if isinstance(amount, float) else nan, formula))
         over_surplus(10 + back, developed[-1], key, back)
-    over_surplus(13, _deficiency(book, lines, developed), "deficiency", 0)
-    columns = [Column(key="value", title="Figure")]
-    exhibit = Exhibit(
-        key="iris",
-        title="IRIS ratios 11 to 13",
-        section=SECTION,
-        units=book.units,
-        columns=columns,
-        rows=lines.rows,
-        notes=[_NOTE],
-    )
-    part = Part([exhibit], summary={f"iris_{number}": value for number, value in ratios.items()})
+    over_surplus(13, _deficiency(book, table, developed), "deficiency", 0)
+    part = Part([table.done(_NOTE)], summary={f"iris_{number}": value for number, value in ratios.items()})
     for number, value in ratios.items():
         if value >= USUAL_BELOW[number]:
             message = f"IRIS ratio {number} is unusual: {_TITLES[number]} is {show(value, 'percent')} of surplus."
@@ -84,7 +67,7 @@ def iris(review: Review, development: Exhibit | None) -> Part:
     return part
 
 
-def _deficiency(book: Book, lines: _Lines, developed: list[float]) -> float:
+def _deficiency(book: Book, table: ExhibitBuilder, developed: list[float]) -> float:
     """This year's premium at the last two years' ratios of developed reserves to premium, less this year's reserves."""
     year, shares = book.valuation // 100, []
     sources = dict(zip(book.origins, book.per_origin_sources("net_premium"), strict=True))
@@ -92,22 +75,19 @@ def _deficiency(book: Book, lines: _Lines, developed: list[float]) -> float:
     def figures_at(back: int) -> tuple[float, float]:
         premium = sources.get(str(year - back), [])
         return (
-            lines.add(f"reserves_{back}", f"Reserves at {year - back}", *_reserves(book, back)),
-            lines.add(f"premium_{back}", f"Premium earned in {year - back}", amount_of(premium), sum_of(premium)),
+            _line(table, f"reserves_{back}", f"Reserves at {year - back}", *_reserves(book, back)),
+            _line(table, f"premium_{back}", f"Premium earned in {year - back}", amount_of(premium), sum_of(premium)),
         )
 
     for back, key in ((2, "two_year"), (1, "one_year")):
         reserves, premium = figures_at(back)
-        share, formula = (
-            float(divide(reserves + developed[back - 1], premium)),
-            f"([value@reserves_{back}]+[value@{key}])/[value@premium_{back}]",
-        )
-        shares.append(
-            lines.add(f"share_{back}", f"Developed {year - back} reserves to premium", share, formula, "percent")
-        )
+        share = float(divide(reserves + developed[back - 1], premium))
+        formula = f"([value@reserves_{back}]+[value@{key}])/[value@premium_{back}]"
+        label = f"Developed {year - back} reserves to premium"
+        shares.append(_line(table, f"share_{back}", label, share, formula, format="percent"))
     reserves, premium = figures_at(0)
     formula = "([value@share_2]+[value@share_1])/2*[value@premium_0]-[value@reserves_0]"
-    return lines.add("deficiency", "Estimated current deficiency", sum(shares) / 2 * premium - reserves, formula)
+    return _line(table, "deficiency", "Estimated current deficiency", sum(shares) / 2 * premium - reserves, formula)
 
 
 def _reserves(book: Book, back: int) -> tuple[float, str]:

@@ -10,13 +10,12 @@ from app.data.statements import PRIOR, origin_period
 from app.engines.reserving import payout as engine
 from app.engines.reserving.triangles import Floats, divide
 from app.exhibits import charts
-from app.exhibits.build import Part, total_row
-from app.exhibits.model import Column, Exhibit, Row, Selection
-from app.studies.reserves.answer.wording import origin_title
+from app.exhibits.build import ExhibitBuilder, Part, figures
+from app.exhibits.model import Column, Exhibit, Selection
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
-from app.studies.reserves.exhibits.tables import figures, rows_of, total
+from app.studies.reserves.exhibits.tables import origin_table, total
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital
@@ -103,14 +102,8 @@ def _pattern(position: Position, projection: Projection, paid_by: dict[int, floa
     note = "is 1 over the selected paid factor to ultimate, in a straight line between ages and through the tail."
     values = np.array(list(paid_by.values()))
     column = figures("share", "Share of ultimate paid", values, [*map(formula, paid_by)], format="percent", note=note)
-    return Exhibit(
-        key=f"{position.basis}_payout_pattern",
-        title=f"{capital(position.basis)} payment pattern",
-        section=SECTION,
-        row_title="Age in months",
-        columns=[column.column],
-        rows=rows_of([str(age) for age in paid_by], [column]),
-    )
+    key, title = f"{position.basis}_payout_pattern", f"{capital(position.basis)} payment pattern"
+    return ExhibitBuilder(key, title, SECTION, "Age in months").fill(paid_by, [column]).done()
 
 
 def _year_titles(position: Position, years: int) -> list[str]:
@@ -121,11 +114,10 @@ def _year_titles(position: Position, years: int) -> list[str]:
 def _schedule(position: Position, unpaid: Floats, ages: Any, shares: Floats) -> Exhibit:
     book, basis, tail_years = position.book, position.basis, position.assumptions.payout.tail_years
     amounts, evenly = engine.payments(unpaid, shares, tail_years), "[unpaid]/[$payout.tail_years]"
-    reserve, rows = f"[{comparison_key(position)}!indicated_reserve]", []
-    if position.prior_reserve:
-        keys = [str(year + 1) for year in range(tail_years)]
-        values = {"unpaid": position.prior_reserve} | dict.fromkeys(keys, position.prior_reserve / tail_years)
-        rows.append(Row(key=PRIOR, label="Prior", values=dict(values), formulas=dict.fromkeys(keys, evenly)))
+    table = origin_table(f"{basis}_payout", f"{capital(basis)} payout by origin", SECTION, book, layout="triangle")
+    if prior := position.prior_reserve:
+        yearly = {str(year + 1): (prior / tail_years, evenly) for year in range(tail_years)}
+        table.add(PRIOR, "Prior", {"unpaid": prior, **yearly})
     for origin, whole, paid, steps, follows in zip(
         book.origins, unpaid.tolist(), amounts.tolist(), ages.tolist(), engine.follows_pattern(shares), strict=True
     ):
@@ -138,22 +130,13 @@ def _schedule(position: Position, unpaid: Floats, ages: Any, shares: Floats) -> 
             if (steps[year] < steps[year + 1] if follows else year < tail_years)
         }
         values = {"unpaid": whole} | {key: paid[int(key) - 1] for key in formulas}
-        rows.append(Row(key=origin, label=origin, values=dict(values), formulas=formulas, marks={}, notes={}))
+        table.add(origin, origin, values, formulas=formulas)
     group = "Paid in" if book.valuation % 100 == 12 else "Paid in the twelve months ending in"
     titles = enumerate(_year_titles(position, amounts.shape[-1]), 1)
-    columns = [Column(key="unpaid", title="Unpaid", formula=reserve)]
-    columns += [Column(key=str(year), title=title, group=group) for year, title in titles]
-    return Exhibit(
-        key=f"{basis}_payout",
-        title=f"{capital(basis)} payout by origin",
-        section=SECTION,
-        row_title=origin_title(book),
-        units=book.units,
-        layout="triangle",
-        columns=columns,
-        rows=[*rows, total_row(rows, [column.key for column in columns])],
-        notes=["The selected unpaid, spread in proportion to what the payment pattern has left."],
-    )
+    table.columns = [Column(key="unpaid", title="Unpaid", formula=f"[{comparison_key(position)}!indicated_reserve]")]
+    table.columns += [Column(key=str(year), title=title, group=group) for year, title in titles]
+    table.total(column.key for column in table.columns)
+    return table.done("The selected unpaid, spread in proportion to what the payment pattern has left.")
 
 
 def _by_year(position: Position, schedule: Exhibit) -> Exhibit:
@@ -178,15 +161,7 @@ def _by_year(position: Position, schedule: Exhibit) -> Exhibit:
             ),
             figures("present_value", "Present value", amounts * factors, "[payments]*[factor]", True),
         ]
-    unlabelled = zip(rows_of([column.key for column in years], columns), years, strict=True)
-    rows = [row.model_copy(update={"label": column.title}) for row, column in unlabelled]
-    return Exhibit(
-        key=f"{position.basis}_payments",
-        title=f"{capital(position.basis)} payments by future year",
-        section=SECTION,
-        row_title="Year",
-        units=position.book.units,
-        columns=[each.column for each in columns],
-        rows=[*rows, total_row(rows, [each.column.key for each in columns if each.summed])],
-        notes=[] if rates else ["Set a discount rate or curve among the assumptions to add present values."],
-    )
+    title = f"{capital(position.basis)} payments by future year"
+    table = ExhibitBuilder(f"{position.basis}_payments", title, SECTION, "Year", units=position.book.units)
+    table.fill([year.key for year in years], columns, [year.title for year in years]).foot()
+    return table.done(None if rates else "Set a discount rate or curve among the assumptions to add present values.")

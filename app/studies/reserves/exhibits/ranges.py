@@ -12,14 +12,14 @@ from app.engines.reserving.distributions import STANDARD, Reserve
 from app.engines.reserving.remembering import remembered
 from app.engines.reserving.triangles import Floats, Mask
 from app.exhibits import charts
-from app.exhibits.build import Part, ratio
-from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.exhibits.build import ExhibitBuilder, Figures, Part, figures, ratio
+from app.exhibits.model import Chart, Column, Exhibit
 from app.findings import Finding
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.factors import step_titles
-from app.studies.reserves.exhibits.tables import Figures, by_origin, figures, total
+from app.studies.reserves.exhibits.tables import by_origin, total
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital, listed
@@ -27,6 +27,7 @@ from app.wording import capital, listed
 SECTION = "Model ranges"
 LEVELS = {"p5": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "p99": 0.99}
 QUICK_CELLS = 3_000_000  # cells times draws, up to which the bootstrap runs unasked
+_FLOOR = "These models assume that the past pattern holds and that the tail is certain. Read them as a floor."
 _METHOD = (
     "Model ranges. Mack's errors are given a lognormal shape. The one-year error (Merz and Wüthrich, 2008) is that of "
     "next year's change in the estimate. The bootstrap (England and Verrall) resamples the paid triangle's residuals "
@@ -79,15 +80,17 @@ def _of_basis(position: Position) -> Part:
     title, column = ("Unpaid", "paid") if position.paid else ("IBNR", "incurred")
     reserves = Reserves(title, column, base.latest, position.selected - base.latest, carried)
     errors, part = _errors(position, reserves), Part(methods=[_METHOD])
-    rows = [row for measure in position.projections for row in _mack_rows(position, measure, reserves, errors)]
+    table = _in_total(position, reserves)
+    for measure in position.projections:
+        _add_mack(table, position, measure, reserves, errors)
     part.exhibits += [errors, _mack_by_origin(position, reserves)]
     if simulated := _bootstrap(position, part.findings):
         drawn = _bootstrap_by_origin(position, reserves, simulated)
-        rows += _bootstrap_rows(position, reserves, simulated, drawn)
+        _add_bootstrap(table, position, reserves, simulated, drawn)
         unstable = next((each.message for each in part.findings if each.code == "unstable-bootstrap"), None)
         part.exhibits.append(drawn.model_copy(update={"caution": unstable}))
         part.summary[f"{position.basis}_paid_bootstrap_se"] = simulated.error[-1]
-    overall = _in_total(position, reserves, rows)
+    overall = table.done(_FLOOR, "The Prior row is left out." if position.prior_reserve else None)
     part.exhibits.insert(0, overall)
     part.charts.append(_chart(overall))
     for measure in position.projections:
@@ -155,12 +158,11 @@ def _carried_at(key: str, places: Floats, group: str, source: str) -> Figures:
     return figures(key, "Carried falls at", places, format="percent:0", group=group, source=source)
 
 
-def _range_row(key: str, label: str, values: dict[str, float], formulas: dict[str, str]) -> Row:
-    cells = values | {"variation": ratio(values["error"], values["mean"])}
-    return Row(key=key, label=label, values=dict(cells), formulas=formulas, marks={}, notes={})
+def _add_range(table: ExhibitBuilder, key: str, label: str, values: dict[str, float], formulas: dict[str, str]) -> None:
+    table.add(key, label, {**values, "variation": ratio(values["error"], values["mean"])}, formulas=formulas)
 
 
-def _mack_rows(position: Position, measure: str, reserves: Reserves, errors: Exhibit) -> Iterator[Row]:
+def _add_mack(table: ExhibitBuilder, position: Position, measure: str, reserves: Reserves, errors: Exhibit) -> None:
     projection, basis = position.projections[measure], position.basis
     own = float((projection.ultimate * position.earned - reserves.to_date).sum())
     ultimates = f"[{ultimate_key(position, measure)}!ultimate@*]"
@@ -183,7 +185,7 @@ def _mack_rows(position: Position, measure: str, reserves: Reserves, errors: Exh
         formulas |= {"mean": "" if np.isnan(mean) else formula, "error": f"[{errors.key}!{measure}_{model}@total]"}
         if reserves.carried is not None:
             values |= {"carried": reserves.carried.sum(), "carried_at": shape.percentile_of(reserves.carried.sum())}
-        yield _range_row(f"{model}_{measure}{suffix}", label, values, formulas)
+        _add_range(table, f"{model}_{measure}{suffix}", label, values, formulas)
 
 
 def _bootstrap(position: Position, findings: list[Finding]) -> Simulated | None:
@@ -254,33 +256,29 @@ def _bootstrap_by_origin(position: Position, reserves: Reserves, simulated: Simu
     return by_origin(f"{position.basis}_bootstrap", title, SECTION, position.book, columns, totals, notes=notes)
 
 
-def _bootstrap_rows(position: Position, reserves: Reserves, simulated: Simulated, drawn: Exhibit) -> Iterator[Row]:
+def _add_bootstrap(
+    table: ExhibitBuilder, position: Position, reserves: Reserves, simulated: Simulated, drawn: Exhibit
+) -> None:
     projection, mean = position.projections["paid"], f"[{drawn.key}!mean@total]"
     tail = f"[{factors_key(position, 'paid')}!{projection.triangle.ages[-1]}@selected]"
     paid = f"[{position.basis}_ibnr!paid@total]"
     with_tail = float((simulated.mean[-1] + reserves.to_date.sum()) * projection.tail.factor - reserves.to_date.sum())
-    for key, label, centre, formula in (
-        ("bootstrap", "Bootstrap, paid", with_tail, f"({mean}+{paid})*{tail}-{paid}"),
-        (
-            "bootstrap_recentred",
-            "Bootstrap, paid, re-centred",
-            reserves.selected.sum(),
-            f"[{position.basis}_errors!selected@total]",
-        ),
+    selected = reserves.selected.sum(), f"[{position.basis}_errors!selected@total]"
+    for key, label, (centre, formula) in (
+        ("bootstrap", "Bootstrap, paid", (with_tail, f"({mean}+{paid})*{tail}-{paid}")),
+        ("bootstrap_recentred", "Bootstrap, paid, re-centred", selected),
     ):
         shift = centre - simulated.mean[-1]
         values = {"mean": centre, "error": simulated.error[-1]}
         values |= {name: simulated.quantiles[round(level * 1000), -1] + shift for name, level in LEVELS.items()}
         if reserves.carried is not None:
-            carried = reserves.carried.sum()
-            values |= {
-                "carried": carried,
-                "carried_at": _place(simulated, np.full(len(simulated.mean), carried - shift))[-1],
-            }
-        yield _range_row(key, label, values, {"mean": formula, "error": f"[{drawn.key}!error@total]"})
+            values["carried"] = carried = reserves.carried.sum()
+            values["carried_at"] = _place(simulated, np.full(len(simulated.mean), carried - shift))[-1]
+        _add_range(table, key, label, values, {"mean": formula, "error": f"[{drawn.key}!error@total]"})
 
 
-def _in_total(position: Position, reserves: Reserves, rows: list[Row]) -> Exhibit:
+def _in_total(position: Position, reserves: Reserves) -> ExhibitBuilder:
+    """The empty table of each model's range for all origins together."""
     columns = [
         Column(key="mean", title="Mean"),
         Column(key="error", title="Standard error"),
@@ -296,17 +294,8 @@ def _in_total(position: Position, reserves: Reserves, rows: list[Row]) -> Exhibi
         columns.append(
             Column(key="carried_at", title="Carried falls at", format="percent:0", source="fitted", note=note)
         )
-    notes = ["These models assume that the past pattern holds and that the tail is certain. Read them as a floor."]
-    return Exhibit(
-        key=f"{position.basis}_range",
-        title=f"{capital(position.basis)} {_lower(reserves.title)}: ranges in total",
-        section=SECTION,
-        row_title="Model",
-        units=position.book.units,
-        columns=columns,
-        rows=rows,
-        notes=notes + ["The Prior row is left out."] * bool(position.prior_reserve),
-    )
+    title = f"{capital(position.basis)} {_lower(reserves.title)}: ranges in total"
+    return ExhibitBuilder(f"{position.basis}_range", title, SECTION, "Model", *columns, units=position.book.units)
 
 
 def _chart(exhibit: Exhibit) -> Chart:

@@ -8,13 +8,13 @@ import numpy as np
 
 from app.engines.reserving import diagnostics, patterns
 from app.exhibits import charts
-from app.exhibits.build import Part
+from app.exhibits.build import ExhibitBuilder, Part
 from app.exhibits.model import Chart, Column, Exhibit, Row, plain
 from app.findings import Finding
-from app.studies.reserves.answer.wording import finding_on, origin_title
+from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.exhibits.factors import step_titles
-from app.studies.reserves.exhibits.tables import triangle_rows
+from app.studies.reserves.exhibits.tables import fill_triangle, origin_table
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.selections.patterns import ratio_ends
@@ -44,44 +44,32 @@ _COLUMNS = [
 
 
 def residuals(review: Review) -> Part:
-    book, part, rows = review.book, Part(), []
+    book, part = review.book, Part()
+    table = ExhibitBuilder("mack_tests", "Mack's tests of the chain ladder", SECTION, "Triangle", *_COLUMNS)
     for position in review.headline_positions[::-1]:
         for measure, projection in position.projections.items():
             # Only the exclusions and the sigma rule bear on these, so other selections leave them as they were.
             key = _examined, projection.path, projection.pattern.kept.tobytes(), projection.last_sigma
-            drawn, row = book.keep(key, partial(_examined, position, measure))
+            drawn, tests = book.keep(key, partial(_examined, position, measure))
             if drawn.exhibits:
-                rows.append(row)
+                flagged = [name for name, cell in tests.items() if name.endswith("score") and abs(cell) > SIGNIFICANT]
+                label = f"{capital(position.basis)} {measure}"
+                table.add(f"{position.basis}_{measure}", label, tests, marks=dict.fromkeys(flagged, "flagged"))
                 part.add(drawn)
-    if rows:
-        title, notes = "Mack's tests of the chain ladder", ["Ratios that are excluded stay out of both tests."]
-        tests = Exhibit(
-            key="mack_tests",
-            title=title,
-            section=SECTION,
-            row_title="Triangle",
-            columns=_COLUMNS,
-            rows=rows,
-            notes=notes,
-        )
-        part.exhibits.insert(0, tests)
-        part.findings += _findings(book, rows)
+    if table.rows:
+        part.exhibits.insert(0, table.done("Ratios that are excluded stay out of both tests."))
+        part.findings += _findings(book, table.rows)
     return part
 
 
-def _examined(position: Position, measure: str) -> tuple[Part, Row]:
-    return _residuals(position.book, position, measure, position.projections[measure]), _test_row(position, measure)
-
-
-def _test_row(position: Position, measure: str) -> Row:
+def _examined(position: Position, measure: str) -> tuple[Part, dict[str, float]]:
+    """A triangle's residuals, and the figures of Mack's two tests on it."""
     triangle, used = position.projections[measure].triangle, position.projections[measure].pattern.kept
     calendar = diagnostics.calendar_year_test(triangle.values, used, ratio_ends(position.book, triangle))
     correlation = diagnostics.correlation_test(triangle.values, used)
     cells = calendar.value, calendar.expected, calendar.score, correlation.value, correlation.score
-    values = {column.key: cell for column, cell in zip(_COLUMNS, cells, strict=True)}
-    flagged = [key for key, cell in values.items() if key.endswith("score") and abs(cell) > SIGNIFICANT]
-    key, label = f"{position.basis}_{measure}", f"{capital(position.basis)} {measure}"
-    return Row(key=key, label=label, values=dict(values), marks=dict.fromkeys(flagged, "flagged"))
+    tests = {column.key: cell for column, cell in zip(_COLUMNS, cells, strict=True)}
+    return _residuals(position.book, position, measure, position.projections[measure]), tests
 
 
 def _findings(book: Book, rows: list[Row]) -> Iterator[Finding]:
@@ -117,25 +105,15 @@ def _residuals(book: Book, position: Position, measure: str, projection: Project
     if not shown.any():
         return Part()
     keys, name = [str(age) for age in triangle.ages[:-1]], f"{capital(position.basis)} {measure}"
-    rows = triangle_rows(book, keys, triangle.ages[1:], values, shown, lambda *_: "")
+    table = origin_table(f"{position.basis}_{measure}_residuals", f"{name}: standardised residuals", SECTION, book)
+    for key, step in zip(keys, steps, strict=True):
+        table.columns.append(Column(key=key, title=step, format="factor:2", group="Ages in months", source="fitted"))
+    fill_triangle(table, book, dict(zip(keys, triangle.ages[1:], strict=True)), values, shown, lambda *_: "")
     for origin, at in np.argwhere(shown & (~used | (np.abs(values) > 2))).tolist():
-        rows[origin].marks[keys[at]] = (
-            "excluded" if not used[origin, at] else "high" if values[origin, at] > 0 else "low"
-        )
-    exhibit = Exhibit(
-        key=f"{position.basis}_{measure}_residuals",
-        title=f"{name}: standardised residuals",
-        section=SECTION,
-        row_title=origin_title(book),
-        layout="triangle",
-        columns=[
-            Column(key=key, title=step, format="factor:2", group="Ages in months", source="fitted")
-            for key, step, any_shown in zip(keys, steps, shown.any(axis=0).tolist(), strict=True)
-            if any_shown
-        ],
-        rows=[row for row in rows if row.values],
-        notes=["Each link ratio's distance from the volume-weighted factor, in Mack's standard deviations."],
-    )
+        marks = table.rows[origin].marks
+        marks[keys[at]] = "excluded" if not used[origin, at] else "high" if values[origin, at] > 0 else "low"
+    note = "Each link ratio's distance from the volume-weighted factor, in Mack's standard deviations."
+    exhibit = table.drop_empty_rows().drop_empty_columns().done(note, layout="triangle", units=None)
     ratios, ends = patterns.link_ratios(triangle.values).tolist(), (ratio_ends(book, triangle) // 12).tolist()
     rounded = values.round(2).tolist()
     points = [

@@ -8,15 +8,14 @@ from app.data.statements import Statement
 from app.engines.reserving.payout import NOTHING_LEFT
 from app.engines.reserving.triangles import Floats, divide
 from app.exhibits import charts
-from app.exhibits.build import Part, total_row
-from app.exhibits.model import Exhibit
+from app.exhibits.build import Part, figures
 from app.findings import InputError
-from app.studies.reserves.answer.wording import date_of, finding_on, origin_title
+from app.studies.reserves.answer.wording import date_of, finding_on
 from app.studies.reserves.assumptions import PriorReview
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept_book
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
-from app.studies.reserves.exhibits.tables import Figures, figures, rows_of, total
+from app.studies.reserves.exhibits.tables import origin_table, total
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.selections.prior import Steps, factors_at, steps
 from app.wording import capital, listed
@@ -104,9 +103,8 @@ def _bridge(position: Position, path: Steps, reported: Mapping[str, float]) -> P
             title, note = _STEPS[key]
             columns.append(figures(key, title, values, own, True, group="Change through", note=note, source="fitted"))
     columns.append(figures("current", f"Ultimate at {_when(book)}", closing, _where(stays, selected), True))
-    exhibit = _table(
-        f"{basis}_bridge", f"{capital(basis)} ultimate: bridge from the prior review", book, origins, columns
-    )
+    table = origin_table(f"{basis}_bridge", f"{capital(basis)} ultimate: bridge from the prior review", SECTION, book)
+    exhibit = table.fill(origins, columns).foot().done()
     totals = {each.column.key: total(exhibit, each.column.key) for each in columns}
     part = Part([exhibit], summary={f"{basis}_bridge_{key}": amount for key, amount in totals.items()})
     if None not in totals.values():
@@ -126,21 +124,6 @@ def _bridge(position: Position, path: Steps, reported: Mapping[str, float]) -> P
 
 def _when(book: Book) -> str:
     return date_of(book.valuation) if book.is_dated else f"diagonal {book.valuation // 100}"
-
-
-def _table(key: str, title: str, book: Book, origins: list[str], columns: list[Figures]) -> Exhibit:
-    rows = rows_of(origins, columns)
-    rows.append(total_row(rows, [each.column.key for each in columns if each.summed]))
-    listing = [each.column for each in columns]
-    return Exhibit(
-        key=key,
-        title=title,
-        section=SECTION,
-        row_title=origin_title(book),
-        units=book.units,
-        columns=listing,
-        rows=rows,
-    )
 
 
 def _against_expected(position: Position, then: Position) -> Part:
@@ -172,9 +155,8 @@ def _against_expected(position: Position, then: Position) -> Part:
             figures(f"{measure}_actual", "Actual since", actual, since, True, group=group),
             figures(f"{measure}_gap", "Actual less expected", actual - expected, gap, True, group=group),
         ]
-    exhibit = _table(
-        f"{basis}_actual_against_expected", f"{capital(basis)} actual against expected", book, origins, columns
-    )
+    key, title = f"{basis}_actual_against_expected", f"{capital(basis)} actual against expected"
+    exhibit = origin_table(key, title, SECTION, book).fill(origins, columns).foot().done()
     part = Part([exhibit])
     for measure in measures:
         actual_total, expected_total = (total(exhibit, f"{measure}_{each}") for each in ("actual", "expected"))

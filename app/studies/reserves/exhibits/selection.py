@@ -7,12 +7,12 @@ import numpy as np
 
 from app.engines.reserving.triangles import Floats
 from app.exhibits import charts
-from app.exhibits.build import Part
+from app.exhibits.build import Figures, Part, figures
 from app.exhibits.model import Exhibit, Selection
 from app.findings import Finding
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book_cache import kept
-from app.studies.reserves.exhibits.tables import Figures, by_origin, figures, latest_of, total
+from app.studies.reserves.exhibits.tables import by_origin, latest_of, total
 from app.studies.reserves.position import Method, Position
 from app.studies.reserves.registry import methods
 from app.studies.reserves.selections.fields import STARTING_WEIGHTS

@@ -1,16 +1,18 @@
 """Two tempting shortcuts that mislead, each set beside the sound answer."""
 
+from typing import Any
+
 import numpy as np
 
 from app.engines.reserving.triangles import divide
 from app.exhibits import charts
-from app.exhibits.build import Part, ratio
-from app.exhibits.model import Column, Exhibit, Format, Row
+from app.exhibits.build import Part, figures, ratio, worksheet
+from app.exhibits.model import Exhibit, Format
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.claims import average_of, overall_average
 from app.studies.reserves.exhibits.comparison import comparison_key
-from app.studies.reserves.exhibits.tables import by_origin, figures, latest_of, mixed_units, stated, total
+from app.studies.reserves.exhibits.tables import by_origin, latest_of, mixed_units, stated, total
 from app.studies.reserves.position import Position, Review
 
 SECTION = "Flawed shortcuts"
@@ -68,42 +70,32 @@ _UNPAID = "includes adjusting expense, where the statement gives it."
 
 
 def _average_claim_answer(book: Book, net: Position, workings: Exhibit) -> Exhibit:
-    def line(key: str, label: str, value: float | None, formula: str, format: Format = "amount") -> Row:
-        return Row(key=key, label=label, values={"value": value}, formulas={"value": formula}, format=format)
+    title = "Average claim shortcut: open against closed claims"
+    table = worksheet("shortcut_average", title, SECTION, units=mixed_units(book), caution=_AVERAGE_CLAIM)
 
-    def totalled(key: str, label: str) -> Row:
-        return line(key, label, total(workings, key), f"[{workings.key}!{key}@total]")
+    def line(key: str, label: str, value: float | None, formula: str, format: Format = "amount", **row: Any) -> None:
+        table.add(key, label, {"value": (value, formula)}, format=format, **row)
+
+    def totalled(key: str, label: str) -> None:
+        line(key, label, total(workings, key), f"[{workings.key}!{key}@total]")
 
     share = ratio(total(workings, "average_paid"), total(workings, "average_case"))
     overstatement, unpaid = None if share is None else 1 - share, total(workings, "unpaid")
     claimed = None if overstatement is None or unpaid is None else overstatement * unpaid
     excess = "1-[value@average_paid]/[value@average_case]"
-    rows = [
-        totalled("average_case", "Average case reserve on open claims"),
-        totalled("average_paid", "Average paid on closed claims"),
-        line("overstatement", "Supposed overstatement", overstatement, excess, "percent"),
-        totalled("unpaid", "Net unpaid loss and expense"),
-    ]
+    totalled("average_case", "Average case reserve on open claims")
+    totalled("average_paid", "Average paid on closed claims")
+    line("overstatement", "Supposed overstatement", overstatement, excess, "percent")
+    totalled("unpaid", "Net unpaid loss and expense")
     if "bulk" in workings.rows[-1].values:
         formula = f"[{workings.key}!bulk@total]/[value@unpaid]"
-        rows.append(
-            line("bulk_share", "Share of it that is bulk", ratio(total(workings, "bulk"), unpaid), formula, "percent")
-        )
-    claim = line("claimed", "Redundancy that the shortcut claims", claimed, "[value@overstatement]*[value@unpaid]")
-    rows.append(claim.model_copy(update={"marks": {"value": "flagged"}}))
+        line("bulk_share", "Share of it that is bulk", ratio(total(workings, "bulk"), unpaid), formula, "percent")
+    formula = "[value@overstatement]*[value@unpaid]"
+    line("claimed", "Redundancy that the shortcut claims", claimed, formula, marks={"value": "flagged"})
     if net.redundancy is not None:
         formula = f"[{comparison_key(net)}!redundancy@total]"
-        sound = line("sound", "Sound answer: net redundancy by development", float(net.redundancy.sum()), formula)
-        rows.append(sound.model_copy(update={"kind": "total"}))
-    return Exhibit(
-        key="shortcut_average",
-        title="Average claim shortcut: open against closed claims",
-        section=SECTION,
-        units=mixed_units(book),
-        columns=[Column(key="value", title="Figure")],
-        rows=rows,
-        caution=_AVERAGE_CLAIM,
-    )
+        line("sound", "Sound answer: net redundancy by development", float(net.redundancy.sum()), formula, kind="total")
+    return table.done()
 
 
 def _net_pattern(book: Book, net: Position, gross: Position) -> Part:

@@ -1,44 +1,20 @@
 """The two shapes that the review's exhibits take: a table by origin, and a triangle."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from math import isnan
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from app.engines.reserving.triangles import Floats, divide, latest_index
-from app.exhibits.build import total_row
+from app.exhibits.build import Cells, ExhibitBuilder, Figures, figures
 from app.exhibits.formulas import statement_cell
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.model import Column, Exhibit
 from app.studies.reserves.answer.wording import origin_title
 from app.studies.reserves.data.book import Book, Source, unit_size
 from app.studies.reserves.projection import Triangle
-
-
-@dataclass(frozen=True)
-class Figures:
-    """A column with its cells. `formulas` gives each row its own; a row whose formula is None has no cell."""
-
-    column: Column
-    values: Floats
-    formulas: Sequence[str | None] | None = None
-    summed: bool = False
-
-
-def figures(
-    key: str,
-    title: str,
-    values: Floats,
-    formula: str | Sequence[str | None] | None = None,
-    summed: bool = False,
-    **column: Any,
-) -> Figures:
-    """`formula` is the column's, or one for each row."""
-    if formula is None or isinstance(formula, str):
-        return Figures(Column(key=key, title=title, formula=formula, **column), values, None, summed)
-    return Figures(Column(key=key, title=title, **column), values, formula, summed)
 
 
 def latest_of(key: str, title: str, triangle: Triangle, summed: bool = True, **column: Any) -> Figures:
@@ -68,22 +44,14 @@ def sum_of(sources: Iterable[Source]) -> str:
 
 def cells_where(column: str, origins: Sequence[str], wanted: Iterable[bool]) -> str:
     """References to a column's cells in the origins wanted, as a function's arguments; empty if there are none."""
-    runs = [[origin for origin, _ in run] for held, run in groupby(zip(origins, wanted, strict=True), _second) if held]
+    groups = groupby(zip(origins, wanted, strict=True), itemgetter(1))
+    runs = [[origin for origin, _ in run] for is_wanted, run in groups if is_wanted]
     return ",".join(f"[{column}@{run[0]}..{run[-1]}]" if len(run) > 1 else f"[{column}@{run[0]}]" for run in runs)
 
 
-def _second(pair: tuple[str, bool]) -> bool:
-    return pair[1]
-
-
-def rows_of(keys: Sequence[str], columns: Sequence[Figures]) -> list[Row]:
-    cells = [(each.column.key, each.values.tolist(), each.formulas) for each in columns]
-    rows = []
-    for at, row_key in enumerate(keys):
-        values = {key: column[at] for key, column, own in cells if own is None or own[at] is not None}
-        formulas = {key: formula for key, _, own in cells if own is not None and (formula := own[at])}
-        rows.append(Row(key=row_key, label=row_key, values=values, formulas=formulas, marks={}, notes={}, sets={}))
-    return rows
+def origin_table(key: str, title: str, section: str, book: Book, *columns: Column, **about: Any) -> ExhibitBuilder:
+    """An empty table whose rows will be the book's origins, in its units unless `about` gives others."""
+    return ExhibitBuilder(key, title, section, origin_title(book), *columns, **{"units": book.units, **about})
 
 
 def by_origin(
@@ -92,52 +60,30 @@ def by_origin(
     section: str,
     book: Book,
     columns: Sequence[Figures],
-    totals: Mapping[str, tuple[Any, str]] | None = None,
-    above: Sequence[Row] = (),
-    below: Sequence[Row] = (),
-    **exhibit: Any,
+    totals: Cells | None = None,
+    **about: Any,
 ) -> Exhibit:
-    """`totals` gives the (value, formula) of total cells that are no sums. `above` and `below` are further rows."""
-    rows = [*above, *rows_of(book.origins, columns)]
-    summed = [each.column.key for each in columns if each.summed]
-    if summed or totals:
-        rows.append(total_row(rows, summed, totals))
-    rows += below
-    exhibit.setdefault("units", book.units)
-    listed = [each.column for each in columns]
-    return Exhibit(
-        key=key, title=title, section=section, row_title=origin_title(book), columns=listed, rows=rows, **exhibit
-    )
+    """A row per origin and their total. `totals` gives the total cells that are no sums."""
+    notes = about.pop("notes", ())
+    return origin_table(key, title, section, book, **about).fill(book.origins, columns).foot(totals).done(*notes)
 
 
-def triangle_rows(
+def fill_triangle(
+    table: ExhibitBuilder,
     book: Book,
-    keys: Sequence[str],
-    ages: Sequence[int],
+    ages: Mapping[str, int],
     values: Floats,
     present: Any,
     formula: Callable[[int, int], str],
     undefined: str = "",
-) -> list[Row]:
-    """A row per origin, with a cell where `present`. `ages` are those at which the columns are evaluated."""
-    rows = []
-    key_at = dict(zip(ages, keys, strict=True))
-    for origin, (label, cells, shown) in enumerate(zip(book.origins, values.tolist(), present.tolist(), strict=True)):
-        held = [at for at, is_shown in enumerate(shown) if is_shown]
-        own = {keys[at]: cells[at] for at in held}
+) -> None:
+    """Adds a row per origin, with a cell where `present`. `ages` gives the age at which each column is evaluated."""
+    keys, key_at = list(ages), {age: key for key, age in ages.items()}
+    for origin, (label, amounts, shown) in enumerate(zip(book.origins, values.tolist(), present.tolist(), strict=True)):
+        cells = {keys[at]: (amounts[at], formula(origin, at)) for at, is_shown in enumerate(shown) if is_shown}
         current = key_at.get(book.current_ages[origin])
-        rows.append(
-            Row(
-                key=label,
-                label=label,
-                values=own,
-                formulas={keys[at]: formula(origin, at) for at in held},
-                marks={current: "latest"} if current and current in own else {},
-                notes={key: undefined for key, cell in own.items() if isnan(cell)} if undefined else {},
-                sets={},
-            )
-        )
-    return rows
+        notes = {key: undefined for key, (amount, _) in cells.items() if isnan(amount)} if undefined else None
+        table.add(label, label, cells, marks={current: "latest"} if current and current in cells else None, notes=notes)
 
 
 def derived_triangle(
@@ -150,25 +96,18 @@ def derived_triangle(
     formula: Callable[[int, int], str],
     format: str = "amount",
     undefined: str = "",
-    **exhibit: Any,
+    note: str | None = None,
+    units: str | None = None,
 ) -> Exhibit:
     """A triangle over the book's axes, less the ages with no cell. `formula` takes the origin's and age's indices."""
     kept = np.flatnonzero(present.any(axis=0)).tolist()
-    ages = [book.ages[at] for at in kept]
-    keys = [str(age) for age in ages]
-    rows = triangle_rows(
-        book, keys, ages, values[:, kept], present[:, kept], lambda origin, at: formula(origin, kept[at]), undefined
+    ages = {str(book.ages[at]): book.ages[at] for at in kept}
+    table = origin_table(key, title, section, book, layout="triangle", units=units)
+    table.columns += [Column(key=age, title=age, format=format, group="Age in months") for age in ages]
+    fill_triangle(
+        table, book, ages, values[:, kept], present[:, kept], lambda row, at: formula(row, kept[at]), undefined
     )
-    return Exhibit(
-        key=key,
-        title=title,
-        section=section,
-        row_title=origin_title(book),
-        layout="triangle",
-        columns=[Column(key=each, title=each, format=format, group="Age in months") for each in keys],
-        rows=rows,
-        **exhibit,
-    )
+    return table.done(note)
 
 
 def quotient_triangle(
@@ -190,22 +129,24 @@ def quotient_triangle(
 
     values, present = divide(above * size, below), ~np.isnan(above + below)
     format, units = ("amount", per_claim(book)) if is_average else ("percent", None)
-    return derived_triangle(
-        key, title, section, book, values, present, formula, format, undefined, units=units, notes=[note]
-    )
+    return derived_triangle(key, title, section, book, values, present, formula, format, undefined, note, units)
 
 
-def data_triangle(name: str, title: str, section: str, book: Book, format: str = "amount", **exhibit: Any) -> Exhibit:
+def data_triangle(
+    name: str, title: str, section: str, book: Book, format: str = "amount", note: str | None = None
+) -> Exhibit:
     """One of the book's triangles, each cell traced to its statement values."""
     values = book.triangle(name)
     if values is None:
         raise KeyError(name)
-    exhibit.setdefault("units", book.units if format == "amount" else None)
+    units = book.units if format == "amount" else None
 
     def formula(origin: int, age: int) -> str:
         return sum_of(book.sources(name, origin, age))
 
-    return derived_triangle(name, title, section, book, values, ~np.isnan(values), formula, format, **exhibit)
+    return derived_triangle(
+        name, title, section, book, values, ~np.isnan(values), formula, format, note=note, units=units
+    )
 
 
 def total(exhibit: Exhibit, column: str) -> float | None:
@@ -217,10 +158,9 @@ def total(exhibit: Exhibit, column: str) -> float | None:
 def from_triangle(key: str, title: str, triangle: Exhibit, ages: Sequence[int | None], **column: Any) -> Figures:
     """One cell of each row of a triangle exhibit, at that origin's age; none where the triangle has none."""
     cells = [(row.values, str(age)) for row, age in zip(triangle.rows, ages, strict=True)]
-    values = np.array([held.get(age) for held, age in cells], dtype=float)
-    return figures(
-        key, title, values, [f"[{triangle.key}!{age}]" if age in held else None for held, age in cells], **column
-    )
+    values = np.array([row.get(age) for row, age in cells], dtype=float)
+    formulas = [f"[{triangle.key}!{age}]" if age in row else None for row, age in cells]
+    return figures(key, title, values, formulas, **column)
 
 
 def times_unit(book: Book) -> str:

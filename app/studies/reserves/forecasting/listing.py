@@ -7,8 +7,9 @@ from itertools import groupby
 from typing import Any, Literal
 
 from app.data.statements import line_title
+from app.exhibits.build import ExhibitBuilder
 from app.exhibits.delimited import to_csv
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.model import Column, Exhibit
 from app.exhibits.statements import month_title
 from app.exhibits.text import exhibit_lines
 from app.studies.reserves.forecasting.screen import ScreenRow
@@ -145,7 +146,7 @@ def screen_exhibit(rows: Sequence[ScreenRow]) -> Exhibit:
     varying = [name for name in ("basis", "units", "valuation") if name not in common]
     columns = [*(Column(key=key, title=key.title(), format="text") for key in ("code", "line", *varying)), *COLUMNS]
     columns.append(Column(key="notes", title="Notes", format="text"))
-    body = []
+    table = ExhibitBuilder("screen", "Reserve screen", "Screen", "Company", *columns)
     for at, row in enumerate(rows):
         values = {column.key: getattr(row, column.key) for column in COLUMNS if row.reason is None}
         values |= {
@@ -154,17 +155,8 @@ def screen_exhibit(rows: Sequence[ScreenRow]) -> Exhibit:
             **{name: terms(row)[name] for name in varying},
             "notes": row.reason or " ".join(row.notes),
         }
-        body.append(Row(key=str(at), label=company_title(row), values=values))
-    return Exhibit(
-        key="screen",
-        title="Reserve screen",
-        section="Screen",
-        row_title="Company",
-        units=", ".join(common.values()) or None,
-        columns=columns,
-        rows=body,
-        notes=NOTES,
-    )
+        table.add(at, company_title(row), values)
+    return table.done(*NOTES, units=", ".join(common.values()) or None)
 
 
 def render_screen(rows: Sequence[ScreenRow], format: ScreenFormat) -> bytes:

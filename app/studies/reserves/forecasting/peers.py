@@ -8,11 +8,13 @@ from pydantic import BaseModel, Field
 
 from app.data.statements import line_title
 from app.exhibits import charts
-from app.exhibits.model import Chart, Column, Exhibit, Row
+from app.exhibits.build import ExhibitBuilder
+from app.exhibits.model import Chart, Column, Exhibit
 from app.studies.reserves.forecasting.listing import company_title
 from app.studies.reserves.forecasting.screen import ScreenRow
 
 MOST_PEERS = 20
+_QUARTILES = {"lower": "Lower quartile", "median": "Median", "upper": "Upper quartile"}
 _MEASURES = {
     "redundancy_ratio": "Redundancy, of carried",
     "carried_percentile": "Carried percentile",
@@ -47,27 +49,21 @@ def _size(row: ScreenRow) -> float:
 
 
 def _exhibit(book: ScreenRow, peers: list[ScreenRow]) -> Exhibit:
-    rows = []
+    title = f"Against {len(peers)} peers" if len(peers) > 1 else "Against its one peer"
+    table = ExhibitBuilder(f"peers_{book.study_id or 0}", title, line_title(book.line))
+    table.columns = [
+        Column(key="own", title="This company", format="percent"),
+        *(Column(key=key, title=title, format="percent", group="Peers") for key, title in _QUARTILES.items()),
+        Column(key="rank", title="Peers below it", format="text"),
+    ]
     for name, label in _MEASURES.items():
-        own, others = getattr(book, name), [each for peer in peers if (each := getattr(peer, name)) is not None]
-        values = {"own": own}
+        figure, others = getattr(book, name), [each for peer in peers if (each := getattr(peer, name)) is not None]
+        values = {"own": figure}
         if others:
-            values |= dict(zip(("lower", "median", "upper"), np.percentile(others, [25, 50, 75]), strict=True))
-            values["rank"] = None if own is None else f"{sum(each < own for each in others)} of {len(others)}"
-        rows.append(Row(key=name, label=label, values=values))
-    return Exhibit(
-        key=f"peers_{book.study_id or 0}",
-        title=f"Against {len(peers)} peers" if len(peers) > 1 else "Against its one peer",
-        section=line_title(book.line),
-        columns=[
-            Column(key="own", title="This company", format="percent"),
-            Column(key="lower", title="Lower quartile", format="percent", group="Peers"),
-            Column(key="median", title="Median", format="percent", group="Peers"),
-            Column(key="upper", title="Upper quartile", format="percent", group="Peers"),
-            Column(key="rank", title="Peers below it", format="text"),
-        ],
-        rows=rows,
-    )
+            values |= dict(zip(_QUARTILES, np.percentile(others, [25, 50, 75]), strict=True))
+            values["rank"] = None if figure is None else f"{sum(each < figure for each in others)} of {len(others)}"
+        table.add(name, label, values)
+    return table.done()
 
 
 def _chart(book: ScreenRow, peers: list[ScreenRow], exhibit: Exhibit) -> Chart:

@@ -9,10 +9,10 @@ import numpy as np
 from app.data.statements import line_title
 from app.engines.reserving.scoring import Score, score
 from app.exhibits import charts
-from app.exhibits.build import ratio
+from app.exhibits.build import ExhibitBuilder, ratio
 from app.exhibits.delimited import to_csv
 from app.exhibits.formats import show
-from app.exhibits.model import Chart, Column, Exhibit, Result, Row, plain
+from app.exhibits.model import Chart, Column, Exhibit, Result, plain
 from app.findings import InputError
 from app.studies.reserves.forecasting.backtests import METHOD_TITLES, Backtest, trials_of
 
@@ -140,21 +140,12 @@ def _titled(scores: Mapping[str, Score]) -> dict[str, tuple[str, Score]]:
 def _score_exhibit(
     key: str, title: str, row_title: str, scores: Mapping[str, tuple[str, Score]], counted: str, *notes: str
 ) -> Exhibit:
-    rows = []
+    columns = [Column(key="count", title=counted, format="count"), *_SCORE_COLUMNS]
+    table = ExhibitBuilder(key, title, "Scores", row_title, *columns)
     for name, (label, each) in scores.items():
         shown = _SCORE_COLUMNS if np.isfinite(each.coverage) else _SCORE_COLUMNS[:3]
-        values = {"count": each.count} | {column.key: getattr(each, column.key) for column in shown}
-        rows.append(Row(key=name, label=label, values=values))
-    columns = [Column(key="count", title=counted, format="count"), *_SCORE_COLUMNS]
-    return Exhibit(
-        key=key,
-        title=title,
-        section="Scores",
-        row_title=row_title,
-        columns=columns,
-        rows=rows,
-        notes=[*notes, *_SCORE_NOTES] if row_title == "Method" else [],
-    )
+        table.add(name, label, {"count": each.count} | {column.key: getattr(each, column.key) for column in shown})
+    return table.done(*notes, *_SCORE_NOTES) if row_title == "Method" else table.done()
 
 
 def _by_valuation(tests: Sequence[Backtest], names: Mapping[str, Score], errors: bool) -> Exhibit:
@@ -162,24 +153,15 @@ def _by_valuation(tests: Sequence[Backtest], names: Mapping[str, Score], errors:
         forecast = test.forecasts.get(name, (np.nan,))[0]
         return ratio(forecast - test.actual, abs(test.actual)) if errors else forecast
 
-    rows = [
-        Row(key=name, label=METHOD_TITLES[name], values={str(each.year): cell(each, name) for each in tests})
-        for name in names
-    ]
+    key, format = ("errors", "percent") if errors else ("forecasts", "amount")
+    title = "Forecast less actual, as a share of actual" if errors else "Payments forecast, and paid"
+    columns = [Column(key=str(each.year), title=str(each.year), format=format, group="Valuation") for each in tests]
+    table = ExhibitBuilder(key, title, "By valuation", "Method", *columns, layout="triangle")
+    for name in names:
+        table.add(name, METHOD_TITLES[name], {str(each.year): cell(each, name) for each in tests})
     if not errors:
-        actual = {str(each.year): each.actual for each in tests}
-        rows.append(Row(key="actual", label="Actually paid", kind="total", values=actual))
-    format = "percent" if errors else "amount"
-    return Exhibit(
-        key="errors" if errors else "forecasts",
-        title="Forecast less actual, as a share of actual" if errors else "Payments forecast, and paid",
-        section="By valuation",
-        row_title="Method",
-        layout="triangle",
-        units=None if errors else tests[0].units,
-        columns=[Column(key=str(each.year), title=str(each.year), format=format, group="Valuation") for each in tests],
-        rows=rows,
-    )
+        table.add("actual", "Actually paid", {str(each.year): each.actual for each in tests}, "total")
+    return table.done(units=None if errors else tests[0].units)
 
 
 def _ranges(tests: Sequence[Backtest]) -> Exhibit:
@@ -194,24 +176,15 @@ def _ranges(tests: Sequence[Backtest]) -> Exhibit:
             Column(key=f"{name}_{part}", title=title, group=group, format="percent:0" if part == "level" else "amount")
             for part, title in parts.items()
         ]
-    rows = []
+    table = ExhibitBuilder("ranges", "The ranges, and where the actual fell", "By valuation", "Valuation", *columns)
     for test in tests:
         values = {"origins": test.origins, "last_age": test.last_age, "actual": test.actual}
         for name in _RANGED:
             values |= {f"{name}_{part}": each for part, each in zip(parts, test.forecasts[name], strict=True)}
         missed = [name for name in _RANGED if abs(test.forecasts[name][3] - 0.5) > 0.45]
         marks: Any = {f"{name}_level": "flagged" for name in missed}
-        notes = dict.fromkeys(marks, "Outside the 90% range")
-        rows.append(Row(key=str(test.year), label=str(test.year), values=values, marks=marks, notes=notes))
-    return Exhibit(
-        key="ranges",
-        title="The ranges, and where the actual fell",
-        section="By valuation",
-        row_title="Valuation",
-        units=tests[0].units,
-        columns=columns,
-        rows=rows,
-    )
+        table.add(test.year, test.year, values, marks=marks, notes=dict.fromkeys(marks, "Outside the 90% range"))
+    return table.done(units=tests[0].units)
 
 
 def _range_chart(tests: Sequence[Backtest], exhibit: Exhibit) -> Chart:

@@ -7,10 +7,10 @@ import numpy as np
 
 from app.engines.reserving.calibrated.forecast import Evidence, Forecast, forecast
 from app.engines.reserving.triangles import Floats
-from app.exhibits.build import Part
-from app.exhibits.model import Column, Exhibit, Row
+from app.exhibits.build import ExhibitBuilder, Part, figures
+from app.exhibits.model import Column, Exhibit
 from app.findings import InputError
-from app.studies.reserves.exhibits.tables import by_origin, figures, latest_of
+from app.studies.reserves.exhibits.tables import by_origin, latest_of
 from app.studies.reserves.forecasting.subjects import Subject, experience_of, subject_of
 from app.studies.reserves.position import Method, Position
 from app.studies.reserves.projection import Triangle
@@ -123,63 +123,48 @@ def _fitted(note: str, group: str | None = None) -> dict[str, str | None]:
     return {"source": "fitted", "note": note, "group": group}
 
 
+def _table(position: Position, key: str, title: str, row_title: str, *columns: Column) -> ExhibitBuilder:
+    basis = position.basis
+    return ExhibitBuilder(f"{basis}_calibrated_{key}", f"{capital(basis)} {title}", _SECTION, row_title, *columns)
+
+
 def _blend(position: Position, fit: _Fit) -> Exhibit:
     made, chosen = fit.made, fit.made.parameters
+    table = _table(
+        position, "blend", "weights and credibility", "", Column(key="value", title="Value", source="fitted")
+    )
 
-    def row(key: str, label: str, value: float, format: str, formula: str = "") -> Row:
-        return Row(key=key, label=label, values={"value": value}, format=format, formulas={"value": formula})
+    def line(key: str, label: str, value: float, format: str, formula: str = "") -> None:
+        table.add(key, label, {"value": (value, formula)}, format=format)
 
+    for name, weight in chosen.weights.items():
+        line(name, f"Weight: {_VIEWS[name][0].lower()}", weight, "percent")
     thin = _VIEWS[made.evidence.thin_view][0].lower()
-    rows = [
-        *(row(name, f"Weight: {_VIEWS[name][0].lower()}", each, "percent") for name, each in chosen.weights.items()),
-        row("thin", f"Thin book's multiple of the {thin} view", chosen.thin_multiple, "factor"),
-        row("lump", "Lump of payment", made.evidence.books.lump[0, 0], "amount:1"),
-        row("lumps", "Reserve in lumps, n", made.lumps[0], "amount:1"),
-        row("half", "Lumps for half credibility, k", chosen.half_credible, "amount:1"),
-        row(
-            "credibility",
-            "Credibility, n² / (n² + k²)",
-            made.credibility[0],
-            "percent",
-            "[value@lumps]^2/([value@lumps]^2+[value@half]^2)",
-        ),
-    ]
-    return Exhibit(
-        key=f"{position.basis}_calibrated_blend",
-        title=f"{capital(position.basis)} weights and credibility",
-        section=_SECTION,
-        columns=[Column(key="value", title="Value", source="fitted")],
-        rows=rows,
-        notes=[
-            "A lump is the size of payment whose random arrival would explain the scatter of the paid triangle.",
-            "The weights are fitted freely, so their sum also corrects the level at which the views ran in back-tests.",
-        ],
+    line("thin", f"Thin book's multiple of the {thin} view", chosen.thin_multiple, "factor")
+    line("lump", "Lump of payment", made.evidence.books.lump[0, 0], "amount:1")
+    line("lumps", "Reserve in lumps, n", made.lumps[0], "amount:1")
+    line("half", "Lumps for half credibility, k", chosen.half_credible, "amount:1")
+    formula = "[value@lumps]^2/([value@lumps]^2+[value@half]^2)"
+    line("credibility", "Credibility, n² / (n² + k²)", made.credibility[0], "percent", formula)
+    return table.done(
+        "A lump is the size of payment whose random arrival would explain the scatter of the paid triangle.",
+        "The weights are fitted freely, so their sum also corrects the level at which the views ran in back-tests.",
     )
 
 
 def _signals(position: Position, fit: _Fit) -> Exhibit:
-    rows = []
+    bounded = "is bounded, and 0 where the data cannot give it."
+    table = _table(position, "signals", "adjustment", "Signal")
+    table.columns = [
+        Column(key="signal", title="This book", format="factor", source="fitted", note=bounded),
+        Column(key="slope", title="Fitted effect", format="factor", source="fitted"),
+        Column(key="factor", title="Factor", format="factor", formula="EXP([signal]*[slope])"),
+    ]
     for name, slope in fit.made.parameters.signals.items():
         signal = fit.made.signals[name][0]
-        values = {"signal": signal, "slope": slope, "factor": np.exp(signal * slope)}
-        rows.append(Row(key=name, label=_SIGNALS[name], values=values))
-    product = {"factor": "*".join(f"[factor@{row.key}]" for row in rows)}
-    rows.append(
-        Row(key="total", label="Adjustment", kind="total", values={"factor": fit.made.adjustment[0]}, formulas=product)
-    )
-    bounded = "is bounded, and 0 where the data cannot give it."
-    return Exhibit(
-        key=f"{position.basis}_calibrated_signals",
-        title=f"{capital(position.basis)} adjustment",
-        section=_SECTION,
-        row_title="Signal",
-        columns=[
-            Column(key="signal", title="This book", format="factor", source="fitted", note=bounded),
-            Column(key="slope", title="Fitted effect", format="factor", source="fitted"),
-            Column(key="factor", title="Factor", format="factor", formula="EXP([signal]*[slope])"),
-        ],
-        rows=rows,
-    )
+        table.add(name, _SIGNALS[name], {"signal": signal, "slope": slope, "factor": np.exp(signal * slope)})
+    product = "*".join(f"[factor@{row.key}]" for row in table.rows)
+    return table.total((), {"factor": (fit.made.adjustment[0], product)}, "Adjustment").done()
 
 
 def _range(position: Position, fit: _Fit) -> Exhibit:
@@ -187,33 +172,22 @@ def _range(position: Position, fit: _Fit) -> Exhibit:
     is_open = bool((made.evidence.books.now < made.evidence.books.last).any())
     payments = made.range.quantiles(levels)[0] * is_open
     reserves = made.reserve_range.quantiles(levels)[0] + prior
-    rows = [
-        Row(
-            key=f"p{level}",
-            label=_LEVELS[level],
-            values={"level": level / 100, "payments": payments[at], "reserve": reserves[at]},
-            marks={"reserve": "latest"} if level == 50 else {},
-        )
-        for at, level in enumerate(_LEVELS)
+    note = "adds the tail, which is taken to move with (2)" + (", and the Prior row as carried." if prior else ".")
+    table = _table(position, "range", "calibrated range", "")
+    table.columns = [
+        Column(key="level", title="Chance of no more", format="percent:0", source="fitted"),
+        Column(key="payments", title=f"Payments to {fit.subject.ages[-1]} months", source="fitted"),
+        Column(key="reserve", title="Reserve", source="fitted", note=note),
     ]
+    for at, (level, label) in enumerate(_LEVELS.items()):
+        cells = {"level": level / 100, "payments": payments[at], "reserve": reserves[at]}
+        table.add(f"p{level}", label, cells, marks={"reserve": "latest"} if level == 50 else {})
     carried = position.carried_reserve
     if carried is not None and fit.subject.carried is not None:
-        values = {"level": made.reserve_range.level_of(np.array([carried - prior]))[0], "reserve": carried}
-        rows.append(Row(key="carried", label="Carried", kind="summary", values=values))
-    note = "adds the tail, which is taken to move with (2)" + (", and the Prior row as carried." if prior else ".")
-    return Exhibit(
-        key=f"{position.basis}_calibrated_range",
-        title=f"{capital(position.basis)} calibrated range",
-        section=_SECTION,
-        units=position.book.units,
-        columns=[
-            Column(key="level", title="Chance of no more", format="percent:0", source="fitted"),
-            Column(key="payments", title=f"Payments to {fit.subject.ages[-1]} months", source="fitted"),
-            Column(key="reserve", title="Reserve", source="fitted", note=note),
-        ],
-        rows=rows,
-        notes=["The range widens as the book thins and as the views disagree. The Back-test page shows its record."],
-    )
+        chance = made.reserve_range.level_of(np.array([carried - prior]))[0]
+        table.add("carried", "Carried", {"level": chance, "reserve": carried}, "summary")
+    note = "The range widens as the book thins and as the views disagree. The Back-test page shows its record."
+    return table.done(note, units=position.book.units)
 
 
 METHODS = [

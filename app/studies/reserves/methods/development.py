@@ -6,10 +6,10 @@ import numpy as np
 
 from app.engines.reserving import methods
 from app.engines.reserving.triangles import Floats, divide
-from app.exhibits.build import Part
+from app.exhibits.build import Part, figures
 from app.studies.reserves.exhibits.development import ultimate_key
 from app.studies.reserves.exhibits.selection import section_of
-from app.studies.reserves.exhibits.tables import by_origin, figures, latest_of
+from app.studies.reserves.exhibits.tables import by_origin, latest_of
 from app.studies.reserves.position import Method, Position
 from app.wording import capital
 

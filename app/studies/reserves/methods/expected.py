@@ -9,13 +9,13 @@ import numpy as np
 
 from app.engines.reserving import methods
 from app.engines.reserving.triangles import Floats, divide
-from app.exhibits.build import Part
+from app.exhibits.build import Figures, Part, figures
 from app.exhibits.model import Selection
 from app.findings import Finding
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.exhibits.development import ultimate_key
 from app.studies.reserves.exhibits.selection import section_of
-from app.studies.reserves.exhibits.tables import Figures, by_origin, cells_where, figures, sum_of
+from app.studies.reserves.exhibits.tables import by_origin, cells_where, sum_of
 from app.studies.reserves.position import Method, Position
 from app.wording import capital
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from app.engines.reserving import methods, patterns, specialist
 from app.engines.reserving.triangles import Floats, increments, latest, latest_index
-from app.exhibits.build import Part
+from app.exhibits.build import Part, figures
 from app.exhibits.formats import show
 from app.findings import Finding
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.selection import section_of
-from app.studies.reserves.exhibits.tables import by_origin, derived_triangle, figures
+from app.studies.reserves.exhibits.tables import by_origin, derived_triangle
 from app.studies.reserves.position import Method, Position, triangle_of
 from app.studies.reserves.projection import Projection, Tail, Triangle
 from app.studies.reserves.selections.patterns import select_pattern
