@@ -86,6 +86,11 @@ def figures(
     return Figures(Column(key=key, title=title, **column), values, formula, summed)
 
 
+def fitted(key: str, title: str, values: NDArray[np.float64], note: str | None = None, **column: Any) -> Figures:
+    """A summed column of amounts that a model gives, and so no formula."""
+    return figures(key, title, values, None, True, source="fitted", note=note, **column)
+
+
 class ExhibitBuilder:
     """Takes an exhibit's rows in order. `about` gives its other fields, such as `units`."""
 

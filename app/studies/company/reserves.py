@@ -1,6 +1,7 @@
 """The lines' carried and indicated reserves, their totals, and adjusting expense."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from app.exhibits import charts
@@ -15,19 +16,15 @@ from app.wording import capital, listed
 SECTION = "Reserves by line"
 UNREAD = "unread"
 BASES = ("net", "gross")
-_FROM_REVIEW = "is from the line's own review."
+_UNPAID = partial(Column, group="Unpaid loss and defense", note="is from the line's own review.")
+_CARRIED = partial(Column, group="Carried")
 _COLUMNS = [
-    Column(key="carried_reserve", title="Carried", group="Unpaid loss and defense", note=_FROM_REVIEW),
-    Column(key="indicated_reserve", title="Indicated", group="Unpaid loss and defense", note=_FROM_REVIEW),
+    _UNPAID(key="carried_reserve", title="Carried"),
+    _UNPAID(key="indicated_reserve", title="Indicated"),
     Column(key="redundancy", title="Redundancy (shortfall)", formula="[carried_reserve]-[indicated_reserve]"),
     Column(key="share", title="Of carried", format="percent", formula="[redundancy]/[carried_reserve]"),
-    Column(key="adjusting_carried", title="Adjusting expense", group="Carried", note="is from Schedule P, Part 1."),
-    Column(
-        key="total_carried",
-        title="With adjusting expense",
-        group="Carried",
-        formula="[carried_reserve]+[adjusting_carried]",
-    ),
+    _CARRIED(key="adjusting_carried", title="Adjusting expense", note="is from Schedule P, Part 1."),
+    _CARRIED(key="total_carried", title="With adjusting expense", formula="[carried_reserve]+[adjusting_carried]"),
 ]
 _SUMMED = ("carried_reserve", "indicated_reserve", "redundancy", "adjusting_carried", "total_carried")
 

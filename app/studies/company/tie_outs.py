@@ -119,7 +119,7 @@ def _balance_sheet(insurer: Insurer, of: LineReview | None) -> tuple[Term, Term,
 
 
 def _of_line(insurer: Insurer, review: LineReview) -> Iterator[_Tie]:
-    held = [name for name, (_, line) in BUSINESS_LINES.items() if line == review.line]
+    business_lines = [name for name, (_, line) in BUSINESS_LINES.items() if line == review.line]
 
     def printed(part: str, item: str) -> Term:
         """A line of business that is wholly nil has no figures, but nor has one whose row could not be read."""
@@ -129,7 +129,7 @@ def _of_line(insurer: Insurer, review: LineReview) -> Iterator[_Tie]:
             for each in pages.findings
         ):
             return Term()
-        terms = (insurer.financial(part, line_item(item, name)) for name in held)
+        terms = (insurer.financial(part, line_item(item, name)) for name in business_lines)
         return sum_of_terms(term for term in terms if term.value is not None)
 
     losses, expense, earned = _balance_sheet(insurer, review)

@@ -38,22 +38,19 @@ def verdict(insurer: Insurer, by_basis: Sequence[Exhibit], findings: Sequence[Fi
 
 
 def _sentence(insurer: Insurer, exhibit: Exhibit, doubts: list[str]) -> str:
-    basis, carried, indicated = (
-        _basis(exhibit),
-        _total(exhibit, "carried_reserve"),
-        _total(exhibit, "indicated_reserve"),
-    )
+    basis = _basis(exhibit)
+    carried, indicated = _total(exhibit, "carried_reserve"), _total(exhibit, "indicated_reserve")
     if indicated is None:
-        held = "" if carried is None else f" of {in_words(carried, insurer.units)}"
-        return f"{basis} reserves{held} cannot be tested on this data"
+        amount = "" if carried is None else f" of {in_words(carried, insurer.units)}"
+        return f"{basis} reserves{amount} cannot be tested on this data"
     if carried is None:
         return f"the indicated {basis} reserve is {'minus ' * (indicated < 0)}{in_words(indicated, insurer.units)}"
     gap = carried - indicated
     reasons = [*doubts, *_doubts(insurer, exhibit, abs(carried))]
-    said = f"{in_words(gap, insurer.units)} {'redundant' if gap > 0 else 'short'}"
-    said = "adequate" if abs(gap) <= _tolerance(insurer) * abs(carried) + 1e-9 else said
+    judgement = f"{in_words(gap, insurer.units)} {'redundant' if gap > 0 else 'short'}"
+    judgement = "adequate" if abs(gap) <= _tolerance(insurer) * abs(carried) + 1e-9 else judgement
     but = f", but this is uncertain: {listed(reasons[:2])}" if reasons else ""
-    return f"{basis} reserves {'look' if reasons else 'are'} {said}{but}"
+    return f"{basis} reserves {'look' if reasons else 'are'} {judgement}{but}"
 
 
 def _doubts(insurer: Insurer, exhibit: Exhibit, carried: float) -> Iterator[str]:
@@ -71,15 +68,15 @@ def _doubts(insurer: Insurer, exhibit: Exhibit, carried: float) -> Iterator[str]
 
 
 def caveats(insurer: Insurer, by_basis: Sequence[Exhibit], findings: Sequence[Finding]) -> list[str]:
-    said = [each.message for each in findings if each.code in _UNREAD][:4]
-    said += filter(None, (_lines_short(insurer, each) for each in by_basis if len(insurer.lines) > 1))
+    caveats_found = [each.message for each in findings if each.code in _UNREAD][:4]
+    caveats_found += filter(None, (_lines_short(insurer, each) for each in by_basis if len(insurer.lines) > 1))
     if any(_total(each, "redundancy") is not None for each in by_basis):
         within = f"{_tolerance(insurer) * 100:g}%"
-        said.append(
+        caveats_found.append(
             f"Reserves are for loss and defense expense; adjusting expense is shown as carried. "
             f"“Adequate” means that the indication is within {within} of the carried reserve."
         )
-    return said
+    return caveats_found
 
 
 def _lines_short(insurer: Insurer, exhibit: Exhibit) -> str | None:

@@ -123,13 +123,12 @@ def _unpaid(position: Position, ibnr: Floats, case: Floats, history: Exhibit | N
     ratios = {key: (totals[key], f"[adjusting_ratios!{key}@total]") for key in _LABELS if key in totals}
     if settings.ratio is not None:
         ratios["selected"] = settings.ratio, "[$adjusting.ratio]"
+    unspent = "(1-[$adjusting.spent_on_opening])"
     columns = [
         Column(key="ratio", title="Ratio", format="percent"),
         Column(key="case", title="Case reserves", formula=f"[{source}!case@total]"),
         Column(key="ibnr", title="Selected IBNR", formula=f"[{source}!ibnr@total]"),
-        Column(
-            key="unpaid", title="Unpaid expense", formula="[ratio]*([ibnr]+(1-[$adjusting.spent_on_opening])*[case])"
-        ),
+        Column(key="unpaid", title="Unpaid expense", formula=f"[ratio]*([ibnr]+{unspent}*[case])"),
     ]
     shared, base = {"case": case.sum(), "ibnr": ibnr.sum()}, ibnr.sum() + (1 - settings.spent_on_opening) * case.sum()
     carried = [cell for each in book.origins for cell in book.sources_at("adjusting_unpaid", (each, book.valuation))]

@@ -162,8 +162,10 @@ def _net_pattern(review: Review) -> Iterator[Check]:
     ]
     if not (net and gross and shared):
         return
-    own = gross.projections[shared[0]]
-    gap = float((own.triangle.latest * net.projections[shared[0]].origin_factors - own.ultimate).sum())
+    gross_projection = gross.projections[shared[0]]
+    gap = float(
+        (gross_projection.triangle.latest * net.projections[shared[0]].origin_factors - gross_projection.ultimate).sum()
+    )
     share = float(divide(gap, reserve_size(gross)))
     yield Check(
         "net-pattern-unfit",

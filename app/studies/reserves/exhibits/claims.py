@@ -66,10 +66,8 @@ def _average_case(book: Book, basis: str, still_open: Floats) -> Part:
     case = book.triangle(name)
     if case is None or np.isnan(case + still_open).all():
         return Part()
-    title, parts = (
-        f"Average {basis} case reserve per open claim",
-        {name: case, "claims_outstanding": still_open},
-    )
+    title = f"Average {basis} case reserve per open claim"
+    parts = {name: case, "claims_outstanding": still_open}
     note = "A rise down a column beyond inflation points to stronger case reserving, which overstates incurred."
     exhibit = quotient_triangle("average_case", title, SECTION, book, parts, True, "No claims are open.", note)
     amounts = data_triangle(name, f"{capital(basis)} case reserves", SECTION, book)
@@ -90,12 +88,10 @@ def _average_paid(book: Book, basis: str, closed: Floats) -> Part:
             return f"[{source}!{book.ages[at]}]" + (f"-[{source}!{book.ages[at - 1]}]" if at else "")
 
         units = book.units if format == "amount" else None
-        return derived_triangle(key, title, SECTION, book, values, ~np.isnan(values), formula, format, units=units)
+        return derived_triangle(key, title, SECTION, book, values, formula, format, units=units)
 
-    title, parts = (
-        f"Average {basis} paid per claim closed",
-        {"paid_in_period": payments, "closed_in_period": closings},
-    )
+    title = f"Average {basis} paid per claim closed"
+    parts = {"paid_in_period": payments, "closed_in_period": closings}
     note = "Each period's payments, on open claims too, over the claims closed in it."
     average = quotient_triangle("average_paid", title, SECTION, book, parts, True, "No claims were closed.", note)
     return Part(
@@ -118,15 +114,9 @@ def _reserve_against_payment(book: Book, basis: str, average_case: Exhibit, aver
     ]
     if not any(all(cells) for cells in zip(*(each.formulas or () for each in columns), strict=True)):
         return Part()
-    exhibit = by_origin(
-        "reserve_against_payment",
-        "Average case reserve against the next period's average payment",
-        SECTION,
-        book,
-        columns,
-        units=per_claim(book),
-        notes=["Claims of the same origin and age are compared, which an average over all origins cannot do."],
-    )
+    title = "Average case reserve against the next period's average payment"
+    notes = ["Claims of the same origin and age are compared, which an average over all origins cannot do."]
+    exhibit = by_origin("reserve_against_payment", title, SECTION, book, columns, units=per_claim(book), notes=notes)
     title = f"Average {basis} case reserve and what claims then closed for"
     chart = charts.of_columns(exhibit.key, title, exhibit, ["opening_case", "average_paid"], "bar")
     return Part([exhibit], [chart])

@@ -45,9 +45,8 @@ _TREND = (
 def counts_and_averages(review: Review) -> Part:
     if review.claims is None:
         return Part()
-    return Part().add(
-        _method(review.book, review.claims, review.counts_and_averages), _severity_trend(review, review.claims)
-    )
+    method = _method(review.book, review.claims, review.counts_and_averages)
+    return Part().add(method, _severity_trend(review, review.claims))
 
 
 @kept
@@ -73,17 +72,12 @@ def _claims_factors(book: Book, claims: Projection) -> Part:
 
 def _average_development(book: Book, method: CountsAndAverages) -> Part:
     position, average = method.position, method.average_paid
-    values = method.averages
-    triangle = derived_triangle(
-        average.triangle.name,
-        f"{capital(position.basis)} paid per reported claim",
-        SECTION,
-        book,
-        values,
-        ~np.isnan(values),
-        lambda _, at: f"[{position.basis}_paid!{book.ages[at]}]{times_unit(book)}/[claims_reported!{book.ages[at]}]",
-        units=per_claim(book),
-    )
+
+    def formula(_: int, at: int) -> str:
+        return f"[{position.basis}_paid!{book.ages[at]}]{times_unit(book)}/[claims_reported!{book.ages[at]}]"
+
+    key, title = average.triangle.name, f"{capital(position.basis)} paid per reported claim"
+    triangle = derived_triangle(key, title, SECTION, book, method.averages, formula, units=per_claim(book))
     paid_tail = f"[{development.factors_key(position, 'paid')}!{average.triangle.ages[-1]}@selected]"
     starting = paid_tail, "The tail is that of paid losses."
     name = "Paid per reported claim"
@@ -160,10 +154,8 @@ def _severity_trend(review: Review, claims: Projection) -> Part:
     columns = [figures("claims", "Ultimate claims", claims.ultimate, counted, format="count")]
     rates = {}
     for view, ultimate in views.items():
-        group, severity = (
-            "Carried" if view == "carried" else "Indicated",
-            divide(ultimate * unit_size(book), claims.ultimate),
-        )
+        group = "Carried" if view == "carried" else "Indicated"
+        severity = divide(ultimate * unit_size(book), claims.ultimate)
         trend = exponential_trend((starts - starts[0]) / 12, severity)
         rates[view] = float(trend.annual_rate)
         fit = "is the exponential curve through the severities above zero."
@@ -177,7 +169,6 @@ def _severity_trend(review: Review, claims: Projection) -> Part:
     table.fill(book.origins, columns).add("trend", "Annual trend", annual, "summary", "percent:2")
     exhibit = table.done(units=mixed_units(book))
     drawn = [f"{view}_severity" for view in views]
-    chart = charts.of_columns(
-        exhibit.key, f"{capital(position.basis)} ultimate severity", exhibit, drawn, y_title=per_claim(book)
-    )
+    title = f"{capital(position.basis)} ultimate severity"
+    chart = charts.of_columns(exhibit.key, title, exhibit, drawn, y_title=per_claim(book))
     return Part([exhibit], [chart], {f"severity_trend_{view}": rate for view, rate in rates.items()}, [_TREND])

@@ -1,5 +1,7 @@
 """Evidence on whether the patterns can be trusted: paid to incurred, the bases side by side, and past development."""
 
+from functools import partial
+
 import numpy as np
 
 from app.data.statements import PRIOR, origin_period
@@ -134,17 +136,16 @@ def _movement(book: Book, position: Position, key: str, on_prior: bool) -> list[
 
     def where_known(formula: str) -> list[str | None]:
         rows = zip(book.current_ages, known.tolist(), strict=True)
-        return [formula.format(now=age, then=age - 12 * years) if held else None for age, held in rows]
+        return [formula.format(now=age, then=age - 12 * years) if is_known else None for age, is_known in rows]
 
     earlier = f"is the carried ultimate {group.lower()} before the valuation."
     since = "is the carried ultimate now, less the column before."
     then, change, share = f"[{name}!{{then}}]", f"[{name}!{{now}}]-[{key}_before]", f"[{key}]/[{key}_before]"
+    column = partial(figures, group=group)
     return [
-        figures(f"{key}_before", "Carried then", before, where_known(then), True, group=group, note=earlier),
-        figures(key, "Change since", now - before, where_known(change), True, group=group, note=since),
-        figures(
-            f"{key}_share", "Percent", divide(now - before, before), where_known(share), format="percent", group=group
-        ),
+        column(f"{key}_before", "Carried then", before, where_known(then), True, note=earlier),
+        column(key, "Change since", now - before, where_known(change), True, note=since),
+        column(f"{key}_share", "Percent", divide(now - before, before), where_known(share), format="percent"),
     ]
 
 

@@ -130,9 +130,9 @@ def _add_selected(table: ExhibitBuilder, projection: Projection, tail_formula: s
     row.sets.update({key: f"{projection.path}.ages.{key}.factor" for key in keys[:-1]})
     row.sets[keys[-1]] = f"{projection.path}.tail.factor"
     for key, age, rule in zip(keys, ages, pattern.rules, strict=False):
-        if own := choices.ages.get(age):
-            row.notes[key] = f"{rule.title if own.factor is None else 'Typed'}. {own.reason}".strip()
-            if own.factor is not None:
+        if choice := choices.ages.get(age):
+            row.notes[key] = f"{rule.title if choice.factor is None else 'Typed'}. {choice.reason}".strip()
+            if choice.factor is not None:
                 row.formulas[key], row.marks[key] = f"[${projection.path}.ages.{age}.factor]", "override"
     if choices.tail.method == "constant":
         row.marks[keys[-1]] = "override"
@@ -237,9 +237,11 @@ def _judgements(name: str, book: Book, projection: Projection) -> Iterator[Selec
             yield Selection(label=label, selected="Excluded", computed=ratio, reason=exclusion.reason or None)
     computed = general.apply(triangle, pattern.kept)[1]
     for at, (age, step) in enumerate(zip(triangle.ages, step_titles(projection), strict=False)):
-        if own := choices.ages.get(age):
-            label = f"{name}: {step} months ({pattern.rules[at].title.lower() if own.factor is None else 'typed'})"
-            yield Selection(label=label, selected=pattern.factors[at], computed=computed[at], reason=own.reason or None)
+        if choice := choices.ages.get(age):
+            label = f"{name}: {step} months ({pattern.rules[at].title.lower() if choice.factor is None else 'typed'})"
+            yield Selection(
+                label=label, selected=pattern.factors[at], computed=computed[at], reason=choice.reason or None
+            )
     if choices.tail.method != "carried":
         label = f"{name}: tail ({TAIL_TITLES[choices.tail.method]})"
         yield Selection(label=label, selected=projection.tail.factor, reason=choices.tail.reason or None)

@@ -103,8 +103,10 @@ def _reserves(book: Book, back: int) -> tuple[float, str]:
         )
         amount += carried - paid
         terms.append(f"[net_carried!{age}@{origin}]-[net_paid!{age}@{origin}]")
-    held, spent = (book.sources_at(name, (PRIOR, book.valuation - 100 * back)) for name in ("net_carried", "net_paid"))
-    if held and spent:
-        amount += amount_of(held) - amount_of(spent)
-        terms.append(f"{sum_of(held)}-({sum_of(spent)})")
+    incurred, spent = (
+        book.sources_at(name, (PRIOR, book.valuation - 100 * back)) for name in ("net_carried", "net_paid")
+    )
+    if incurred and spent:
+        amount += amount_of(incurred) - amount_of(spent)
+        terms.append(f"{sum_of(incurred)}-({sum_of(spent)})")
     return amount, "+".join(terms)

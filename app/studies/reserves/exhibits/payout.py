@@ -55,12 +55,10 @@ def _of_basis(position: Position) -> Part:
     part.charts.append(charts.of_columns(by_year.key, title, by_year, ["payments"], "bar"))
     part.methods.append(_METHOD.format(years="one year" if tail_years == 1 else f"{tail_years} years"))
     if "present_value" in by_year.rows[-1].values:
-        part.summary[f"{position.basis}_discounted_reserve"] = total(by_year, "present_value")
-        label, discounted = f"{capital(position.basis)} reserve, discounted", total(by_year, "present_value")
-        reason, whole = position.assumptions.payout.reason or None, total(by_year, "payments")
-        part.selections.append(
-            Selection(label=label, selected=discounted, computed=whole, format="amount", reason=reason)
-        )
+        discounted, whole = total(by_year, "present_value"), total(by_year, "payments")
+        part.summary[f"{position.basis}_discounted_reserve"] = discounted
+        label, reason = f"{capital(position.basis)} reserve, discounted", position.assumptions.payout.reason or None
+        part.selections = [Selection(label=label, selected=discounted, computed=whole, format="amount", reason=reason)]
     return part
 
 
@@ -75,8 +73,8 @@ def _run_off(position: Position, unpaid: Floats, paid: Floats) -> dict[str, Any]
         "share_paid": divide(1, projection.to_ultimate) if projection else [],
         "prior": position.prior_reserve,
         "origins": [
-            {"origin": origin, "year": (start + months - 1) // 12, "indicated": indicated, "carried": held}
-            for origin, (start, months), indicated, held in zip(book.origins, periods, unpaid, carried, strict=True)
+            {"origin": origin, "year": (start + months - 1) // 12, "indicated": indicated, "carried": reserve}
+            for origin, (start, months), indicated, reserve in zip(book.origins, periods, unpaid, carried, strict=True)
         ],
     }
 
@@ -150,15 +148,12 @@ def _by_year(position: Position, schedule: Exhibit) -> Exhibit:
         paths = [
             f"[$payout.discount_curve.{at}]" if settings.discount_curve else "[$payout.discount_rate]" for at in places
         ]
-        factors, powers = (
-            engine.discount_factors(rates, len(years)),
-            [f"1/(1+[rate])^{at + 0.5}" for at in range(len(years))],
-        )
+        factors = engine.discount_factors(rates, len(years))
+        powers = [f"1/(1+[rate])^{at + 0.5}" for at in range(len(years))]
+        note = "is to the middle of the year."
         columns += [
             figures("rate", "Spot rate", np.array(rates)[places], paths, format="percent:2"),
-            figures(
-                "factor", "Discount factor", factors, powers, format="factor:4", note="is to the middle of the year."
-            ),
+            figures("factor", "Discount factor", factors, powers, format="factor:4", note=note),
             figures("present_value", "Present value", amounts * factors, "[payments]*[factor]", True),
         ]
     title = f"{capital(position.basis)} payments by future year"

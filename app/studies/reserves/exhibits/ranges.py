@@ -125,7 +125,7 @@ def _errors(position: Position, reserves: Reserves) -> Exhibit:
     if len(totals) == len(position.projections):
         notes.append("A one-year error needs ages twelve months apart, with the last diagonal among them.")
     title = f"{capital(position.basis)} standard errors by origin"
-    return by_origin(f"{position.basis}_errors", title, SECTION, position.book, columns, totals, notes=notes)
+    return by_origin(f"{position.basis}_errors", title, SECTION, position.book, columns, totals=totals, notes=notes)
 
 
 def _quantile_formula(level: float, mean: str, error: str) -> str:
@@ -164,14 +164,14 @@ def _add_range(table: ExhibitBuilder, key: str, label: str, values: dict[str, fl
 
 def _add_mack(table: ExhibitBuilder, position: Position, measure: str, reserves: Reserves, errors: Exhibit) -> None:
     projection, basis = position.projections[measure], position.basis
-    own = float((projection.ultimate * position.earned - reserves.to_date).sum())
+    developed = float((projection.ultimate * position.earned - reserves.to_date).sum())
     ultimates = f"[{ultimate_key(position, measure)}!ultimate@*]"
     earned = (
         f"SUMPRODUCT({ultimates},[{basis}_selection!earned@*])" if position.earned.min() < 1 else f"SUM({ultimates})"
     )
     selected = float(reserves.selected.sum()), f"[{errors.key}!selected@total]"
     views = [
-        ("mack", "", f"Mack, {measure}", (own, f"{earned}-[{basis}_ibnr!{reserves.column}@total]")),
+        ("mack", "", f"Mack, {measure}", (developed, f"{earned}-[{basis}_ibnr!{reserves.column}@total]")),
         ("mack", "_recentred", f"Mack, {measure}, re-centred", selected),
         ("one_year", "_recentred", f"One year, {measure}, re-centred", selected),
     ]
@@ -221,9 +221,8 @@ def _instability(position: Position, projection: Projection, simulated: Simulate
         falls = [step for step, f in zip(step_titles(projection), projection.pattern.factors, strict=True) if f < 1]
         message += f" Payments fall at {listed(falls)} months." if falls else ""
         remedy = "The answer and its range do not use it. Excluding the ratios that are out of line may steady it."
-        yield finding_on(
-            position.book, "info", "unstable-bootstrap", message, remedy, exhibit=f"{position.basis}_bootstrap"
-        )
+        exhibit = f"{position.basis}_bootstrap"
+        yield finding_on(position.book, "info", "unstable-bootstrap", message, remedy, exhibit=exhibit)
 
 
 def _place(simulated: Simulated, amounts: Floats) -> Floats:
@@ -253,7 +252,7 @@ def _bootstrap_by_origin(position: Position, reserves: Reserves, simulated: Simu
         columns.append(_carried_at("carried_at", places[:-1], "Re-centred", "simulated"))
         totals["carried_at"] = places[-1], ""
     title, notes = f"{capital(position.basis)} paid bootstrap", [f"{settings.draws:,} draws from seed {settings.seed}."]
-    return by_origin(f"{position.basis}_bootstrap", title, SECTION, position.book, columns, totals, notes=notes)
+    return by_origin(f"{position.basis}_bootstrap", title, SECTION, position.book, columns, totals=totals, notes=notes)
 
 
 def _add_bootstrap(
@@ -283,17 +282,14 @@ def _in_total(position: Position, reserves: Reserves) -> ExhibitBuilder:
         Column(key="mean", title="Mean"),
         Column(key="error", title="Standard error"),
         Column(key="variation", title="Of the mean", format="percent", formula="[error]/[mean]"),
-        *(
-            Column(key=key, title=f"{level:.0%}", group="Percentile", source="simulated")
-            for key, level in LEVELS.items()
-        ),
     ]
+    for key, level in LEVELS.items():
+        columns.append(Column(key=key, title=f"{level:.0%}", group="Percentile", source="simulated"))
     if reserves.carried is not None:
         note = "is the chance, on that model, that the carried reserve is enough."
         columns.append(Column(key="carried", title="Carried", formula=f"[{position.basis}_errors!carried@total]"))
-        columns.append(
-            Column(key="carried_at", title="Carried falls at", format="percent:0", source="fitted", note=note)
-        )
+        title = "Carried falls at"
+        columns.append(Column(key="carried_at", title=title, format="percent:0", source="fitted", note=note))
     title = f"{capital(position.basis)} {_lower(reserves.title)}: ranges in total"
     return ExhibitBuilder(f"{position.basis}_range", title, SECTION, "Model", *columns, units=position.book.units)
 

@@ -25,21 +25,16 @@ SIGNIFICANT = 1.96
 _ALONG = {"year": "Calendar year", "origin": "Origin", "ages": "Age in months"}
 _MOST_DRAWN = 1500
 _MOST_LABELLED = 14
-_CALENDAR, _CORRELATION = "Calendar-year effects", "Correlation of successive ratios"
+_CALENDAR = partial(Column, group="Calendar-year effects", source="fitted")
+_CORRELATION = partial(Column, group="Correlation of successive ratios", source="fitted")
 _SCORE = "is in standard deviations; beyond 1.96 either way is significant at 5%."
+_LIKEWISE = "is read likewise. Mack would look further from 0.67, which half of all sound triangles exceed."
 _COLUMNS = [
-    Column(key="calendar", title="Statistic", format="count", group=_CALENDAR, source="fitted"),
-    Column(key="calendar_expected", title="Expected", format="factor:2", group=_CALENDAR, source="fitted"),
-    Column(key="calendar_score", title="Distance", format="factor:2", group=_CALENDAR, source="fitted", note=_SCORE),
-    Column(key="correlation", title="Statistic", format="factor", group=_CORRELATION, source="fitted"),
-    Column(
-        key="correlation_score",
-        title="Distance",
-        format="factor:2",
-        group=_CORRELATION,
-        source="fitted",
-        note="is read likewise. Mack would look further from 0.67, which half of all sound triangles exceed.",
-    ),
+    _CALENDAR(key="calendar", title="Statistic", format="count"),
+    _CALENDAR(key="calendar_expected", title="Expected", format="factor:2"),
+    _CALENDAR(key="calendar_score", title="Distance", format="factor:2", note=_SCORE),
+    _CORRELATION(key="correlation", title="Statistic", format="factor"),
+    _CORRELATION(key="correlation_score", title="Distance", format="factor:2", note=_LIKEWISE),
 ]
 
 

@@ -8,14 +8,14 @@ from app.data.statements import Statement
 from app.engines.reserving.payout import NOTHING_LEFT
 from app.engines.reserving.triangles import Floats, divide
 from app.exhibits import charts
-from app.exhibits.build import Part, figures
+from app.exhibits.build import Part, figures, fitted
 from app.findings import InputError
 from app.studies.reserves.answer.wording import date_of, finding_on
 from app.studies.reserves.assumptions import PriorReview
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept_book
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
-from app.studies.reserves.exhibits.tables import origin_table, total
+from app.studies.reserves.exhibits.tables import only_where, origin_table, total
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.selections.prior import Steps, factors_at, steps
 from app.wording import capital, listed
@@ -53,10 +53,8 @@ def roll_forward(review: Review, statements: Sequence[Statement], prior: PriorRe
     for position in review.headline_positions[::-1]:
         then = path.prior.positions.get(position.basis)
         if position.selected is not None and then and then.selected is not None:
-            part.add(
-                _bridge(position, path, prior.ultimates.get(position.basis, {})), _against_expected(position, then)
-            )
-            part.add(_stale_overrides(position, then), _stale_tails(position, then))
+            part.add(_bridge(position, path, prior.ultimates.get(position.basis, {})))
+            part.add(_against_expected(position, then), _stale_overrides(position, then), _stale_tails(position, then))
     return part.add(Part(methods=[_METHOD] if part.exhibits else []))
 
 
@@ -64,10 +62,6 @@ def _along(origins: Sequence[str], book: Book, values: Floats | None) -> Floats:
     """A book's figures on another list of origins; NaN where it lacks one."""
     known = dict(zip(book.origins, [] if values is None else values.tolist(), strict=False))
     return np.array([known.get(origin, np.nan) for origin in origins])
-
-
-def _where(wanted: Sequence[bool], formula: str) -> list[str | None]:
-    return [formula if each else None for each in wanted]
 
 
 def _bridge(position: Position, path: Steps, reported: Mapping[str, float]) -> Part:
@@ -84,12 +78,12 @@ def _bridge(position: Position, path: Steps, reported: Mapping[str, float]) -> P
     restated = bool((np.abs(rerun - opening) > 1e-12 * np.abs(opening)).any())
     start, so_far = (rerun, "[prior]-[restated]") if restated else (opening, "[prior]")
     moves = {
-        "restated": (rerun - opening, _where([each and restated for each in was], "")),
-        "experience": (experienced - start, _where(both, "")),
-        "patterns": (repatterned - experienced, _where(both, "")),
-        "selections": (closing - repatterned, _where(both, f"{selected}-{so_far}-[experience]-[patterns]")),
-        "new": (closing, _where([not each for each in was], selected)),
-        "retired": (-start, _where([not each for each in stays], f"0-{so_far}")),
+        "restated": (rerun - opening, only_where([each and restated for each in was], "")),
+        "experience": (experienced - start, only_where(both, "")),
+        "patterns": (repatterned - experienced, only_where(both, "")),
+        "selections": (closing - repatterned, only_where(both, f"{selected}-{so_far}-[experience]-[patterns]")),
+        "new": (closing, only_where([not each for each in was], selected)),
+        "retired": (-start, only_where([not each for each in stays], f"0-{so_far}")),
     }
     sources = [
         None if not old else f"[$prior.ultimates.{basis}.{origin}]" if origin in reported else ""
@@ -99,24 +93,21 @@ def _bridge(position: Position, path: Steps, reported: Mapping[str, float]) -> P
     for key, (values, formulas) in moves.items():
         if any(each is not None for each in formulas):
             undefined = np.isnan(values + start + experienced if key == "selections" else values).tolist()
-            own = [each and "" if lacking else each for each, lacking in zip(formulas, undefined, strict=True)]
+            defined = [each and "" if lacking else each for each, lacking in zip(formulas, undefined, strict=True)]
             title, note = _STEPS[key]
-            columns.append(figures(key, title, values, own, True, group="Change through", note=note, source="fitted"))
-    columns.append(figures("current", f"Ultimate at {_when(book)}", closing, _where(stays, selected), True))
+            columns.append(
+                figures(key, title, values, defined, True, group="Change through", note=note, source="fitted")
+            )
+    columns.append(figures("current", f"Ultimate at {_when(book)}", closing, only_where(stays, selected), True))
     table = origin_table(f"{basis}_bridge", f"{capital(basis)} ultimate: bridge from the prior review", SECTION, book)
     exhibit = table.fill(origins, columns).foot().done()
     totals = {each.column.key: total(exhibit, each.column.key) for each in columns}
     part = Part([exhibit], summary={f"{basis}_bridge_{key}": amount for key, amount in totals.items()})
     if None not in totals.values():
         # New and dropped origins would dwarf the rest, so the chart keeps to the origins that both reviews have.
-        levels = {"prior": ("Prior", opening), "current": ("Now", closing)}
-        drawn = {
-            key: (_STEPS[key][0], moves[key][0]) for key in totals if key in moves and key not in ("new", "retired")
-        }
-        bars = [
-            (label, float(values[both].sum()), key in levels)
-            for key, (label, values) in {"prior": levels["prior"], **drawn, "current": levels["current"]}.items()
-        ]
+        drawn = [key for key in totals if key in moves and key not in ("new", "retired")]
+        bars = [(_STEPS[key][0], float(moves[key][0][both].sum()), False) for key in drawn]
+        bars = [("Prior", float(opening[both].sum()), True), *bars, ("Now", float(closing[both].sum()), True)]
         title = f"{capital(basis)} ultimate of the origins in both reviews"
         part.charts.append(charts.bridge(exhibit.key, title, exhibit, bars))
     return part
@@ -136,22 +127,17 @@ def _against_expected(position: Position, then: Position) -> Part:
     ultimate = _along(origins, before, np.asarray(then.selected) / then.earned)
     for measure in measures:
         old, new, group = then.projections[measure], position.projections[measure], capital(measure)
-        opening, share = (
-            _along(origins, before, each) for each in (old.triangle.latest, divide(1, old.origin_factors))
-        )
+        opening = _along(origins, before, old.triangle.latest)
+        share = _along(origins, before, divide(1, old.origin_factors))
         reached = _along(origins, book, divide(1, factors_at(old, new.triangle.latest_ages, book)))
         emerging = np.where(np.abs(1 - share) <= NOTHING_LEFT, 0.0, divide(reached - share, 1 - share))
         expected, actual = (ultimate - opening) * emerging, _along(origins, book, new.triangle.latest) - opening
-        since, gap = (
-            f"[{ultimate_key(position, measure)}!latest]-[{measure}_then]",
-            f"[{measure}_actual]-[{measure}_expected]",
-        )
+        since = f"[{ultimate_key(position, measure)}!latest]-[{measure}_then]"
+        gap = f"[{measure}_actual]-[{measure}_expected]"
         note = "is the prior selected ultimate less the amount then, times the share of that due by now."
         columns += [
-            figures(f"{measure}_then", "Then", opening, None, True, group=group, source="fitted"),
-            figures(
-                f"{measure}_expected", "Expected since", expected, None, True, group=group, source="fitted", note=note
-            ),
+            fitted(f"{measure}_then", "Then", opening, group=group),
+            fitted(f"{measure}_expected", "Expected since", expected, note, group=group),
             figures(f"{measure}_actual", "Actual since", actual, since, True, group=group),
             figures(f"{measure}_gap", "Actual less expected", actual - expected, gap, True, group=group),
         ]
@@ -161,10 +147,8 @@ def _against_expected(position: Position, then: Position) -> Part:
     for measure in measures:
         actual_total, expected_total = (total(exhibit, f"{measure}_{each}") for each in ("actual", "expected"))
         part.summary |= {f"{basis}_{measure}_actual": actual_total, f"{basis}_{measure}_expected": expected_total}
-    title, drawn = (
-        f"{capital(basis)} {measures[0]}: actual against expected",
-        [f"{measures[0]}_{each}" for each in ("expected", "actual")],
-    )
+    title = f"{capital(basis)} {measures[0]}: actual against expected"
+    drawn = [f"{measures[0]}_{each}" for each in ("expected", "actual")]
     part.charts.append(charts.of_columns(exhibit.key, title, exhibit, drawn, "bar"))
     return part
 
@@ -196,7 +180,5 @@ def _stale_overrides(position: Position, then: Position) -> Part:
     message = (
         f"The typed {position.basis} ultimate for {origins} is the prior review's, and ignores the new experience."
     )
-    exhibit = f"{position.basis}_actual_against_expected"
-    return Part(
-        findings=[finding_on(book, "warning", "stale-override", message, "Check that it still holds.", exhibit=exhibit)]
-    )
+    remedy, exhibit = "Check that it still holds.", f"{position.basis}_actual_against_expected"
+    return Part(findings=[finding_on(book, "warning", "stale-override", message, remedy, exhibit=exhibit)])

@@ -12,7 +12,7 @@ from app.exhibits.model import Exhibit, Selection
 from app.findings import Finding
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book_cache import kept
-from app.studies.reserves.exhibits.tables import by_origin, latest_of, total
+from app.studies.reserves.exhibits.tables import basis_by_origin, latest_of, total
 from app.studies.reserves.position import Method, Position
 from app.studies.reserves.registry import methods
 from app.studies.reserves.selections.fields import STARTING_WEIGHTS
@@ -27,8 +27,8 @@ def section_of(position: Position) -> str:
 def asked_for(position: Position) -> set[str]:
     """The methods that the actuary has named."""
     choices = position.choices
-    own = (key for origin in position.book.origins for key in choices.of_origin(origin).weights or ())
-    return {*choices.weights, *choices.also_run, *own}
+    chosen = (key for origin in position.book.origins for key in choices.of_origin(origin).weights or ())
+    return {*choices.weights, *choices.also_run, *chosen}
 
 
 def methods_run(position: Position, is_headline: bool) -> list[Method]:
@@ -68,8 +68,7 @@ def _by_method(position: Position, shown: list[Method]) -> Exhibit:
         _method_column(each, np.asarray(position.estimate(each.key)), f"[{each.cell.format(basis=basis)}]")
         for each in shown
     ]
-    title = f"{capital(basis)} ultimate by each method"
-    return by_origin(f"{basis}_methods", title, section_of(position), position.book, columns)
+    return basis_by_origin(position, "methods", "ultimate by each method", section_of(position), columns)
 
 
 def _weights(position: Position) -> list[Exhibit]:
@@ -77,14 +76,12 @@ def _weights(position: Position) -> list[Exhibit]:
     for key, values in position.weights.items():
         formulas = []
         for origin in position.book.origins:
-            own = choices.of_origin(origin).weights
-            path = f"{basis}.origins.{origin}" if own else basis
-            formulas.append(f"[${path}.weights.{key}]" if key in (own or choices.weights) else "")
+            chosen = choices.of_origin(origin).weights
+            path = f"{basis}.origins.{origin}" if chosen else basis
+            formulas.append(f"[${path}.weights.{key}]" if key in (chosen or choices.weights) else "")
         columns.append(_method_column(methods()[key], values, formulas, format="percent"))
-    title, notes = f"{capital(basis)} weights", ["Each origin's weights are scaled to sum to 100%."]
-    exhibit = by_origin(
-        f"{basis}_weights", title, section_of(position), position.book, columns, units=None, notes=notes
-    )
+    notes = ["Each origin's weights are scaled to sum to 100%."]
+    exhibit = basis_by_origin(position, "weights", "weights", section_of(position), columns, units=None, notes=notes)
     for row in exhibit.rows:
         row.sets.update({key: f"{basis}.origins.{row.key}.weights.{key}" for key in position.weights})
     return [exhibit] if columns else []
@@ -103,9 +100,8 @@ def _weighted_formulas(position: Position) -> list[str]:
 def _selected(position: Position, selected: Floats) -> Exhibit:
     book, basis = position.book, position.basis
     note = "is the mean of the methods' ultimates, by the weights below."
-    columns = [
-        figures("weighted", "Weighted ultimate", position.weighted, _weighted_formulas(position), True, note=note)
-    ]
+    formulas = _weighted_formulas(position)
+    columns = [figures("weighted", "Weighted ultimate", position.weighted, formulas, True, note=note)]
     computed = "[weighted]"
     if position.earned.min() < 1:
         note = "is the share of the origin period that has passed. Later accidents are no liability yet."
@@ -113,16 +109,14 @@ def _selected(position: Position, selected: Floats) -> Exhibit:
         computed = "[weighted]*[earned]"
     typed = {origin: not isnan(each) for origin, each in zip(book.origins, position.overrides.tolist(), strict=True)}
     if any(typed.values()):
-        paths = [f"[${basis}.origins.{origin}.ultimate]" if own else None for origin, own in typed.items()]
+        paths = [f"[${basis}.origins.{origin}.ultimate]" if chosen else None for origin, chosen in typed.items()]
         columns.append(figures("override", "Override", position.overrides, paths))
-        formulas = ["[override]" if own else computed for own in typed.values()]
+        formulas = ["[override]" if chosen else computed for chosen in typed.values()]
         note = "is the override where there is one, and otherwise the earned part of (1)."
         columns.append(figures("selected", "Selected ultimate", selected, formulas, True, note=note))
     else:
         columns.append(figures("selected", "Selected ultimate", selected, computed, True))
-    exhibit = by_origin(
-        f"{basis}_selection", f"{capital(basis)} selected ultimate", section_of(position), book, columns
-    )
+    exhibit = basis_by_origin(position, "selection", "selected ultimate", section_of(position), columns)
     for row in exhibit.rows[:-1]:
         row.sets["selected"] = f"{basis}.origins.{row.key}.ultimate"
         if typed[row.key]:
@@ -146,8 +140,7 @@ def _unpaid(position: Position, selected: Floats) -> Exhibit:
     if carried:
         columns.append(latest_of("carried", "Carried ultimate", carried))
         columns.append(figures("redundancy", "Redundancy", carried.latest - selected, "[carried]-[selected]", True))
-    title = f"{capital(basis)} IBNR and unpaid"
-    return by_origin(f"{basis}_ibnr", title, section_of(position), position.book, columns)
+    return basis_by_origin(position, "ibnr", "IBNR and unpaid", section_of(position), columns)
 
 
 def weights_in_words(weights: Mapping[str, float]) -> str:
@@ -161,21 +154,21 @@ def _judgements(position: Position) -> Iterator[Selection]:
         words = weights_in_words(choices.weights)
         yield Selection(label=f"{name} weights", selected=words, format="text", reason=choices.reason or None)
     for origin, computed in zip(position.book.origins, (position.weighted * position.earned).tolist(), strict=True):
-        own = choices.of_origin(origin)
-        reason = own.reason or None
-        if own.weights:
-            words = weights_in_words(own.weights)
+        chosen = choices.of_origin(origin)
+        reason = chosen.reason or None
+        if chosen.weights:
+            words = weights_in_words(chosen.weights)
             yield Selection(label=f"{name} weights, {origin}", selected=words, format="text", reason=reason)
-        if own.ultimate is not None:
+        if chosen.ultimate is not None:
             label = f"{name} ultimate, {origin}"
-            yield Selection(label=label, selected=own.ultimate, computed=computed, format="amount", reason=reason)
+            yield Selection(label=label, selected=chosen.ultimate, computed=computed, format="amount", reason=reason)
 
 
 def _findings(position: Position) -> Iterator[Finding]:
     book, basis, choices = position.book, position.basis, position.choices
     exhibit = f"{basis}_selection"
     general = () if choices.weights == STARTING_WEIGHTS else choices.weights
-    named = {*general, *choices.also_run, *(key for own in choices.origins.values() for key in own.weights or ())}
+    named = {*general, *choices.also_run, *(key for chosen in choices.origins.values() for key in chosen.weights or ())}
     for key, method in methods().items():
         if key in named and position.estimate(key) is None:
             message = f"{method.title} cannot be run on {basis} losses: it needs {method.needs}."

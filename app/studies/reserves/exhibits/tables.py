@@ -14,7 +14,9 @@ from app.exhibits.formulas import statement_cell
 from app.exhibits.model import Column, Exhibit
 from app.studies.reserves.answer.wording import origin_title
 from app.studies.reserves.data.book import Book, Source, unit_size
+from app.studies.reserves.position import Position
 from app.studies.reserves.projection import Triangle
+from app.wording import capital
 
 
 def latest_of(key: str, title: str, triangle: Triangle, summed: bool = True, **column: Any) -> Figures:
@@ -40,6 +42,11 @@ def sum_of(sources: Iterable[Source]) -> str:
     for sign, valuation, value in sources:
         formula += ("-" if sign < 0 else "+" if formula else "") + statement_cell(valuation, value)
     return formula
+
+
+def only_where(wanted: Iterable[bool], formula: str) -> list[str | None]:
+    """A column's formulas by row, such that only the rows wanted have a cell."""
+    return [formula if each else None for each in wanted]
 
 
 def cells_where(column: str, origins: Sequence[str], wanted: Iterable[bool]) -> str:
@@ -68,6 +75,14 @@ def by_origin(
     return origin_table(key, title, section, book, **about).fill(book.origins, columns).foot(totals).done(*notes)
 
 
+def basis_by_origin(
+    position: Position, key: str, title: str, section: str, columns: Sequence[Figures], **about: Any
+) -> Exhibit:
+    """A table by origin whose key and title begin with the position's basis."""
+    basis = position.basis
+    return by_origin(f"{basis}_{key}", f"{capital(basis)} {title}", section, position.book, columns, **about)
+
+
 def fill_triangle(
     table: ExhibitBuilder,
     book: Book,
@@ -92,14 +107,15 @@ def derived_triangle(
     section: str,
     book: Book,
     values: Floats,
-    present: Any,
     formula: Callable[[int, int], str],
     format: str = "amount",
     undefined: str = "",
     note: str | None = None,
     units: str | None = None,
+    present: Any = None,
 ) -> Exhibit:
     """A triangle over the book's axes, less the ages with no cell. `formula` takes the origin's and age's indices."""
+    present = ~np.isnan(values) if present is None else present
     kept = np.flatnonzero(present.any(axis=0)).tolist()
     ages = {str(book.ages[at]): book.ages[at] for at in kept}
     table = origin_table(key, title, section, book, layout="triangle", units=units)
@@ -129,7 +145,7 @@ def quotient_triangle(
 
     values, present = divide(above * size, below), ~np.isnan(above + below)
     format, units = ("amount", per_claim(book)) if is_average else ("percent", None)
-    return derived_triangle(key, title, section, book, values, present, formula, format, undefined, note, units)
+    return derived_triangle(key, title, section, book, values, formula, format, undefined, note, units, present)
 
 
 def data_triangle(
@@ -144,9 +160,7 @@ def data_triangle(
     def formula(origin: int, age: int) -> str:
         return sum_of(book.sources(name, origin, age))
 
-    return derived_triangle(
-        name, title, section, book, values, ~np.isnan(values), formula, format, note=note, units=units
-    )
+    return derived_triangle(name, title, section, book, values, formula, format, note=note, units=units)
 
 
 def total(exhibit: Exhibit, column: str) -> float | None:

@@ -49,14 +49,14 @@ def book_report(title: str, tests: Sequence[Backtest]) -> Result:
     ranges = _ranges(tests)
     best = min(scores, key=lambda name: np.nan_to_num(scores[name].median_reserve_error, nan=np.inf))
     error, count = scores[best].median_reserve_error, len(tests)
-    held = round(scores["calibrated"].coverage * count)
+    covered = round(scores["calibrated"].coverage * count)
     over = f"Over {count} valuations" if count > 1 else f"At the one valuation that can be tested, {tests[0].year}"
     closest = f"“{METHOD_TITLES[best]}” came closest, with a median error of {show(error, 'percent')}"
     return Result(
         kind="back-test",
         title=f"{title}, {tests[0].basis}",
         verdict=f"{over}, {closest if np.isfinite(error) else 'nothing further was paid'}. "
-        f"The calibrated 90% range held in {held} of {count}.",
+        f"The calibrated 90% range held in {covered} of {count}.",
         caveats=["The valuations share most of their later payments, so they are weak evidence for choosing a method."],
         units=tests[0].units,
         summary={"basis": tests[0].basis, "years": [each.year for each in tests], "scores": _plain_scores(scores)},
@@ -114,11 +114,11 @@ def _group(test: Backtest) -> str:
 
 
 def _portfolio_verdict(tests: Sequence[Backtest], kind: str) -> str:
-    own, usual = (score(trials_of(tests, name)) for name in _RANGED)
+    calibrated, usual = (score(trials_of(tests, name)) for name in _RANGED)
     books = f"{len(tests):,} {kind} book{'s' * (len(tests) != 1)}"
     return (
-        f"On {books}, the calibrated method's median error was {show(plain(own.median_reserve_error), 'percent')} and "
-        f"its 90% range held {show(plain(own.coverage), 'percent:0')} of the outcomes. For the paid chain ladder with "
+        f"On {books}, the calibrated method's median error was {show(plain(calibrated.median_reserve_error), 'percent')} and "
+        f"its 90% range held {show(plain(calibrated.coverage), 'percent:0')} of the outcomes. For the paid chain ladder with "
         f"Mack's range, they were {show(plain(usual.median_reserve_error), 'percent')} and "
         f"{show(plain(usual.coverage), 'percent:0')}."
     )
@@ -243,12 +243,12 @@ def _pp_plot(key: str, title: str, tests: Sequence[Backtest], exhibit: Exhibit) 
 
 def backtests_csv(tests: Sequence[Backtest]) -> str:
     """One line for each book, valuation and method."""
-    own = ["company_code", "company_name", "line", "units", "basis", "year", "is_dense", "is_complete"]
-    own += ["paid_to_date", "actual"]
+    fields = ["company_code", "company_name", "line", "units", "basis", "year", "is_dense", "is_complete"]
+    fields += ["paid_to_date", "actual"]
     lines = (
-        [*(getattr(test, name) for name in own), method, *plain(test.forecasts[method])]
+        [*(getattr(test, name) for name in fields), method, *plain(test.forecasts[method])]
         for test in tests
         for method in METHOD_TITLES
         if method in test.forecasts
     )
-    return to_csv([[*own, "method", "forecast", "low", "high", "actual_percentile"], *lines])
+    return to_csv([[*fields, "method", "forecast", "low", "high", "actual_percentile"], *lines])

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.engines.reserving.calibrated.forecast import Evidence, Forecast, forecast
 from app.engines.reserving.triangles import Floats
-from app.exhibits.build import ExhibitBuilder, Part, figures
+from app.exhibits.build import ExhibitBuilder, Part, figures, fitted
 from app.exhibits.model import Column, Exhibit
 from app.findings import InputError
 from app.studies.reserves.exhibits.tables import by_origin, latest_of
@@ -92,24 +92,18 @@ def _ultimates(position: Position, paid: Triangle, fit: _Fit) -> Exhibit:
     credibility, thin = f"[{key}_blend!value@credibility]", f"[{key}_blend!value@thin]*[{made.evidence.thin_view}_view]"
     payments, tail, unseen = made.payments[0], made.tail[0], made.evidence.unseen[0]
     later = "is the reserve paid out at a default rate, at ages that this book's business has not reached."
-    columns = [
-        latest_of("paid", "Paid to date", paid),
-        *(
-            figures(f"{name}_view", title, views[name][0], None, True, **_fitted(note, group))
-            for name, (title, note) in _VIEWS.items()
-            if name in views
-        ),
-        *([figures("unseen", "At later ages", unseen, None, True, **_fitted(later))] if unseen.any() else []),
-        figures(
-            "payments",
-            f"Payments to {age} months",
-            payments,
-            f"({credibility}*({weighted})+(1-{credibility})*{thin})*[{key}_signals!factor@total]"
-            + "+[unseen]" * bool(unseen.any()),
-            True,
-            note="= (credibility × the weighted views + the rest × the thin book's multiple) × the adjustment.",
-        ),
-        figures("tail", "Tail", tail, None, True, **_fitted(f"is the reserve that will be left at {age} months.")),
+    columns = [latest_of("paid", "Paid to date", paid)]
+    for name, (title, note) in _VIEWS.items():
+        if name in views:
+            columns.append(fitted(f"{name}_view", title, views[name][0], note, group=group))
+    blend = f"({credibility}*({weighted})+(1-{credibility})*{thin})*[{key}_signals!factor@total]"
+    if unseen.any():
+        columns.append(fitted("unseen", "At later ages", unseen, later))
+        blend += "+[unseen]"
+    note = "= (credibility × the weighted views + the rest × the thin book's multiple) × the adjustment."
+    columns += [
+        figures("payments", f"Payments to {age} months", payments, blend, True, note=note),
+        fitted("tail", "Tail", tail, f"is the reserve that will be left at {age} months."),
         figures("reserve", "Reserve", payments + tail, "[payments]+[tail]", True),
         figures("ultimate", "Ultimate", paid.latest + payments + tail, "[paid]+[reserve]", True),
     ]
@@ -119,10 +113,6 @@ def _ultimates(position: Position, paid: Triangle, fit: _Fit) -> Exhibit:
     return by_origin(key, title, _SECTION, position.book, columns, notes=[*notes, *fit.subject.notes])
 
 
-def _fitted(note: str, group: str | None = None) -> dict[str, str | None]:
-    return {"source": "fitted", "note": note, "group": group}
-
-
 def _table(position: Position, key: str, title: str, row_title: str, *columns: Column) -> ExhibitBuilder:
     basis = position.basis
     return ExhibitBuilder(f"{basis}_calibrated_{key}", f"{capital(basis)} {title}", _SECTION, row_title, *columns)
@@ -130,9 +120,8 @@ def _table(position: Position, key: str, title: str, row_title: str, *columns: C
 
 def _blend(position: Position, fit: _Fit) -> Exhibit:
     made, chosen = fit.made, fit.made.parameters
-    table = _table(
-        position, "blend", "weights and credibility", "", Column(key="value", title="Value", source="fitted")
-    )
+    column = Column(key="value", title="Value", source="fitted")
+    table = _table(position, "blend", "weights and credibility", "", column)
 
     def line(key: str, label: str, value: float, format: str, formula: str = "") -> None:
         table.add(key, label, {"value": (value, formula)}, format=format)

@@ -9,7 +9,7 @@ from app.engines.reserving.triangles import Floats, divide
 from app.exhibits.build import Part, figures
 from app.studies.reserves.exhibits.development import ultimate_key
 from app.studies.reserves.exhibits.selection import section_of
-from app.studies.reserves.exhibits.tables import by_origin, latest_of
+from app.studies.reserves.exhibits.tables import basis_by_origin, latest_of
 from app.studies.reserves.position import Method, Position
 from app.wording import capital
 
@@ -43,31 +43,19 @@ def _case_outstanding_workings(position: Position) -> Part:
     columns = [
         latest_of("paid", "Paid to date", paid.triangle),
         figures("case", "Case reserves", case, f"[{ultimate_key(position, 'incurred')}!latest]-[paid]", True),
-        *(
-            figures(
-                f"{measure}_share",
-                capital(measure),
-                share,
-                f"1/[{ultimate_key(position, measure)}!factor]",
-                format="percent",
-                group="Share of ultimate",
-            )
-            for measure, share in shares.items()
-        ),
-        figures(
-            "factor", "Unpaid to case", factor, "(1-[paid_share])/([incurred_share]-[paid_share])", format="factor"
-        ),
-        figures(
-            "ultimate",
-            "Ultimate",
-            np.asarray(position.estimate("case_outstanding")),
-            "[paid]+IF([case]=0,0,[case]*[factor])",
-            True,
-            note="= (1) + (2) × (5)",
-        ),
     ]
-    key, title = f"{position.basis}_case_outstanding", f"{capital(position.basis)} case outstanding development"
-    return Part([by_origin(key, title, section_of(position), position.book, columns)], methods=[_CASE_OUTSTANDING])
+    for measure, share in shares.items():
+        formula, group = f"1/[{ultimate_key(position, measure)}!factor]", "Share of ultimate"
+        columns.append(figures(f"{measure}_share", capital(measure), share, formula, format="percent", group=group))
+    ultimate = np.asarray(position.estimate("case_outstanding"))
+    to_case, developed = "(1-[paid_share])/([incurred_share]-[paid_share])", "[paid]+IF([case]=0,0,[case]*[factor])"
+    columns += [
+        figures("factor", "Unpaid to case", factor, to_case, format="factor"),
+        figures("ultimate", "Ultimate", ultimate, developed, True, note="= (1) + (2) × (5)"),
+    ]
+    title = "case outstanding development"
+    exhibit = basis_by_origin(position, "case_outstanding", title, section_of(position), columns)
+    return Part([exhibit], methods=[_CASE_OUTSTANDING])
 
 
 METHODS = [

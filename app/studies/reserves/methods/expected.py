@@ -9,13 +9,13 @@ import numpy as np
 
 from app.engines.reserving import methods
 from app.engines.reserving.triangles import Floats, divide
-from app.exhibits.build import Figures, Part, figures
+from app.exhibits.build import Figures, Part, Selectable, figures
 from app.exhibits.model import Selection
 from app.findings import Finding
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.exhibits.development import ultimate_key
 from app.studies.reserves.exhibits.selection import section_of
-from app.studies.reserves.exhibits.tables import by_origin, cells_where, sum_of
+from app.studies.reserves.exhibits.tables import by_origin, cells_where, only_where, sum_of
 from app.studies.reserves.position import Method, Position
 from app.wording import capital
 
@@ -64,8 +64,8 @@ def starting_ratio(position: Position, exposure: Exposure) -> float:
 def loss_ratios(position: Position, exposure: Exposure) -> Floats:
     choices = position.choices
     general = starting_ratio(position, exposure) if choices.expected_loss_ratio is None else choices.expected_loss_ratio
-    own = (choices.of_origin(origin).expected_loss_ratio for origin in position.book.origins)
-    return np.array([general if each is None else each for each in own])
+    chosen = (choices.of_origin(origin).expected_loss_ratio for origin in position.book.origins)
+    return np.array([general if each is None else each for each in chosen])
 
 
 def _expected(position: Position) -> Floats | None:
@@ -106,9 +106,8 @@ def _workings(position: Position) -> Part:
     for row in part.exhibits[0].rows[:-1]:
         row.sets["ratio"] = f"{basis}.origins.{row.key}.expected_loss_ratio"
     steps = ["0", *(f"[year@^]+{older - age}/12" for older, age in pairwise(book.current_ages))]
-    columns = [
-        figures("year", "Years from first", book.years, steps, format="count:2" if book.origin_months < 12 else "count")
-    ]
+    format = "count:2" if book.origin_months < 12 else "count"
+    columns = [figures("year", "Years from first", book.years, steps, format=format)]
     for measure in position.projections:
         columns += _cape_cod_columns(position, measure, exposure)
     part.exhibits.append(by_origin(f"{basis}_cape_cod", f"{capital(basis)} Cape Cod", section, book, columns))
@@ -120,7 +119,7 @@ def _workings(position: Position) -> Part:
 def _implausible_ratio(position: Position, exposure: Exposure) -> Iterator[Finding]:
     """Catches 65 given for 65%. The assumption itself has no such bound, since it may be a cost per unit."""
     choices = position.choices
-    typed = [choices.expected_loss_ratio, *(own.expected_loss_ratio for own in choices.origins.values())]
+    typed = [choices.expected_loss_ratio, *(chosen.expected_loss_ratio for chosen in choices.origins.values())]
     highest = max(each or 0 for each in typed)
     if exposure.name != "exposure" and highest > _HIGHEST_PLAUSIBLE:
         message = f"A {position.basis} expected loss ratio of {highest:,.0%} is implausible. It is still used."
@@ -143,8 +142,8 @@ def _expected_columns(position: Position, exposure: Exposure) -> list[Figures]:
         general = f"SUM({','.join(each)})/{len(position.projections)}/SUM({premium})" if premium else ""
     typed = [choices.of_origin(origin).expected_loss_ratio is not None for origin in book.origins]
     formulas = [
-        f"[${basis}.origins.{origin}.expected_loss_ratio]" if own else general
-        for origin, own in zip(book.origins, typed, strict=True)
+        f"[${basis}.origins.{origin}.expected_loss_ratio]" if chosen else general
+        for origin, chosen in zip(book.origins, typed, strict=True)
     ]
     ratios, title = loss_ratios(position, exposure), "Exposure" if exposure.name == "exposure" else "Earned premium"
     whole = "is for the whole period: a part-earned origin's is scaled up." if position.earned.min() < 1 else None
@@ -175,10 +174,6 @@ def _cape_cod_columns(position: Position, measure: str, exposure: Exposure) -> l
     source, group, premium = ultimate_key(position, measure), capital(measure), f"[{basis}_expected!premium]"
     latest, used_up = projection.triangle.latest, divide(exposure.amounts, projection.origin_factors)
     known = ~np.isnan(latest + used_up)
-
-    def where_known(formula: str) -> list[str | None]:
-        return [formula if each else None for each in known.tolist()]
-
     trend, decay = f"(1+[${basis}.cape_cod_trend])", f"[${basis}.cape_cod_decay]"
     levelled = latest / (1 + position.choices.cape_cod_trend) ** position.book.years
     losses, used = f"{measure}_losses", f"{measure}_used_up"
@@ -187,7 +182,7 @@ def _cape_cod_columns(position: Position, measure: str, exposure: Exposure) -> l
         lenders = [origin for origin, each in zip(origins, known.tolist(), strict=True) if each]
         sums = ("+".join(f"[{key}@{o}]*{decay}^ABS([year]-[year@{o}])" for o in lenders) for key in (losses, used))
         pooled = "/".join(f"({each or 0})" for each in sums)
-    at_first = where_known(f"[{source}!latest]/{trend}^[year]")
+    at_first = only_where(known, f"[{source}!latest]/{trend}^[year]")
     ultimate = f"[{source}!latest]+{premium}*[{measure}_ratio]*[{basis}_expected!{measure}_undeveloped]"
     notes = (
         "is the amount to date, taken back to the first origin's cost level by the trend.",
@@ -197,39 +192,23 @@ def _cape_cod_columns(position: Position, measure: str, exposure: Exposure) -> l
     )
     ratios, style = _cape_cod_ratios(position, measure, exposure), exposure.ratio_format
     estimate = np.asarray(position.estimate(f"cape_cod_{measure}"))
+    column, trended = partial(figures, group=group), f"{pooled}*{trend}^[year]"
     return [
-        figures(losses, "Losses", levelled, at_first, True, group=group, note=notes[0]),
-        figures(
-            used, "Used up", used_up, where_known(f"{premium}/[{source}!factor]"), True, group=group, note=notes[1]
-        ),
-        figures(
-            f"{measure}_ratio",
-            exposure.ratio_title,
-            ratios,
-            f"{pooled}*{trend}^[year]",
-            format=style,
-            group=group,
-            note=notes[2],
-        ),
-        figures(measure, "Ultimate", estimate, ultimate, True, group=group, note=notes[3]),
+        column(losses, "Losses", levelled, at_first, True, note=notes[0]),
+        column(used, "Used up", used_up, only_where(known, f"{premium}/[{source}!factor]"), True, note=notes[1]),
+        column(f"{measure}_ratio", exposure.ratio_title, ratios, trended, format=style, note=notes[2]),
+        column(measure, "Ultimate", estimate, ultimate, True, note=notes[3]),
     ]
 
 
 def _selections(position: Position, exposure: Exposure) -> list[Selection]:
     choices, name = position.choices, capital(position.basis)
     typed = [("", choices.expected_loss_ratio, choices.reason)]
-    typed += [(f", {origin}", own.expected_loss_ratio, own.reason) for origin, own in choices.origins.items()]
-    found = [
-        Selection(
-            label=f"{name} expected {exposure.ratio_title.lower()}{place}",
-            selected=value,
-            computed=starting_ratio(position, exposure),
-            format=exposure.ratio_format,
-            reason=reason or None,
-        )
-        for place, value, reason in typed
-        if value is not None
-    ]
+    typed += [(f", {origin}", chosen.expected_loss_ratio, chosen.reason) for origin, chosen in choices.origins.items()]
+    found = []
+    for place, value, reason in typed:
+        ratio = Selectable(starting_ratio(position, exposure), "", "", value, reason, exposure.ratio_format)
+        found += ratio.selections(f"{name} expected {exposure.ratio_title.lower()}{place}")
     for label, value, usual in (("trend", choices.cape_cod_trend, 0), ("decay", choices.cape_cod_decay, 1)):
         if value != usual:
             found.append(Selection(label=f"{name} Cape Cod {label}", selected=float(value), format="percent"))

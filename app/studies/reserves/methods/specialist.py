@@ -8,7 +8,7 @@ import numpy as np
 
 from app.engines.reserving import methods, patterns, specialist
 from app.engines.reserving.triangles import Floats, increments, latest, latest_index
-from app.exhibits.build import Part, figures
+from app.exhibits.build import Part, figures, fitted
 from app.exhibits.formats import show
 from app.findings import Finding
 from app.studies.reserves.answer.wording import finding_on
@@ -75,19 +75,18 @@ def _restated(position: Position, measure: str, inputs: list[Floats]) -> Floats:
     size, width = inputs[0].shape
     trend = (1 + position.choices.severity_trend) ** (position.book.origin_months / 12) - 1
     paid, incurred, reported, closed = (each[size - width :] for each in inputs)
-    original, restated = inputs[_MEASURES.index(measure)], np.full((size, width), np.nan)
-    restated[size - width :] = specialist.berquist_sherman(paid, incurred, reported, closed, trend)[
-        _MEASURES.index(measure)
-    ]
+    which, restated = _MEASURES.index(measure), np.full((size, width), np.nan)
+    restated[size - width :] = specialist.berquist_sherman(paid, incurred, reported, closed, trend)[which]
+    original = inputs[which]
     last = np.arange(size), latest_index(original)
     restated[last] = original[last]
     return restated
 
 
 def _berquist_sherman(position: Position, measure: str, inputs: list[Floats]) -> Floats:
-    own = position.projections[measure]
-    triangle = Triangle(own.triangle.name, own.triangle.ages, _restated(position, measure, inputs))
-    pattern = select_pattern(position.book, triangle, own.choices.model_copy(update={"ages": {}}))
+    projection = position.projections[measure]
+    triangle = Triangle(projection.triangle.name, projection.triangle.ages, _restated(position, measure, inputs))
+    pattern = select_pattern(position.book, triangle, projection.choices.model_copy(update={"ages": {}}))
     return Projection(triangle, pattern, Tail()).ultimate
 
 
@@ -103,15 +102,10 @@ def _workings(family: Family, measure: str, position: Position) -> Part:
     book, section, key = position.book, section_of(position), f"{position.basis}_{family.key}_{measure}"
     at_last, triangle = family.to_last_age(position, measure, inputs), projection.triangle
     tail = f"[{factors_key(position, measure)}!{triangle.ages[-1]}@selected]"
+    to_date = f"[{ultimate_key(position, measure)}!latest]"
     columns = [
-        figures(
-            "latest",
-            f"{capital(measure)} to date",
-            triangle.latest,
-            f"[{ultimate_key(position, measure)}!latest]",
-            True,
-        ),
-        figures("at_last_age", f"At {triangle.ages[-1]} months", at_last, None, True, source="fitted"),
+        figures("latest", f"{capital(measure)} to date", triangle.latest, to_date, True),
+        fitted("at_last_age", f"At {triangle.ages[-1]} months", at_last),
         figures("tail", "Selected tail", np.full(len(at_last), projection.tail.factor), tail, format="factor"),
         figures("ultimate", "Ultimate", at_last * projection.tail.factor, "[at_last_age]*[tail]", True),
     ]
@@ -121,9 +115,9 @@ def _workings(family: Family, measure: str, position: Position) -> Part:
         values = np.full((len(book.origins), len(book.ages)), np.nan)
         values[:, np.isin(book.ages, triangle.ages)] = _restated(position, measure, inputs)
         title += ", restated triangle"
-        restated = derived_triangle(f"{key}_restated", title, section, book, values, ~np.isnan(values), lambda *_: "")
-        fitted = [column.model_copy(update={"source": "fitted"}) for column in restated.columns]
-        part.exhibits.append(restated.model_copy(update={"columns": fitted, "units": book.units}))
+        restated = derived_triangle(f"{key}_restated", title, section, book, values, lambda *_: "")
+        modelled = [column.model_copy(update={"source": "fitted"}) for column in restated.columns]
+        part.exhibits.append(restated.model_copy(update={"columns": modelled, "units": book.units}))
     part.findings += _findings(family, measure, position, inputs, key)
     return part
 
@@ -135,10 +129,8 @@ def _findings(family: Family, measure: str, position: Position, inputs: list[Flo
     if falls:
         cells = listed([f"{book.origins[origin]} at {ages[at]} months" for origin, at in falls])
         message = f"{name} cannot be fitted: its growth curve only rises, and the amount falls for {cells}."
-        remedy = "Use the chain ladder, which takes falls as they are."
-        yield finding_on(
-            book, "warning", "negative-increment", message, remedy, origin=book.origins[falls[0][0]], exhibit=key
-        )
+        remedy, first = "Use the chain ladder, which takes falls as they are.", book.origins[falls[0][0]]
+        yield finding_on(book, "warning", "negative-increment", message, remedy, origin=first, exhibit=key)
         return
     if np.isnan(answer).any():
         origins = listed([book.origins[at] for at in np.flatnonzero(np.isnan(answer))])
