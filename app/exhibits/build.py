@@ -80,7 +80,7 @@ def figures(
     summed: bool = False,
     **column: Any,
 ) -> Figures:
-    """`formula` is the column's, or one for each row."""
+    """A column with its cells. `formula` is the column's, or one for each row."""
     if formula is None or isinstance(formula, str):
         return Figures(Column(key=key, title=title, formula=formula, **column), values, None, summed)
     return Figures(Column(key=key, title=title, **column), values, formula, summed)
@@ -134,6 +134,10 @@ class ExhibitBuilder:
         last = self.add(key, label, cells, **row).rows[-1]
         last.formulas.update({column: "" for column, value in last.values.items() if value is None})
         return self
+
+    def line(self, key: str, label: str, value: Value, formula: str = "", format: str = "amount", **row: Any) -> Self:
+        """Adds a line to a table whose one column is `value`."""
+        return self.add(key, label, {"value": (value, formula)}, format=format, **row)
 
     def fill(self, keys: Iterable[object], columns: Sequence[Figures], labels: Sequence[str] | None = None) -> Self:
         """Adds whole columns, and a row for each key. A row's label is its key, unless `labels` are given."""
@@ -226,5 +230,5 @@ def total_row(
 
 
 def ratio(numerator: float | None, denominator: float | None) -> float | None:
-    """None where either is missing or the denominator is zero."""
+    """The quotient; None where either is missing or the denominator is zero."""
     return numerator / denominator if numerator is not None and denominator else None

@@ -53,7 +53,7 @@ def month_title(yyyymm: int) -> str:
 
 
 def lay_out(statement: Statement) -> list[Exhibit]:
-    """Items given once per origin stand side by side; each of the others is a triangle by evaluation."""
+    """A statement's exhibits: items given once per origin side by side, and each of the others as a triangle."""
     if statement.line == FINANCIALS:
         parts = {part: [value for value in statement.values if value.part == part] for part in PART_TITLES}
         return [_financial_page(part, values) for part, values in parts.items() if values]
@@ -118,7 +118,7 @@ def _add_row(
     format: str | None = None,
     later: Sequence[str] = (),
 ) -> None:
-    """Each cell notes where it was read. `later` are the columns after the valuation date."""
+    """Adds a row whose cells note where they were read. `later` are the columns after the valuation date."""
     marks: dict[str, Mark] = dict.fromkeys(later, "projected")
     marks |= {column: "override" for column, cell in cells.items() if cell.correction}
     values = {column: cell.value for column, cell in cells.items()}

@@ -120,11 +120,11 @@ def statements_of_company(data: Dataset, company: str | None) -> list[Statement]
 
 def insurer_of(data: Dataset, assumptions: CompanyAssumptions) -> Insurer:
     statements = statements_of_company(data, assumptions.company)
-    books = {line: held for (_, line), held in Dataset(tuple(statements)).books().items()}
+    books = {line: filed for (_, line), filed in Dataset(tuple(statements)).books().items()}
     if unknown := [line for line in assumptions.lines if line not in books]:
         message, remedy = f"The company has no line “{unknown[0]}”.", f"Use one of: {', '.join(books)}."
         raise InputError.of("invalid-assumption", message, remedy, field=f"lines.{unknown[0]}")
-    reviews = [_review(line, held, assumptions.of_line(line)) for line, held in books.items()]
+    reviews = [_review(line, filed, assumptions.of_line(line)) for line, filed in books.items()]
     if not any(each.book for each in reviews):
         raise InputError(*(problem for each in reviews for problem in each.problems))
     apart = [each for each in reviews if not holds_other_lines(each.line) and each.book]
@@ -154,14 +154,14 @@ def insurer_of(data: Dataset, assumptions: CompanyAssumptions) -> Insurer:
 
 
 def _review(line: str, statements: Sequence[Statement], assumptions: ReserveAssumptions) -> LineReview:
-    data, own = Dataset(tuple(statements)), assumptions.model_copy(update={"company": None, "line": None})
+    data, settings = Dataset(tuple(statements)), assumptions.model_copy(update={"company": None, "line": None})
     try:
-        return LineReview(line, statements, own, chosen_book(data, own), reserves.run(data, own))
+        return LineReview(line, statements, settings, chosen_book(data, settings), reserves.run(data, settings))
     except InputError as error:
         if error.findings[0].code == "invalid-assumption":
             placed = (each.model_copy(update={"field": f"lines.{line}.{each.field}"}) for each in error.findings)
             raise InputError(*placed) from None
-        return LineReview(line, statements, own, problems=error.findings)
+        return LineReview(line, statements, settings, problems=error.findings)
 
 
 def _why_apart(review: LineReview, valuation: int, units: str | None) -> str | None:

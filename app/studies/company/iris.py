@@ -16,7 +16,7 @@ SECTION = "IRIS ratios"
 
 
 def _over(amount: Term, base: Term) -> Term:
-    """Undefined on a base below zero, where the sign would turn a bad result into a good one."""
+    """The ratio; undefined on a base below zero, where the sign would turn a bad result into a good one."""
     return amount / base if (base.value or 0) > 0 else Term()
 
 

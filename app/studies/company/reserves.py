@@ -99,7 +99,7 @@ def _lines(insurer: Insurer, basis: str, at_carried: bool) -> ExhibitBuilder:
 
 
 def _exhibit(insurer: Insurer, basis: str) -> Exhibit | None:
-    """None where no line has a reserve on this basis."""
+    """The reserves by line; None where no line has a reserve on this basis."""
     estimated = any(each.figure(f"{basis}_indicated_reserve") is not None for each in insurer.lines)
     if not estimated and all(each.figure(f"{basis}_carried_reserve") is None for each in insurer.lines):
         return None

@@ -54,7 +54,7 @@ def _sentence(insurer: Insurer, exhibit: Exhibit, doubts: list[str]) -> str:
 
 
 def _doubts(insurer: Insurer, exhibit: Exhibit, carried: float) -> Iterator[str]:
-    """Those of the lines, where they are large enough to change the answer."""
+    """The lines' doubts, where they are large enough to change the answer."""
 
     def size(key: str) -> float:
         return max(abs(Term.of(exhibit, key, column).value or 0) for column in ("carried_reserve", "indicated_reserve"))
@@ -68,15 +68,15 @@ def _doubts(insurer: Insurer, exhibit: Exhibit, carried: float) -> Iterator[str]
 
 
 def caveats(insurer: Insurer, by_basis: Sequence[Exhibit], findings: Sequence[Finding]) -> list[str]:
-    caveats_found = [each.message for each in findings if each.code in _UNREAD][:4]
-    caveats_found += filter(None, (_lines_short(insurer, each) for each in by_basis if len(insurer.lines) > 1))
+    notes = [each.message for each in findings if each.code in _UNREAD][:4]
+    notes += filter(None, (_lines_short(insurer, each) for each in by_basis if len(insurer.lines) > 1))
     if any(_total(each, "redundancy") is not None for each in by_basis):
         within = f"{_tolerance(insurer) * 100:g}%"
-        caveats_found.append(
+        notes.append(
             f"Reserves are for loss and defense expense; adjusting expense is shown as carried. "
             f"“Adequate” means that the indication is within {within} of the carried reserve."
         )
-    return caveats_found
+    return notes
 
 
 def _lines_short(insurer: Insurer, exhibit: Exhibit) -> str | None:
@@ -94,8 +94,8 @@ def gross_needs(insurer: Insurer, by_basis: Sequence[Exhibit]) -> Iterator[Findi
     gross = next((each for each in by_basis if _basis(each) == "gross"), None)
     filed = [each for review in insurer.lines for each in review.statements if each.layout != "triangle"]
     if gross and filed and _total(gross, "indicated_reserve") is None:
-        held = {each.year for each in filed}
-        if wanted := [str(year) for year in range(insurer.year - 9, insurer.year) if year not in held]:
+        years_filed = {each.year for each in filed}
+        if wanted := [str(year) for year in range(insurer.year - 9, insurer.year) if year not in years_filed]:
             years = span(wanted) if len(wanted) == int(wanted[-1]) - int(wanted[0]) + 1 else ", ".join(wanted)
             message = "Schedule P prints net triangles, but gross amounts only at its own date."
             remedy = (
@@ -114,7 +114,7 @@ def line_findings(insurer: Insurer) -> Iterator[Finding]:
                     update={"message": f"{review.title}: {each.message}", "line": review.line, "exhibit": None}
                 )
     for review in [insurer.summary] if insurer.summary else ():
-        yield from (each for held in review.statements for each in held.findings if each.severity != "info")
+        yield from (each for filed in review.statements for each in filed.findings if each.severity != "info")
     yield from (each for statement in insurer.financials for each in statement.findings)
 
 

@@ -6,11 +6,11 @@ from math import isnan
 import numpy as np
 
 from app.engines.reserving.triangles import Floats
-from app.exhibits.build import Cell, ExhibitBuilder, Part, ratio
-from app.exhibits.model import Column, Exhibit, Selection
+from app.exhibits.build import Cell, ExhibitBuilder, Part, Selectable, ratio
+from app.exhibits.model import Column, Exhibit
 from app.studies.reserves.data.book import Book, amount_of
 from app.studies.reserves.exhibits.payout import SECTION
-from app.studies.reserves.exhibits.tables import data_triangle, sum_of
+from app.studies.reserves.exhibits.tables import data_triangle, sum_of, total
 from app.studies.reserves.position import Position, Review
 
 _METHOD = (
@@ -34,19 +34,15 @@ def adjusting_expense(review: Review) -> Part:
     if position.incurred_includes_bulk or not (years or settings.ratio is not None):
         return Part()
     history = _history(position, years) if years else None
-    unpaid = _unpaid(
-        position, position.selected - position.incurred.latest, position.incurred.latest - position.paid.latest, history
-    )
+    ibnr, case = position.selected - position.incurred.latest, position.incurred.latest - position.paid.latest
+    unpaid = _unpaid(position, ibnr, case, history)
     part = Part([unpaid, *([history] if history else [])], methods=[_METHOD])
     if position.basis == "net" and book.triangle("adjusting_paid") is not None:
         part.exhibits.append(data_triangle("adjusting_paid", "Adjusting expense paid", SECTION, book))
     part.summary = {f"adjusting_unpaid_{row.key}": row.values["unpaid"] for row in unpaid.rows}
-    if settings.ratio is not None:
-        computed, reason = history.value("total", "paid_to_paid") if history else None, settings.reason or None
-        label = "Adjusting expense ratio"
-        part.selections.append(
-            Selection(label=label, selected=settings.ratio, computed=computed, format="percent", reason=reason)
-        )
+    computed = total(history, "paid_to_paid") if history else None
+    share = Selectable(computed, "", "adjusting.ratio", settings.ratio, settings.reason, "percent")
+    part.selections += share.selections("Adjusting expense ratio")
     return part
 
 
@@ -81,7 +77,7 @@ def _calendar_years(position: Position) -> dict[str, dict[str, Amount]]:
 
 
 def _to_date(position: Position) -> dict[str, dict[str, Amount]]:
-    """With one Part 1 there are no calendar years, and all payments to date stand in."""
+    """All payments to date, which stand in for calendar years where there is only one Part 1."""
     book, cells = position.book, list(zip(position.book.origins, position.book.current_ages, strict=True))
     current, sums = np.equal.outer(book.current_ages, book.ages), {}
     for key, name in (("expense", "adjusting_paid"), ("paid", "net_paid"), ("incurred", "net_carried")):

@@ -49,7 +49,7 @@ class Check:
 
 
 def checklist(review: Review, exhibits: set[str]) -> Part:
-    """`exhibits` are the keys of those that can stand as evidence."""
+    """The checklist and its findings. `exhibits` are the keys of those that can stand as evidence."""
     asked = [*_closing_rates(review.book), *_case_adequacy(review.per_claim_position)]
     asked += [*_net_pattern(review), *_reinsurance(review.book)]
     for position in review.headline_positions[::-1]:
@@ -63,7 +63,7 @@ def checklist(review: Review, exhibits: set[str]) -> Part:
         Column(key="outcome", title="Outcome", format="text", source="fitted"),
     ]
     table = ExhibitBuilder("checklist", "Checklist: what could distort development", SECTION, "", *columns)
-    findings = []
+    part = Part()
     for check in checks:
         passed = "Within the usual scatter." if abs(check.measured.value) > check.limit else "Within the limit."
         outcome = check.remedy if check.fails else passed
@@ -72,10 +72,9 @@ def checklist(review: Review, exhibits: set[str]) -> Part:
         table.add(key, check.question, cells, marks={"measured": "flagged"} if check.fails else {})
         if check.fails:
             shown = check.evidence if check.evidence in exhibits else "checklist"
-            findings.append(
-                finding_on(review.book, check.severity, check.code, check.message, check.remedy, exhibit=shown)
-            )
-    return Part([table.done(*_NOTES)], findings=findings)
+            finding = finding_on(review.book, check.severity, check.code, check.message, check.remedy, exhibit=shown)
+            part.findings.append(finding)
+    return part.add(Part([table.done(*_NOTES)]))
 
 
 def _shift(book: Book, values: Floats) -> Statistic:

@@ -104,7 +104,7 @@ def _average_paid(book: Book, basis: str, closed: Floats) -> Part:
 
 
 def _reserve_against_payment(book: Book, basis: str, average_case: Exhibit, average_paid: Exhibit) -> Part:
-    """Sets the average reserve at the previous evaluation beside what claims then closed for."""
+    """The average reserve at the previous evaluation beside what claims then closed for."""
     now = [age if age in book.ages else None for age in book.current_ages]
     earlier = dict(zip(book.ages[1:], book.ages, strict=False))
     before = [earlier.get(age or 0) for age in now]

@@ -61,7 +61,7 @@ def comparison(book: Book, position: Position, section: str, *notes: str) -> Par
     keys = [each.column.key for each in columns]
     title = f"{capital(basis)}: carried against indicated" if "redundancy" in keys else f"{capital(basis)} by origin"
     table = origin_table(comparison_key(position), title, section, book)
-    reserves = [key for key in ("carried_reserve", "indicated_reserve") if key in keys]
+    reserves: list[str] = [key for key in ("carried_reserve", "indicated_reserve") if key in keys]
     if prior := bool(position.prior_reserve and reserves):
         formulas = dict.fromkeys(reserves, f"[{reserves[0]}]") | {reserves[0]: sum_of(book.prior_sources(basis))}
         table.add(PRIOR, "Prior", dict.fromkeys(reserves, position.prior_reserve), formulas=formulas)

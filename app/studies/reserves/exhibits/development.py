@@ -65,7 +65,7 @@ def _chain_ladder(book: Book, position: Position, measure: str, projection: Proj
         figures("remaining", "Still to develop", projection.ultimate - triangle.latest, "[ultimate]-[latest]", True),
         figures("mack_se", "Mack standard error", errors.by_origin, source="fitted", note=_MACK),
     ]
-    totals = {"mack_se": (errors.total, "")}
+    totals = {"mack_se": (float(errors.total), "")}
     ultimates = by_origin(ultimate_key(position, measure), f"{name}: chain ladder", section, book, columns, totals)
     stem = f"{position.basis}_{measure}"
     summary = {

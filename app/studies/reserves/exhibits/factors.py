@@ -37,7 +37,7 @@ def interpolation_key(factors_key: str) -> str:
 def factor_selection(
     key: str, name: str, section: str, book: Book, projection: Projection, starting_tail: tuple[str, str] = _NO_TAIL
 ) -> Part:
-    """`starting_tail` is the formula of, and a sentence on, the tail that stands until another is chosen."""
+    """A triangle's factor exhibits. `starting_tail` is the formula of, and a sentence on, its default tail."""
     tail = starting_tail if projection.choices.tail.method == "carried" else _chosen_tail(key, projection)
     part = Part([_factors(key, name, section, book, projection, *tail)])
     if projection.tail.fit:

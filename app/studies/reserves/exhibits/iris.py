@@ -32,7 +32,7 @@ def _line(table: ExhibitBuilder, key: str, label: str, value: float, formula: st
 
 
 def iris(review: Review, development: Exhibit | None) -> Part:
-    """`development` is the net one- and two-year development exhibit."""
+    """The three ratios, worked out. `development` is the net one- and two-year development exhibit."""
     book, surplus = review.book, review.per_claim_position.assumptions.surplus
     if not surplus:
         return Part()
@@ -103,9 +103,8 @@ def _reserves(book: Book, back: int) -> tuple[float, str]:
         )
         amount += carried - paid
         terms.append(f"[net_carried!{age}@{origin}]-[net_paid!{age}@{origin}]")
-    incurred, spent = (
-        book.sources_at(name, (PRIOR, book.valuation - 100 * back)) for name in ("net_carried", "net_paid")
-    )
+    then = PRIOR, book.valuation - 100 * back
+    incurred, spent = book.sources_at("net_carried", then), book.sources_at("net_paid", then)
     if incurred and spent:
         amount += amount_of(incurred) - amount_of(spent)
         terms.append(f"{sum_of(incurred)}-({sum_of(spent)})")

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from app.cache import remembered
 from app.engines.reserving import bootstrap, mack
 from app.engines.reserving.distributions import STANDARD, Reserve
-from app.engines.reserving.remembering import remembered
 from app.engines.reserving.triangles import Floats, Mask
 from app.exhibits import charts
 from app.exhibits.build import ExhibitBuilder, Figures, Part, figures, ratio
@@ -116,11 +116,11 @@ def _errors(position: Position, reserves: Reserves) -> Exhibit:
     for measure, projection in position.projections.items():
         group, cell = f"Standard error, {measure}", f"[{ultimate_key(position, measure)}!mack_se]"
         columns.append(figures(f"{measure}_mack", "To ultimate (Mack)", projection.errors.by_origin, cell, group=group))
-        totals[f"{measure}_mack"] = projection.errors.total, cell
+        totals[f"{measure}_mack"] = float(projection.errors.total), cell
         if one_year := _one_year(projection):
             title = "One year (Merz-Wüthrich)"
             columns.append(figures(f"{measure}_one_year", title, one_year.by_origin, group=group, source="fitted"))
-            totals[f"{measure}_one_year"] = one_year.total, ""
+            totals[f"{measure}_one_year"] = float(one_year.total), ""
     notes = ["Total errors allow for the origins sharing their factors, so they are not the columns' sums."]
     if len(totals) == len(position.projections):
         notes.append("A one-year error needs ages twelve months apart, with the last diagonal among them.")
@@ -295,26 +295,18 @@ def _in_total(position: Position, reserves: Reserves) -> ExhibitBuilder:
 
 
 def _chart(exhibit: Exhibit) -> Chart:
-    def along(field: str) -> dict[str, Any]:
-        scale = {"zero": False, "padding": 12}
-        return {
-            "field": field,
-            "type": "quantitative",
-            "title": exhibit.units,
-            "scale": scale,
-            "axis": {"format": ",~f"},
-        }
-
+    scale = {"title": exhibit.units, "scale": {"zero": False, "padding": 12}, "axis": {"format": ",~f"}}
+    x = {field: {"field": field, "type": "quantitative", **scale} for field in ("p5", "p25", "p50", "carried")}
     model = {"field": "label", "type": "nominal", "sort": None, "title": None, "axis": {"labelLimit": 220}}
     layers: list[dict[str, Any]] = [
-        {"mark": {"type": "rule", "size": 2}, "encoding": {"y": model, "x": along("p5"), "x2": {"field": "p95"}}},
-        {"mark": {"type": "bar", "size": 12}, "encoding": {"y": model, "x": along("p25"), "x2": {"field": "p75"}}},
-        {"mark": {"type": "tick", "color": "white", "size": 12}, "encoding": {"y": model, "x": along("p50")}},
+        {"mark": {"type": "rule", "size": 2}, "encoding": {"y": model, "x": x["p5"], "x2": {"field": "p95"}}},
+        {"mark": {"type": "bar", "size": 12}, "encoding": {"y": model, "x": x["p25"], "x2": {"field": "p75"}}},
+        {"mark": {"type": "tick", "color": "white", "size": 12}, "encoding": {"y": model, "x": x["p50"]}},
     ]
     title = f"{exhibit.title} (5%, quartiles and 95%"
     if "carried" in exhibit.rows[0].values:
         dashed = {"type": "rule", "color": charts.RISE, "strokeDash": [5, 3], "size": 2}
-        layers.append({"mark": dashed, "encoding": {"x": {**along("carried"), "aggregate": "max"}}})
+        layers.append({"mark": dashed, "encoding": {"x": {**x["carried"], "aggregate": "max"}}})
         title += "; the dashed line is carried"
     data = [{"label": row.label, **row.values} for row in exhibit.rows]
     return charts.custom(exhibit.key, f"{title})", exhibit, {"data": {"values": data}, "layer": layers})

@@ -135,6 +135,10 @@ _TOOLTIP = [
 ]
 
 
+def _axis(field: str, title: str | None, **more: Any) -> dict[str, Any]:
+    return {"field": field, "type": "ordinal", **more, "title": title, "axis": {"labelAngle": 0, "labelOverlap": True}}
+
+
 def _heat_map(exhibit: Exhibit, name: str) -> Chart:
     scale = {"domain": [-2.5, 0, 2.5], "range": ["#56a0d3", "#f7f7f7", "#ee8a4e"], "clamp": True, "interpolate": "rgb"}
     colour = {"field": "residual", "type": "quantitative", "scale": scale, "legend": None}
@@ -142,24 +146,16 @@ def _heat_map(exhibit: Exhibit, name: str) -> Chart:
     if max(len(exhibit.columns), len(exhibit.rows)) <= _MOST_LABELLED:
         text = {"field": "ratio", "type": "quantitative", "format": ".3f"}
         layers.append({"mark": {"type": "text", "fontSize": 10, "color": "#111"}, "encoding": {"text": text}})
-    steps, axis = [column.title for column in exhibit.columns], {"labelAngle": 0, "labelOverlap": True}
-    encoding = {
-        "x": {"field": "ages", "type": "ordinal", "sort": steps, "title": "Ages in months", "axis": axis},
-        "y": {"field": "origin", "type": "ordinal", "sort": None, "title": None, "axis": axis},
-        "tooltip": _TOOLTIP,
-    }
+    steps = [column.title for column in exhibit.columns]
+    x, y = _axis("ages", "Ages in months", sort=steps), _axis("origin", None, sort=None)
+    encoding = {"x": x, "y": y, "tooltip": _TOOLTIP}
     title = f"{name} link ratios: orange is high for the age, blue is low"
     return charts.custom(f"{exhibit.key}_heat_map", title, exhibit, {"encoding": encoding, "layer": layers})
 
 
 def _scatter(exhibit: Exhibit, name: str, field: str) -> Chart:
     y = {"field": "residual", "type": "quantitative", "title": "Residual"}
-    x: dict[str, Any] = {
-        "field": field,
-        "type": "ordinal",
-        "title": _ALONG[field],
-        "axis": {"labelAngle": 0, "labelOverlap": True},
-    }
+    x = _axis(field, _ALONG[field])
     if field == "ages":
         x["sort"] = [column.title for column in exhibit.columns]
     layers = [

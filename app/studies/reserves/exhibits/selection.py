@@ -20,7 +20,7 @@ from app.wording import capital, listed
 
 
 def section_of(position: Position) -> str:
-    """Ceded losses are mostly a check, and have one section for everything."""
+    """The section of a basis's methods. Ceded losses are mostly a check, and have one section for everything."""
     return "Ceded losses" if position.basis == "ceded" else f"{capital(position.basis)} methods"
 
 
@@ -32,7 +32,7 @@ def asked_for(position: Position) -> set[str]:
 
 
 def methods_run(position: Position, is_headline: bool) -> list[Method]:
-    """Those that the data allows. Slow ones, and all but the chain ladder on a mere check, must be asked for."""
+    """The methods the data allows. Slow ones, and all but the chain ladder on a mere check, must be asked for."""
     named = asked_for(position)
     wanted = (each for key, each in methods().items() if key in named or (is_headline and not each.on_request))
     return [method for method in wanted if position.estimate(method.key) is not None]

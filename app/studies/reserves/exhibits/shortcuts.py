@@ -1,13 +1,11 @@
 """Two tempting shortcuts that mislead, each set beside the sound answer."""
 
-from typing import Any
-
 import numpy as np
 
 from app.engines.reserving.triangles import divide
 from app.exhibits import charts
 from app.exhibits.build import Part, figures, ratio, worksheet
-from app.exhibits.model import Exhibit, Format
+from app.exhibits.model import Exhibit
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.claims import average_of, overall_average
@@ -73,11 +71,8 @@ def _average_claim_answer(book: Book, net: Position, workings: Exhibit) -> Exhib
     title = "Average claim shortcut: open against closed claims"
     table = worksheet("shortcut_average", title, SECTION, units=mixed_units(book), caution=_AVERAGE_CLAIM)
 
-    def line(key: str, label: str, value: float | None, formula: str, format: Format = "amount", **row: Any) -> None:
-        table.add(key, label, {"value": (value, formula)}, format=format, **row)
-
     def totalled(key: str, label: str) -> None:
-        line(key, label, total(workings, key), f"[{workings.key}!{key}@total]")
+        table.line(key, label, total(workings, key), f"[{workings.key}!{key}@total]")
 
     share = ratio(total(workings, "average_paid"), total(workings, "average_case"))
     overstatement, unpaid = None if share is None else 1 - share, total(workings, "unpaid")
@@ -85,16 +80,16 @@ def _average_claim_answer(book: Book, net: Position, workings: Exhibit) -> Exhib
     excess = "1-[value@average_paid]/[value@average_case]"
     totalled("average_case", "Average case reserve on open claims")
     totalled("average_paid", "Average paid on closed claims")
-    line("overstatement", "Supposed overstatement", overstatement, excess, "percent")
+    table.line("overstatement", "Supposed overstatement", overstatement, excess, "percent")
     totalled("unpaid", "Net unpaid loss and expense")
     if "bulk" in workings.rows[-1].values:
-        formula = f"[{workings.key}!bulk@total]/[value@unpaid]"
-        line("bulk_share", "Share of it that is bulk", ratio(total(workings, "bulk"), unpaid), formula, "percent")
+        bulk, formula = ratio(total(workings, "bulk"), unpaid), f"[{workings.key}!bulk@total]/[value@unpaid]"
+        table.line("bulk_share", "Share of it that is bulk", bulk, formula, "percent")
     formula = "[value@overstatement]*[value@unpaid]"
-    line("claimed", "Redundancy that the shortcut claims", claimed, formula, marks={"value": "flagged"})
+    table.line("claimed", "Redundancy that the shortcut claims", claimed, formula, marks={"value": "flagged"})
     if net.redundancy is not None:
-        formula = f"[{comparison_key(net)}!redundancy@total]"
-        line("sound", "Sound answer: net redundancy by development", float(net.redundancy.sum()), formula, kind="total")
+        sound, formula = float(net.redundancy.sum()), f"[{comparison_key(net)}!redundancy@total]"
+        table.line("sound", "Sound answer: net redundancy by development", sound, formula, kind="total")
     return table.done()
 
 

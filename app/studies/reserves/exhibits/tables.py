@@ -164,7 +164,7 @@ def data_triangle(
 
 
 def total(exhibit: Exhibit, column: str) -> float | None:
-    """None where the total is undefined or absent."""
+    """A column's total; None where it is undefined or absent."""
     value = exhibit.rows[-1].values.get(column)
     return value if isinstance(value, float) else None
 

@@ -136,7 +136,7 @@ def terms(row: ScreenRow) -> dict[str, str]:
 
 
 def common_terms(rows: Sequence[ScreenRow]) -> dict[str, str]:
-    """Those that every row with an estimate shares."""
+    """The terms that every row with an estimate shares."""
     each = [terms(row) for row in rows if row.reason is None]
     return {name: term for first in each[:1] for name, term in first.items() if all(e[name] == term for e in each)}
 

@@ -114,11 +114,11 @@ def _group(test: Backtest) -> str:
 
 
 def _portfolio_verdict(tests: Sequence[Backtest], kind: str) -> str:
-    calibrated, usual = (score(trials_of(tests, name)) for name in _RANGED)
+    ours, usual = (score(trials_of(tests, name)) for name in _RANGED)
     books = f"{len(tests):,} {kind} book{'s' * (len(tests) != 1)}"
     return (
-        f"On {books}, the calibrated method's median error was {show(plain(calibrated.median_reserve_error), 'percent')} and "
-        f"its 90% range held {show(plain(calibrated.coverage), 'percent:0')} of the outcomes. For the paid chain ladder with "
+        f"On {books}, the calibrated method's median error was {show(plain(ours.median_reserve_error), 'percent')} and "
+        f"its 90% range held {show(plain(ours.coverage), 'percent:0')} of the outcomes. For the paid chain ladder with "
         f"Mack's range, they were {show(plain(usual.median_reserve_error), 'percent')} and "
         f"{show(plain(usual.coverage), 'percent:0')}."
     )

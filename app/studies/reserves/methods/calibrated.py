@@ -122,19 +122,15 @@ def _blend(position: Position, fit: _Fit) -> Exhibit:
     made, chosen = fit.made, fit.made.parameters
     column = Column(key="value", title="Value", source="fitted")
     table = _table(position, "blend", "weights and credibility", "", column)
-
-    def line(key: str, label: str, value: float, format: str, formula: str = "") -> None:
-        table.add(key, label, {"value": (value, formula)}, format=format)
-
     for name, weight in chosen.weights.items():
-        line(name, f"Weight: {_VIEWS[name][0].lower()}", weight, "percent")
+        table.line(name, f"Weight: {_VIEWS[name][0].lower()}", weight, format="percent")
     thin = _VIEWS[made.evidence.thin_view][0].lower()
-    line("thin", f"Thin book's multiple of the {thin} view", chosen.thin_multiple, "factor")
-    line("lump", "Lump of payment", made.evidence.books.lump[0, 0], "amount:1")
-    line("lumps", "Reserve in lumps, n", made.lumps[0], "amount:1")
-    line("half", "Lumps for half credibility, k", chosen.half_credible, "amount:1")
+    table.line("thin", f"Thin book's multiple of the {thin} view", chosen.thin_multiple, format="factor")
+    table.line("lump", "Lump of payment", made.evidence.books.lump[0, 0], format="amount:1")
+    table.line("lumps", "Reserve in lumps, n", made.lumps[0], format="amount:1")
+    table.line("half", "Lumps for half credibility, k", chosen.half_credible, format="amount:1")
     formula = "[value@lumps]^2/([value@lumps]^2+[value@half]^2)"
-    line("credibility", "Credibility, n² / (n² + k²)", made.credibility[0], "percent", formula)
+    table.line("credibility", "Credibility, n² / (n² + k²)", made.credibility[0], formula, "percent")
     return table.done(
         "A lump is the size of payment whose random arrival would explain the scatter of the paid triangle.",
         "The weights are fitted freely, so their sum also corrects the level at which the views ran in back-tests.",

@@ -117,7 +117,7 @@ def _workings(position: Position) -> Part:
 
 
 def _implausible_ratio(position: Position, exposure: Exposure) -> Iterator[Finding]:
-    """Catches 65 given for 65%. The assumption itself has no such bound, since it may be a cost per unit."""
+    """A warning of 65 given for 65%. The assumption itself has no such bound, since it may be a cost per unit."""
     choices = position.choices
     typed = [choices.expected_loss_ratio, *(chosen.expected_loss_ratio for chosen in choices.origins.values())]
     highest = max(each or 0 for each in typed)

@@ -71,7 +71,7 @@ def _munich(_: Position, measure: str, inputs: list[Floats]) -> Floats:
 
 
 def _restated(position: Position, measure: str, inputs: list[Floats]) -> Floats:
-    """Only the latest square of origins is restated. Older ones keep their last cell and give no ratios."""
+    """The triangle with its latest square restated. Older origins keep their last cell and give no ratios."""
     size, width = inputs[0].shape
     trend = (1 + position.choices.severity_trend) ** (position.book.origin_months / 12) - 1
     paid, incurred, reported, closed = (each[size - width :] for each in inputs)
@@ -156,7 +156,7 @@ def _findings(family: Family, measure: str, position: Position, inputs: list[Flo
 
 
 def _has_zeros(family: Family, inputs: list[Floats]) -> bool:
-    """Among the amounts, or among the differences that the method takes."""
+    """Whether there are zeros among the amounts, or among the differences that the method takes."""
     derived = [increments(inputs[0])] if family.key == "clark" else []
     if family.counts:
         derived = [inputs[1] - inputs[0], inputs[2] - inputs[3]]
@@ -164,7 +164,7 @@ def _has_zeros(family: Family, inputs: list[Floats]) -> bool:
 
 
 def _nudged(triangle: Floats, place: int) -> Floats:
-    """Raised by a trace that grows with age, and is larger for incurred and reported than for paid and closed."""
+    """The triangle plus a trace that grows with age, larger for incurred and reported than for paid and closed."""
     trace = 1e-9 * np.nanmax(np.abs(triangle)) * (2 if place in (1, 2) else 1)
     return np.asarray(triangle + trace * np.arange(1, triangle.shape[1] + 1))
 
