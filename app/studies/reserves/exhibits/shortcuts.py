@@ -41,16 +41,9 @@ def _average_claim(book: Book, net: Position) -> Part:
         return Part()
     paid = latest_of("paid", "Paid to date", net.paid, group="Closed claims")
     bulk = stated("bulk", "Of which bulk", book, "net_bulk", group="Unpaid")
-    columns = [
-        case,
-        still_open,
-        average_of("average_case", "Average", book, case, still_open, "Open claims"),
-        paid,
-        closed,
-        average_of("average_paid", "Average", book, paid, closed, "Closed claims"),
-        unpaid,
-        *([bulk] if bulk else []),
-    ]
+    columns = [case, still_open, average_of("average_case", "Average", book, case, still_open, "Open claims")]
+    columns += [paid, closed, average_of("average_paid", "Average", book, paid, closed, "Closed claims")]
+    columns += [unpaid, bulk] if bulk else [unpaid]
     totals = {
         "average_case": overall_average(book, case, still_open),
         "average_paid": overall_average(book, paid, closed),
