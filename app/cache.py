@@ -66,7 +66,7 @@ def remembered(function: Callable[P, T]) -> Callable[P, T]:
 
     @wraps(function)
     def ask(*arguments: P.args, **named: P.kwargs) -> T:
-        given = (*arguments, *named, *named.values())
+        given: tuple[Any, ...] = (*arguments, *named, *named.values())
         key = tuple((each.shape, each.dtype.str, each.tobytes()) if hasattr(each, "dtype") else each for each in given)
         return WORKINGS.get((function, key), partial(function, *arguments, **named), 4 * bytes_of(given) + 10_000)
 

@@ -25,6 +25,11 @@ class Part:
     findings: list[Finding] = field(default_factory=list)
     selections: list[Selection] = field(default_factory=list)
 
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory that it takes."""
+        return sum(each.nbytes for each in self.exhibits)
+
     def add(self, *others: "Part") -> "Part":
         for other in others:
             self.exhibits += other.exhibits
@@ -203,30 +208,15 @@ def worksheet(key: str, title: str, section: str, heading: str = "Figure", **abo
     return ExhibitBuilder(key, title, section, "", Column(key="value", title=heading), **about)
 
 
-def added(formulas: Iterable[str], nothing: str = "0") -> str:
+def added(formulas: Iterable[str], nothing: str = "0", plus: str = "+") -> str:
     """The formula of a sum, or `nothing` where there is nothing to add."""
-    return "+".join(formulas) or nothing
+    return plus.join(formulas) or nothing
 
 
-def total_row(
-    rows: Sequence[Row],
-    summed: Iterable[str],
-    derived: Mapping[str, tuple[Any, str]] | None = None,
-    label: str = "Total",
-) -> Row:
-    """Sums the body rows' columns; a sum over an undefined cell is undefined. `derived` gives (value, formula)."""
-    values: dict[str, Any] = {}
-    formulas: dict[str, str] = {}
-    for key in summed:
-        cells = [row.values[key] for row in rows if row.kind == "body" and key in row.values]
-        numbers = [cell for cell in cells if isinstance(cell, float)]
-        if cells and len(numbers) == len(cells):
-            values[key], formulas[key] = fsum(numbers), f"SUM([{key}@*])"
-        elif cells:
-            values[key] = None
-    for key, (value, formula) in (derived or {}).items():
-        values[key], formulas[key] = value, formula
-    return Row(key="total", label=label, kind="total", values=values, formulas=formulas)
+def blanked(cells: Cells) -> dict[str, Cell]:
+    """The cells, with no formula on an undefined one: a spreadsheet would take its blank inputs for zeros."""
+    values = {key: cell[0] if isinstance(cell, tuple) else cell for key, cell in cells.items()}
+    return {key: (None, "") if values[key] is None else cell for key, cell in cells.items()}
 
 
 def ratio(numerator: float | None, denominator: float | None) -> float | None:

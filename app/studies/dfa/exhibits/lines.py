@@ -2,8 +2,7 @@
 
 from app.engines.dfa.model import AGES
 from app.engines.dfa.ratios import loss_ratio
-from app.exhibits.blanks import blanked
-from app.exhibits.build import ExhibitBuilder, added
+from app.exhibits.build import ExhibitBuilder, added, blanked
 from app.exhibits.formulas import safe_key
 from app.exhibits.model import Column, Exhibit, plain
 from app.studies.dfa.exhibits import common

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 from app.engines.durational.slope import mid_year
-from app.exhibits.blanks import blanked
-from app.exhibits.build import Cell, ExhibitBuilder, added, ratio
+from app.exhibits.build import Cell, ExhibitBuilder, added, blanked, ratio
 from app.exhibits.model import Column, Exhibit, Format
 from app.studies.durational.block import Block, Given
 from app.studies.durational.slope import ALL_YEARS, in_use

@@ -1,8 +1,7 @@
 """The future: persistency, the run-off, lifetime loss ratios and the rate change."""
 
 from app.engines.durational.projection import Values, Year
-from app.exhibits.blanks import blanked
-from app.exhibits.build import Cell, ExhibitBuilder, Selectable, added, ratio
+from app.exhibits.build import Cell, ExhibitBuilder, Selectable, added, blanked, ratio
 from app.exhibits.model import Column, Exhibit, Mark
 from app.studies.durational.block import Block
 from app.studies.durational.outlook import Outlook, Persistency, loss_ratio

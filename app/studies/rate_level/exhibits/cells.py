@@ -1,10 +1,11 @@
 """The filing's columns and cells: its rounding in their formulas, and its selections marked."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from app.engines.rate_level.rounding import COEFFICIENT_PLACES, FACTOR_PLACES
+from app.exhibits import build
 from app.exhibits.build import Selectable
 from app.exhibits.formulas import table_cell
 from app.exhibits.model import Column, Value
@@ -13,6 +14,7 @@ from app.studies.rate_level.analysis import Analysis
 
 FACTOR = "factor:4"
 WORKINGS = "Workings"
+added = partial(build.added, plus=" + ")
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,6 @@ def amount(key: str, title: str, formula: str | None = None, note: str | None = 
 
 def text(key: str, title: str) -> Column:
     return Column(key=key, title=title, format="text")
-
-
-def added(formulas: Iterable[str]) -> str:
-    return " + ".join(formulas) or "0"
 
 
 def data_cell(analysis: Analysis, table: str, column: str, index: int) -> tuple[Value, str]:

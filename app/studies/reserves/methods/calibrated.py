@@ -1,7 +1,6 @@
 """The calibrated method in the review, with its workings and its range."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from app.engines.reserving.triangles import Floats
 from app.exhibits.build import ExhibitBuilder, Part, figures, fitted
 from app.exhibits.model import Column, Exhibit
 from app.findings import InputError
+from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.tables import by_origin, latest_of
 from app.studies.reserves.forecasting.subjects import Subject, experience_of, subject_of
 from app.studies.reserves.position import Method, Position
@@ -53,7 +53,7 @@ class _Fit:
     made: Forecast
 
 
-@lru_cache(maxsize=4)
+@kept
 def _fit(position: Position) -> _Fit | None:
     try:
         subject = subject_of(position.book, position.basis)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from app.studies.kind import PERCENT, AssumptionGroup
+from app.studies.selection import Reason as Reason
 
 Average = Literal["volume", "simple", "geometric", "median"]
 TailMethod = Literal["carried", "constant", "exponential", "inverse_power", "weibull", "bondy", "industry"]
@@ -22,7 +23,6 @@ TAIL_TITLES = {
 }
 STARTING_WEIGHTS = {"paid": 0.5, "incurred": 0.5}
 
-Reason = Annotated[str, Field(max_length=2000, title="Reason", description="Why; it is printed in the report.")]
 Age = Annotated[int, Field(ge=1, le=12_000)]
 Origin = Annotated[str, Field(pattern=r"^\d{1,6}(Q[1-4]|H[12]|-\d\d)?$", coerce_numbers_to_str=True)]
 MethodKey = Annotated[str, Field(pattern=r"^[a-z_]{1,60}$")]

@@ -4,8 +4,7 @@ from dataclasses import replace
 from math import fsum
 
 from app.engines.stop_loss.lags import neighbours
-from app.exhibits.blanks import blanked
-from app.exhibits.build import Cell, ExhibitBuilder, Selectable, added, ratio
+from app.exhibits.build import Cell, ExhibitBuilder, Selectable, added, blanked, ratio
 from app.exhibits.formulas import safe_key, table_cell
 from app.exhibits.model import Column, Exhibit
 from app.studies.stop_loss.book import Book, Entry, by_year, position_of

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from app.engines.stop_loss.model import Position
-from app.exhibits.blanks import blanked
-from app.exhibits.build import Cell, ExhibitBuilder, added, ratio
+from app.exhibits.build import Cell, ExhibitBuilder, added, blanked, ratio
 from app.exhibits.formulas import table_cell
 from app.exhibits.model import Column, Exhibit
 from app.studies.stop_loss.book import Book, Entry, by_year, position_of

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from app.engines.stop_loss.model import Position, standard_position
 from app.engines.stop_loss.monitoring import Course, Side, course, side
-from app.exhibits.blanks import blanked
-from app.exhibits.build import Cell, ExhibitBuilder, ratio
+from app.exhibits.build import Cell, ExhibitBuilder, blanked, ratio
 from app.exhibits.formats import show
 from app.exhibits.model import Column, Exhibit, Mark
 from app.studies.stop_loss.book import Book, Entry, by_year, position_of

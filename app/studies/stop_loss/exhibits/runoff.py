@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from app.engines.stop_loss.model import standard_position
-from app.exhibits.blanks import blanked
-from app.exhibits.build import Cell, ExhibitBuilder, added, ratio
+from app.exhibits.build import Cell, ExhibitBuilder, added, blanked, ratio
 from app.exhibits.model import Column, Exhibit, Mark
 from app.studies.stop_loss.book import Book, Entry
 from app.studies.stop_loss.exhibits.models import figures, model_columns, with_formulas
