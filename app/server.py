@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from sqlalchemy import text
 
 from app import __version__
-from app.http.access import Access
+from app.http.access import Access, wants_page
 from app.http.dependencies import caller
 from app.http.errors import EXPECTED, ErrorBody, Problem, problem_of
 from app.http.guards import Guard, SizeLimit
@@ -134,7 +134,9 @@ def _fault(request: Request, error: Exception) -> Response:
 
 def _refusal(request: Request, problem: Problem) -> Response:
     response: Response
-    if request.scope["path"].startswith(("/api/", "/healthz")):
+    path = request.scope["path"]
+    is_followed_download = "/export" in path and wants_page(request)
+    if path.startswith(("/api/", "/healthz")) and not is_followed_download:
         response = JSONResponse(ErrorBody(error=problem).model_dump(mode="json"), problem.status)
     else:
         response = problem_page(request, problem)

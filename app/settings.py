@@ -1,12 +1,14 @@
 """Settings, from RESERVE_REVIEW_* environment variables."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeVar
 
 from pydantic import Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.findings import InputError
+
+S = TypeVar("S", bound=BaseSettings)
 
 
 def _default_database() -> str:
@@ -31,10 +33,24 @@ class Settings(BaseSettings):
     )
 
 
+class ReportLimits(BaseSettings):
+    """Apart from the rest, as commands that open no database make reports too."""
+
+    model_config = SettingsConfigDict(env_prefix="RESERVE_REVIEW_REPORT_", env_ignore_empty=True)
+
+    seconds: float = Field(default=300, gt=0, le=86_400)
+    memory_mb: int = Field(default=4096, gt=0, le=2**20)
+    at_once: int = Field(default=2, gt=0, le=16, description="In each web process.")
+
+
 def load_settings() -> Settings:
+    return load(Settings)
+
+
+def load(settings: type[S]) -> S:
     try:
-        return Settings()
+        return settings()
     except ValidationError as error:
         problem = error.errors()[0]
-        message = f"RESERVE_REVIEW_{str(problem['loc'][0]).upper()}: {problem['msg']}."
+        message = f"{settings.model_config['env_prefix']}{str(problem['loc'][0]).upper()}: {problem['msg']}."
         raise InputError.of("invalid-setting", message, "Correct it, or leave it unset.") from None

@@ -10,6 +10,7 @@ from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
 from app.db.database import is_outage
+from app.exhibits.report.printing import ReportsBusy
 from app.findings import Finding, InputError
 from app.logs import request_id
 from app.services.errors import Conflict, Forbidden, NotFound, NotReady, NotSignedIn, Refusal, Throttled, Unavailable
@@ -45,6 +46,8 @@ def is_unstorable(error: Exception) -> bool:
 def problem_of(error: Exception) -> Problem:
     if is_outage(error):
         error = Unavailable("The database cannot be reached just now. Saved work is safe. Try again shortly.")
+    if isinstance(error, ReportsBusy):
+        error = Unavailable(str(error))
     if is_unstorable(error):
         message = "The request holds a character or a number that cannot be stored."
         error = InputError.of("unstorable", message, "Retype any text that you pasted, and try again.")

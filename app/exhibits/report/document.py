@@ -1,6 +1,5 @@
 """Gathers the report's content and has Typst set it."""
 
-import json
 import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
@@ -12,7 +11,7 @@ from app.exhibits.formats import show
 from app.exhibits.model import Chart, Exhibit
 from app.exhibits.notes import printed_notes
 from app.exhibits.report.drawing import svg_of
-from app.exhibits.report.fonts import boxes_note, fonts_for
+from app.exhibits.report.printing import printed
 from app.exhibits.report.tables import breakable, lay_out
 
 _TEMPLATE = Path(__file__).with_name("report.typ")
@@ -31,15 +30,7 @@ _MARKS = {
 
 
 def study_report(dossier: Dossier) -> bytes:
-    import typst
-
-    content = json.dumps(_content(dossier), ensure_ascii=False)
-    fonts, lacking = fonts_for(content)
-    inputs = {"report": content, "boxes": boxes_note(lacking) or ""}
-    compiler = typst.Compiler(_TEMPLATE.read_bytes(), font_paths=fonts, sys_inputs=inputs)
-    report = compiler.compile(format="pdf", pdf_tags=False)
-    assert isinstance(report, bytes)
-    return report
+    return printed(_TEMPLATE, lambda: _content(dossier))
 
 
 def _content(dossier: Dossier) -> dict[str, Any]:
@@ -138,6 +129,6 @@ def _paragraphs(notes: list[str]) -> list[list[str]]:
     return paragraphs
 
 
-def _chart(chart: Chart, dossier: Dossier) -> dict[str, str]:
+def _chart(chart: Chart, dossier: Dossier) -> dict[str, Any]:
     svg = svg_of(chart, dossier.axes[chart.exhibit].exhibit)
     return {"title": breakable(chart.title), "source": f"from Exhibit {dossier.numbers[chart.exhibit]}", "svg": svg}

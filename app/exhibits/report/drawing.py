@@ -8,7 +8,6 @@ import json
 import math
 import re
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from itertools import groupby
 from typing import Any
 from xml.sax.saxutils import escape
@@ -17,17 +16,18 @@ from app.exhibits.charts import PALETTE
 from app.exhibits.formats import show, split_format
 from app.exhibits.model import Chart, Exhibit
 from app.exhibits.notes import column_title
+from app.exhibits.report.fonts import FONT
+from app.exhibits.report.typesetting import CONTROL, to_draw
 
-FONT = "Libertinus Serif"
 _WIDTH, _HEIGHT = 620, 180  # of the whole, and of the plot
 _LETTER = 5.8  # about the width of one, at the labels' size
 _MOST_LABELS, _LONGEST_LABEL = 14, 24
-_CONTROL = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 
 Series = Sequence[float | None]
 
 
-def svg_of(chart: Chart, exhibit: Exhibit) -> str:
+def svg_of(chart: Chart, exhibit: Exhibit) -> str | dict[str, str]:
+    """The SVG, or what becomes it in the report's process."""
     body = [row for row in exhibit.rows if row.kind == "body"]
     series = [[v if isinstance(v := row.values.get(key), float) else None for row in body] for key in chart.series]
     spec: Any = chart.spec
@@ -35,7 +35,7 @@ def svg_of(chart: Chart, exhibit: Exhibit) -> str:
     is_plain = chart.mark is not None and "layer" not in spec and y.get("field") == "value"
     if not is_plain or all(value is None for each in series for value in each):
         height = {"height": _HEIGHT} if chart.spec.get("height") == 240 else {}
-        return _by_vega(_unabridged({**chart.spec, "width": _WIDTH - 60, **height}))
+        return to_draw(_unabridged({**chart.spec, "width": _WIDTH - 60, **height}))
     columns = [next(column for column in exhibit.columns if column.key == key) for key in chart.series]
     plot = _Plot(series, chart.mark == "bar", columns[0].format, list(map(column_title, columns)))
     return plot.svg([row.label for row in body], exhibit.row_title, y.get("title") or "")
@@ -46,14 +46,6 @@ def _unabridged(spec: dict[str, Any]) -> str:
     config = spec.get("config", {})
     config = {**config, "aria": False, "axis": {**config.get("axis", {}), "labelLimit": 0}}
     return re.sub(r'"labelLimit": \d+', '"labelLimit": 0', json.dumps({**spec, "config": config}))
-
-
-@lru_cache(maxsize=64)
-def _by_vega(spec: str) -> str:
-    import vl_convert
-
-    svg = _CONTROL.sub(" ", vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
-    return re.sub(r'(<text[^>]*) font-family="[^"]*"', rf'\1 font-family="{FONT}"', svg)
 
 
 def ticks(low: float, high: float) -> list[float]:
@@ -67,7 +59,7 @@ def ticks(low: float, high: float) -> list[float]:
 
 def _text(x: float, y: float, words: str, anchor: str = "middle", angle: int = 0) -> str:
     place = f"translate({x:.1f},{y:.1f}) rotate({angle})"
-    return f'<text transform="{place}" text-anchor="{anchor}">{escape(_CONTROL.sub(" ", words))}</text>'
+    return f'<text transform="{place}" text-anchor="{anchor}">{escape(CONTROL.sub(" ", words))}</text>'
 
 
 def _shortened(text: str, longest: int) -> str:

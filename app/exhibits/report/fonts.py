@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
-from app.exhibits.report.drawing import FONT
-
+FONT = "Libertinus Serif"
 _BOX = "\U0010fffd"  # a private character, which prints as a missing one does
 _MOST_NAMED = 8
 # Typst gives no warning for a missing glyph. So each character is set on a page of its own, to compare with the box.
@@ -34,7 +33,7 @@ def boxes_note(lacking: Sequence[str]) -> str | None:
     more = f" and {len(lacking) - _MOST_NAMED:,} more" if len(lacking) > _MOST_NAMED else ""
     return (
         f"Some characters print as boxes in this report, because no font on the server has them ({named}{more}). "
-        "The workbook has the text whole. To print them, install a font for that script and restart the server."
+        "The workbook has the text whole. To print them, install a font for that script on the server."
     )
 
 
