@@ -30,6 +30,7 @@ from app.findings import Finding
 PRIOR = "prior"
 TOTAL = "total"
 FINANCIALS = "financial_pages"  # no line of business: see app.data.financials
+GROUP_SIGN = "+"  # joins the names of lines that are reviewed as one
 
 _ORIGIN = re.compile(r"(\d+)(?:Q([1-4])|H([12])|-(\d\d))?")
 
@@ -110,7 +111,10 @@ class Statement:
 
 
 def line_title(line: str) -> str:
-    return LINE_TITLES.get(line, line)
+    members = line.split(GROUP_SIGN)
+    if any(each in LINE_TITLES for each in members):
+        return " + ".join(LINE_TITLES.get(each, each) for each in members)
+    return line
 
 
 def month_index(yyyymm: int) -> int:
