@@ -138,12 +138,18 @@ class ReserveAssumptions(Selections, Assumptions):
         title="Valuation year",
         description="Reviews the book as it stood in this year. Left empty, it is the latest statement's.",
     )
+    start: Literal["chain_ladder", "suggested"] = Field(
+        default="chain_ladder",
+        title="Start from",
+        description="Suggested selections fill in whatever is not selected. They are then stored as your own are.",
+        json_schema_extra={"labels": {"chain_ladder": "The chain ladder", "suggested": "Suggested selections"}},
+    )
     adequate_within: float = Field(
         default=0.05,
         ge=0,
         le=1,
         title="Adequate within",
-        description="Reserves are called adequate when the indication is within this share of the carried reserve.",
+        description="The reasonable range, until one is selected: Indicated is within this share of Carried.",
         json_schema_extra=PERCENT,
     )
     disagreement_above: float = Field(

@@ -10,6 +10,7 @@ from app.studies.kind import StudyKind
 from app.studies.reserves.analysis import analyse
 from app.studies.reserves.answer import verdict
 from app.studies.reserves.answer.findings import review_findings, statement_findings
+from app.studies.reserves.answer.line import answer_of
 from app.studies.reserves.answer.paragraphs import describe_methods
 from app.studies.reserves.answer.second_opinion import objections, second_opinions
 from app.studies.reserves.answer.wording import date_of
@@ -32,15 +33,19 @@ from app.studies.reserves.exhibits import (
     shortcuts,
 )
 from app.studies.reserves.position import Review
+from app.studies.reserves.selections.suggested import started
 
 
 def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
     book = chosen_book(data, assumptions)
+    assumptions = started(book, assumptions)
     review = analyse(book, assumptions)
     since = roll_forward.roll_forward(review, _narrow(data, assumptions).statements, assumptions.prior)
     contents = _contents(review, since)
     opinions = second_opinions(review, contents.summary)
     found = [*statement_findings(book), *objections(opinions), *review_findings(review, assumptions)]
+    for position in review.headline_positions:
+        contents.summary |= answer_of(position).summary()
     return Result(
         kind="reserves",
         title=f"{book.title}, at {date_of(book.valuation)}" if book.is_dated else book.title,

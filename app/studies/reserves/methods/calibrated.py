@@ -1,17 +1,12 @@
 """The calibrated method in the review, with its workings and its range."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from app.engines.reserving.calibrated.forecast import Evidence, Forecast, forecast
 from app.engines.reserving.triangles import Floats
 from app.exhibits.build import ExhibitBuilder, Part, figures, fitted
 from app.exhibits.model import Column, Exhibit
-from app.findings import InputError
-from app.studies.reserves.data.book_cache import kept
+from app.studies.reserves.answer.benchmark import Benchmark, benchmark_of
 from app.studies.reserves.exhibits.tables import by_origin, latest_of
-from app.studies.reserves.forecasting.subjects import Subject, experience_of, subject_of
 from app.studies.reserves.position import Method, Position
 from app.studies.reserves.projection import Triangle
 from app.wording import capital
@@ -47,30 +42,15 @@ _PARAGRAPH = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class _Fit:
-    subject: Subject
-    made: Forecast
-
-
-@kept
-def _fit(position: Position) -> _Fit | None:
-    try:
-        subject = subject_of(position.book, position.basis)
-    except InputError:
-        return None
-    return _Fit(subject, forecast(Evidence.of(experience_of([subject]))))
-
-
 def _estimate(position: Position) -> Floats | None:
-    fit = _fit(position)
+    fit = benchmark_of(position.book, position.basis)
     if fit is None or position.paid is None:
         return None
     return position.paid.latest + (fit.made.payments + fit.made.tail)[0]
 
 
 def _workings(position: Position) -> Part:
-    fit = _fit(position)
+    fit = benchmark_of(position.book, position.basis)
     if fit is None or position.paid is None:
         return Part()
     ranged = _range(position, fit)
@@ -84,7 +64,7 @@ def _workings(position: Position) -> Part:
     return Part(exhibits, summary=summary, methods=[_PARAGRAPH])
 
 
-def _ultimates(position: Position, paid: Triangle, fit: _Fit) -> Exhibit:
+def _ultimates(position: Position, paid: Triangle, fit: Benchmark) -> Exhibit:
     made, key = fit.made, f"{position.basis}_calibrated"
     views, age = made.evidence.to_last_age, fit.subject.ages[-1]
     group = f"Views of payments to {age} months"
@@ -118,7 +98,7 @@ def _table(position: Position, key: str, title: str, row_title: str, *columns: C
     return ExhibitBuilder(f"{basis}_calibrated_{key}", f"{capital(basis)} {title}", _SECTION, row_title, *columns)
 
 
-def _blend(position: Position, fit: _Fit) -> Exhibit:
+def _blend(position: Position, fit: Benchmark) -> Exhibit:
     made, chosen = fit.made, fit.made.parameters
     column = Column(key="value", title="Value", source="fitted")
     table = _table(position, "blend", "weights and credibility", "", column)
@@ -137,7 +117,7 @@ def _blend(position: Position, fit: _Fit) -> Exhibit:
     )
 
 
-def _signals(position: Position, fit: _Fit) -> Exhibit:
+def _signals(position: Position, fit: Benchmark) -> Exhibit:
     bounded = "is bounded, and 0 where the data cannot give it."
     table = _table(position, "signals", "adjustment", "Signal")
     table.columns = [
@@ -152,7 +132,7 @@ def _signals(position: Position, fit: _Fit) -> Exhibit:
     return table.total((), {"factor": (fit.made.adjustment[0], product)}, "Adjustment").done()
 
 
-def _range(position: Position, fit: _Fit) -> Exhibit:
+def _range(position: Position, fit: Benchmark) -> Exhibit:
     made, levels, prior = fit.made, np.array(list(_LEVELS)) / 100, position.prior_reserve
     is_open = bool((made.evidence.books.now < made.evidence.books.last).any())
     payments = made.range.quantiles(levels)[0] * is_open

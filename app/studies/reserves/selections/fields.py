@@ -155,6 +155,24 @@ class MethodSettings(AssumptionGroup):
     )
 
 
+class ReasonableRange(AssumptionGroup):
+    """The reserves that the actuary would accept. Each end is a share of the indicated reserve, or an amount."""
+
+    below: float | None = Field(default=None, ge=0, le=1, title="Below Indicated", json_schema_extra=PERCENT)
+    above: float | None = Field(default=None, ge=0, le=10, title="Above Indicated", json_schema_extra=PERCENT)
+    low: float | None = Field(default=None, ge=-1e18, le=1e18, title="Low end", description="In the book's units.")
+    high: float | None = Field(default=None, ge=-1e18, le=1e18, title="High end", description="In the book's units.")
+    reason: Reason = ""
+
+    @model_validator(mode="after")
+    def _has_two_ends(self) -> Self:
+        if None not in (self.below, self.low) or None not in (self.above, self.high):
+            raise ValueError("Give each end of the reasonable range as a share or as an amount, not both")
+        if self.low is not None and self.high is not None and self.low > self.high:
+            raise ValueError("The low end of the reasonable range must not be above its high end")
+        return self
+
+
 class BasisChoices(MethodSettings):
     """Everything selected on one basis: net, gross or ceded."""
 
@@ -163,6 +181,7 @@ class BasisChoices(MethodSettings):
     weights: Weights = Field(default=STARTING_WEIGHTS, title="Weight", description="By method; scaled to sum to one.")
     reason: Reason = ""
     origins: dict[Origin, OriginChoice] = Field(default={}, title="Origin")
+    reasonable_range: ReasonableRange = Field(default=ReasonableRange(), title="Reasonable range")
     also_run: list[MethodKey] = Field(
         default=[], max_length=50, title="Also run", description="Slow methods to show although they have no weight."
     )
