@@ -59,16 +59,17 @@ def months_written(year: int, history: Sequence[Change]) -> dict[date, float]:
     return {change.effective: end - start for change, (start, end) in spans if end > start}
 
 
-def losses_before(months: float, term: int, rounding: Rounding) -> float:
+def losses_before(months: float, term: int, rounding: Rounding, span: int = 12) -> float:
     """The parallelogram for benefits: the share of a policy year's accidents before a time, for even writing.
 
     For annual policies it is t²/2 up to t = 1 year, and 1 − (2 − t)²/2 after. The smaller corner is the one rounded.
+    `span` is the months of writing, where it is not a year.
     """
 
     def corner(width: float) -> float:
-        return rounding.factor((max(0, width) ** 2 - max(0, width - min(12, term)) ** 2) / (24 * term))
+        return rounding.factor((max(0, width) ** 2 - max(0, width - min(span, term)) ** 2) / (2 * span * term))
 
-    return corner(months) if 2 * months <= 12 + term else 1 - corner(12 + term - months)
+    return corner(months) if 2 * months <= span + term else 1 - corner(span + term - months)
 
 
 def loss_cost_shares(history: Sequence[Change], rates: Sequence[Change], rounding: Rounding) -> dict[date, float]:

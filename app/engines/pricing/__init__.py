@@ -1,0 +1,1 @@
+"""The arithmetic of a rate indication for any line."""
