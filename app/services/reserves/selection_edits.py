@@ -54,7 +54,7 @@ def method_sheet(context: Context, study: StudyView, basis: Basis | None = None)
 
 def _position(review: Review, basis: Basis | None) -> Position:
     for position in review.positions.values():
-        if position.projections and basis in (None, position.basis):
+        if workbench.takes_weights(position) and basis in (None, position.basis):
             return position
     raise NotFound(f"This review has no {basis or 'paid or incurred'} triangle to develop.")
 

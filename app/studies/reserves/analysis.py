@@ -24,7 +24,7 @@ def analyse(book: Book, assumptions: ReserveAssumptions = STARTING) -> Review:
 
 def _kept_position(book: Book, basis: Basis, assumptions: ReserveAssumptions) -> Position | None:
     """The same position for as long as its own assumptions stand, so that its exhibits need not be made again."""
-    others = {"commentary", "prior", *(each for each in BASES if each != basis)}
+    others = {"commentary", "prior", "year_start", *(each for each in BASES if each != basis)}
     own = assumptions.model_copy(update={name: getattr(STARTING, name) for name in others})
     return book.keep((basis, own.model_dump_json()), lambda: position_of(book, basis, own))
 

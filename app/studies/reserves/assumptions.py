@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from app.studies.kind import OWN_SCREEN, PERCENT, AssumptionGroup, Assumptions
 from app.studies.reserves.data.recipes import Basis
+from app.studies.reserves.selections.dating import Periods
 from app.studies.reserves.selections.fields import BasisChoices, CountDevelopment, Origin, Reason
 
 Rate = Annotated[float, Field(gt=-0.5, le=1)]
@@ -86,7 +87,7 @@ class Selections(AssumptionGroup):
     earned_part_only: bool = Field(
         default=True,
         title="Earned part only",
-        description="An origin that has not ended counts only for the share of it that has passed.",
+        description="An origin that has not finished earning counts only for the share of it that has.",
     )
     net: BasisChoices = Field(default=BasisChoices(), title="Net", json_schema_extra=OWN_SCREEN)
     gross: BasisChoices = Field(default=BasisChoices(), title="Gross", json_schema_extra=OWN_SCREEN)
@@ -144,6 +145,14 @@ class ReserveAssumptions(Selections, Assumptions):
         description="Suggested selections fill in whatever is not selected. They are then stored as your own are.",
         json_schema_extra={"labels": {"chain_ladder": "The chain ladder", "suggested": "Suggested selections"}},
     )
+    valuation_month: int | None = Field(
+        default=None,
+        ge=1,
+        le=12,
+        title="Valuation month",
+        description="Reviews it at the end of this month of that year: 3 for the first quarter.",
+    )
+    periods: Periods = Field(default=Periods(), title="Origins and grain")
     adequate_within: float = Field(
         default=0.05,
         ge=0,
@@ -169,3 +178,4 @@ class ReserveAssumptions(Selections, Assumptions):
         description="As 2001 = 52000, in the book's units. The last three year ends give IRIS ratios 11 to 13.",
     )
     prior: PriorReview | None = Field(default=None, title="Prior review", json_schema_extra=OWN_SCREEN)
+    year_start: PriorReview | None = Field(default=None, title="Last year-end review", json_schema_extra=OWN_SCREEN)

@@ -40,7 +40,7 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
     book = chosen_book(data, assumptions)
     assumptions = started(book, assumptions)
     review = analyse(book, assumptions)
-    since = roll_forward.roll_forward(review, _narrow(data, assumptions).statements, assumptions.prior)
+    since = roll_forward.roll_forward(review, _narrow(data, assumptions).statements, assumptions)
     contents = _contents(review, since)
     opinions = second_opinions(review, contents.summary)
     found = [*statement_findings(book), *objections(opinions), *review_findings(review, assumptions)]

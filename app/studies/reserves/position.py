@@ -6,16 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
+from app.engines.reserving.mack import MackErrors
 from app.engines.reserving.methods import weighted
 from app.engines.reserving.triangles import Floats, Mask, divide
 from app.exhibits.build import Part
 from app.studies.reserves.assumptions import ReserveAssumptions
+from app.studies.reserves.cover import Cover, cover_of
 from app.studies.reserves.data.book import Book, unit_size
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.data.recipes import BASES, Basis
 from app.studies.reserves.projection import Projection, Tail, Triangle
 from app.studies.reserves.selections.fields import BasisChoices
 from app.studies.reserves.selections.patterns import project
+from app.studies.reserves.uncertainty import Uncertainty
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,13 @@ class Method:
     family: str  # such as "Bornhuetter-Ferguson"
     variant: str  # such as "Paid"; may be empty
     needs: str  # what the data must hold, to follow "needs"
-    estimate: Callable[["Position"], Floats | None]  # whole-period ultimates by origin; None if the data lacks that
+    estimate: Callable[["Position"], Floats | None]  # ultimates by origin; None if the data lacks that
     cell: str  # "exhibit!column" that shows them, with {basis} for the basis
     workings: Callable[["Position"], Part] | None = None  # makes that exhibit; methods may share one
     on_request: bool = False  # too slow to run unless it has a weight or is in `also_run`
     order: int = 100
+    on_basis: bool = False  # its estimate is already of what the review covers, and not of whole periods
+    needs_history: bool = True  # whether it needs a triangle to develop
 
     @property
     def title(self) -> str:
@@ -58,8 +63,41 @@ class Position:
     def estimate(self, method: str) -> Floats | None:
         """A method's ultimates, computed when first asked for; None if the data does not allow it."""
         if method not in self._estimates:
-            self._estimates[method] = self.methods[method].estimate(self) if self.projections else None
+            chosen = self.methods[method]
+            self._estimates[method] = chosen.estimate(self) if self.projections or not chosen.needs_history else None
         return self._estimates[method]
+
+    def ultimate(self, method: str) -> Floats | None:
+        """A method's ultimates on the review's basis: for what its reserve covers."""
+        estimate = self.estimate(method)
+        return estimate if estimate is None or self.methods[method].on_basis else estimate * self.earned
+
+    def factors(self, measure: str) -> Floats:
+        """Each origin's factor to its ultimate on the review's basis."""
+        return self.projections[measure].origin_factors * self.earned
+
+    @cached_property
+    def uncertainty(self) -> dict[str, Uncertainty]:
+        """Of each chain ladder, on the review's basis."""
+        return {measure: Uncertainty(each, self.earned) for measure, each in self.projections.items()}
+
+    def errors(self, measure: str) -> MackErrors:
+        """A chain ladder's standard errors on the review's basis, with its tail."""
+        return self.uncertainty[measure].to_ultimate
+
+    @cached_property
+    def error_weights(self) -> dict[str, float]:
+        """The share of each chain ladder that has an error: by its weight, or alike where none has any."""
+        known = [measure for measure in self.projections if not np.isnan(self.errors(measure).total)]
+        given = {measure: float(np.sum(self.weights.get(measure, 0.0))) for measure in known}
+        given = given if any(given.values()) else dict.fromkeys(known, 1.0)
+        return {measure: weight / sum(given.values()) for measure, weight in given.items() if weight}
+
+    @property
+    def reserve_error(self) -> float:
+        """The selected reserve's standard error: the chain ladders' mean, as they err together. NaN without one."""
+        shares = self.error_weights.items()
+        return sum(share * float(self.errors(measure).total) for measure, share in shares) if shares else np.nan
 
     @cached_property
     def weights(self) -> dict[str, Floats]:
@@ -74,16 +112,21 @@ class Position:
 
     @cached_property
     def weighted(self) -> Floats:
-        """The methods' weighted mean, for whole origin periods."""
+        """The methods' weighted mean, on the review's basis."""
         if not self.weights:
             return np.full(len(self.book.origins), np.nan)
-        return weighted(np.array([self.estimate(key) for key in self.weights]), np.array(list(self.weights.values())))
+        return weighted(np.array([self.ultimate(key) for key in self.weights]), np.array(list(self.weights.values())))
 
     @cached_property
+    def cover(self) -> Cover:
+        """What the reserve covers."""
+        patterns = list(self.projections.values())
+        return cover_of(self.book, self.basis, patterns, self.assumptions)
+
+    @property
     def earned(self) -> Floats:
-        """The share of each origin period that counts: what has passed of it, unless that is switched off."""
-        shares = np.minimum(np.array(self.book.current_ages) / self.book.origin_months, 1.0)
-        return shares if self.assumptions.earned_part_only else np.ones_like(shares)
+        """The share of each origin period that the reserve covers."""
+        return self.cover.shares
 
     @cached_property
     def overrides(self) -> Floats:
@@ -92,10 +135,10 @@ class Position:
 
     @cached_property
     def selected(self) -> Floats | None:
-        """The earned part of the weighted ultimate, or its override."""
-        if not self.projections:
+        """The weighted ultimate, or its override."""
+        if not self.projections and not self.weights:
             return None
-        return np.where(np.isnan(self.overrides), self.weighted * self.earned, self.overrides)
+        return np.where(np.isnan(self.overrides), self.weighted, self.overrides)
 
     def rests_on(self, method: str) -> Mask:
         """The origins whose selected ultimate draws on a method."""
@@ -179,7 +222,7 @@ def triangle_of(book: Book, name: str) -> Triangle | None:
 
 
 def _on_its_ages(book: Book, name: str, values: Floats) -> Triangle:
-    return Triangle.of(name, book.ages, values).valued_at(book.current_ages, book.origin_months)
+    return Triangle.of(name, book.ages, values).valued_at(book.current_ages, book.origin_months, book.term)
 
 
 def _counts_and_averages(book: Book, position: Position, claims: Projection | None) -> CountsAndAverages | None:

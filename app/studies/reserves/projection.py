@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import gcd
 from typing import NamedTuple
 
 import numpy as np
 
-from app.engines.reserving import mack, methods, patterns, tails
+from app.engines.reserving import cycles, mack, methods, patterns, tails
 from app.engines.reserving.interpolation import factor_at
-from app.engines.reserving.triangles import Floats, Mask, divide, latest, latest_index
+from app.engines.reserving.triangles import Floats, Mask, latest, latest_index
 from app.studies.reserves.selections.fields import AVERAGE_TITLES, Average, Averaging, Development
+from app.studies.reserves.uncertainty import SIGMA_RULES, Uncertainty
 
 AVERAGES = {
     "volume": patterns.volume_weighted,
@@ -19,7 +19,6 @@ AVERAGES = {
     "geometric": patterns.geometric_average,
     "median": patterns.median_average,
 }
-SIGMA_RULES = {"mack": mack.sigma_squared, "log_linear": mack.log_linear_sigma_squared}
 _UNSELECTED = Development()
 
 
@@ -29,19 +28,22 @@ class OffCycle(NamedTuple):
     amounts: Floats
     ages: list[int]
     origin_months: int
+    term: int = 0  # of the policies, where the origins are policy periods
 
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
     """One of a book's triangles, cut to the ages at which it was observed. Its name is its exhibit's key.
 
-    An off-cycle last diagonal is held apart from `ages` and `values`: it is developed, but makes no link ratios.
+    Diagonals between those of its cycle are not in `ages` and `values`, and make no link ratios. If the last is one
+    of them it is held in `off_cycle`, and developed.
     """
 
     name: str
     ages: tuple[int, ...]
     values: Floats
     off_cycle: OffCycle | None = None
+    whole: "Triangle | None" = None  # with every diagonal, where some are set aside
 
     @classmethod
     def of(cls, name: str, ages: tuple[int, ...], values: Floats) -> "Triangle":
@@ -49,19 +51,15 @@ class Triangle:
         kept = tuple(ages[at] for at in np.flatnonzero(observed).tolist())
         return cls(name, kept, values[:, observed])
 
-    def valued_at(self, current_ages: Sequence[int], origin_months: int) -> "Triangle":
-        """Sets the last diagonal apart if it is out of step with the evaluations before it."""
-        if len({age % 12 for age in self.ages}) < 2:
+    def valued_at(self, current_ages: Sequence[int], origin_months: int, term: int = 0) -> "Triangle":
+        """Sets aside the diagonals that fall between those at which the history is whole."""
+        kept = cycles.cycle(self.values, self.ages, current_ages, origin_months)
+        if kept.all():
             return self
-        earlier = np.where(np.equal.outer(current_ages, self.ages), np.nan, self.values)
-        if np.isnan(earlier).all():
-            return self
-        history = Triangle.of(self.name, self.ages, earlier)
-        step = gcd(12, *np.diff(history.ages).tolist())
-        last = {age for age, now in zip(self.latest_ages, current_ages, strict=True) if age == now}
-        if not history.has_history or not any((age - history.ages[0]) % step for age in last):
-            return self
-        return Triangle(self.name, history.ages, history.values, OffCycle(self.latest, self.latest_ages, origin_months))
+        ages = tuple(np.array(self.ages)[kept].tolist())
+        between = ~np.isin(self.latest_ages, ages) & ~np.isnan(self.latest)
+        last = OffCycle(self.latest, self.latest_ages, origin_months, term) if between.any() else None
+        return Triangle(self.name, ages, self.values[:, kept], last, self)
 
     @cached_property
     def latest(self) -> Floats:
@@ -151,8 +149,8 @@ class Projection:
         triangle, oldest = self.triangle, self.tail.origin
         if triangle.off_cycle is None:
             return methods.at_latest_age(triangle.values, self.to_ultimate)
-        months = triangle.off_cycle.origin_months
-        factors = np.array([factor_at(age, triangle.ages, self.to_ultimate, months) for age in triangle.latest_ages])
+        earning = triangle.off_cycle.origin_months, triangle.off_cycle.term
+        factors = np.array([factor_at(age, triangle.ages, self.to_ultimate, *earning) for age in triangle.latest_ages])
         if oldest is not None:
             factors[oldest] = tails.carried_tail(triangle.latest[oldest], self.tail.carried)
         return factors
@@ -177,12 +175,8 @@ class Projection:
 
     @cached_property
     def errors(self) -> mack.MackErrors:
-        """Off cycle, each origin is taken to stand at the age of the history before its own (or at the first)."""
-        triangle, pattern, start = self.triangle, self.pattern, None
-        if triangle.off_cycle:
-            before = np.maximum(np.searchsorted(triangle.ages, triangle.latest_ages, side="right") - 1, 0)
-            start = divide(self.ultimate, self.to_ultimate[before]), before
-        return mack.standard_errors(triangle.values, pattern.factors, pattern.used, self.variances, start)
+        """Of whole origin periods, with the tail. A position has those on the review's basis."""
+        return Uncertainty(self, np.ones(len(self.ultimate))).to_ultimate
 
 
 def starting_tail(triangle: Triangle, carried: Triangle | None) -> Tail:

@@ -90,7 +90,8 @@ def test_origins_valued_each_june():
     result = reviewed(long_file([(o, f"{v}-06-30", x) for o, v, x in rows], "origin,valuation,paid"))
     assert [column.key for column in result.exhibit("net_paid").columns] == ["6", "18", "30"]
     assert result.title.endswith("30 June 2021")
-    assert result.summary["net_paid_ultimate"] == pytest.approx(50 + 100 + 150)
+    assert result.exhibit("net_paid_ultimate").value("total", "ultimate") == pytest.approx(50 + 100 + 150)
+    assert result.summary["net_paid_ultimate"] == pytest.approx(50 + 100 + 75)
     assert result.summary["net_selected_ultimate"] == pytest.approx(50 + 100 + 75)
 
 

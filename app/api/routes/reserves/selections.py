@@ -71,6 +71,7 @@ class MethodSelection(EditBody):
 class RollForwardRequest(EditBody):
     year: int | None = Field(default=None, ge=1, le=9999, description="The next, if left out.")
     shift_weights: bool = Field(default=False, description="Origins' own weights follow the age, not the origin.")
+    valuation: int | None = Field(default=None, ge=101, le=999912, description="As YYYYMM, in place of a year.")
 
 
 @router.get(_FACTORS)
@@ -142,7 +143,7 @@ def select_methods(context: Caller, study_id: Id, basis: Basis, body: MethodSele
 
 @router.get("/studies/{study_id}/roll-forward")
 def get_roll_forward_options(context: Caller, study: OpenStudy) -> roll_forward.RollForward:
-    """The later years that the review can be rolled on to."""
+    """The later years and quarters that the review can be rolled on to."""
     return roll_forward.options(context, study)
 
 
@@ -150,7 +151,7 @@ def get_roll_forward_options(context: Caller, study: OpenStudy) -> roll_forward.
 def roll_study_forward(context: Caller, study_id: Id, body: RollForwardRequest | None = None) -> StudyView:
     """The result then has the bridge from the prior ultimate, and actual against expected."""
     given = body or RollForwardRequest()
-    return roll_forward.roll_forward(context, study_id, given.edit, given.year, given.shift_weights)
+    return roll_forward.roll_forward(context, study_id, given.edit, given.year, given.shift_weights, given.valuation)
 
 
 @router.get("/companies/{company_id}/totals")

@@ -10,14 +10,14 @@ import numpy as np
 from app.exhibits.formats import show
 from app.findings import Finding, Severity
 from app.ingest.checks import check_statements
-from app.studies.reserves.answer.verdict import has_plausible_tail, is_part_earned, methods_disagree, stale_origins
+from app.studies.reserves.answer.verdict import has_plausible_tail, methods_disagree, stale_origins
 from app.studies.reserves.answer.wording import date_of, finding_on, span
 from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.comparison import comparison_key
+from app.studies.reserves.exhibits.dates import date_findings
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
-from app.studies.reserves.exhibits.factors import interpolation_key
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital, listed
@@ -42,7 +42,7 @@ def _correctable(book: Book, finding: Finding) -> Finding:
 
 def review_findings(review: Review, assumptions: ReserveAssumptions) -> list[Finding]:
     book = review.book
-    found = [*_about_the_data(book), *_part_earned(book, assumptions), *_what_is_missing(review)]
+    found = [*_about_the_data(book), *date_findings(review), *_what_is_missing(review)]
     for position in review.positions.values():
         # The answer does not rest on ceded losses developed alone, so their troubles are only noted.
         # Nor does it rest on a chain ladder that has no weight where it fails.
@@ -56,7 +56,6 @@ def review_findings(review: Review, assumptions: ReserveAssumptions) -> list[Fin
             found += _awkward_origins(book, position, measure, severity)
     for position in review.headline_positions:
         found += [
-            *_off_cycle(book, position),
             *_tails(book, position),
             *_about_the_position(book, position, assumptions),
         ]
@@ -89,33 +88,6 @@ def _about_the_data(book: Book) -> Iterator[Finding]:
         columns = listed([" ".join(each.split("_")[::-1]) for each in lacking])
         message = f"Part 1 gives no defense and cost containment for {columns}, so those amounts are loss alone."
         yield finding_on(book, "warning", "no-defense-expense", message, "Add those columns if the company has any.")
-
-
-def _part_earned(book: Book, assumptions: ReserveAssumptions) -> Iterator[Finding]:
-    if not is_part_earned(book):
-        return
-    origin, age = book.origins[-1], book.current_ages[-1]
-    message = f"{origin} is only {age} months old. Each method projects the whole period, accidents to come included"
-    if assumptions.earned_part_only:
-        message += f", so {age}/{book.origin_months} of the result is selected. Its premium is read as earned to date."
-        yield finding_on(book, "info", "part-earned-origin", message, origin=origin)
-    else:
-        message += ", and carried reserves do not cover those."
-        remedy = "Switch on “Earned part only”, unless the origins are policy periods."
-        yield finding_on(book, "warning", "part-earned-origin", message, remedy, origin=origin)
-
-
-def _off_cycle(book: Book, position: Position) -> Iterator[Finding]:
-    for measure, projection in position.projections.items():
-        if projection.triangle.off_cycle:
-            at = f", at {date_of(book.valuation)}," if book.is_dated else ""
-            message = (
-                f"The last {position.basis} diagonal{at} is out of step with the history. It makes no link ratios, "
-                "and the factors to ultimate are interpolated to its ages."
-            )
-            exhibit = interpolation_key(factors_key(position, measure))
-            yield finding_on(book, "info", "off-cycle", message, exhibit=exhibit)
-            return
 
 
 def _what_is_missing(review: Review) -> Iterator[Finding]:

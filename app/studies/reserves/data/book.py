@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from app.cache import WORKINGS
+from app.data.grain import Regrouping, summed
 from app.data.statements import (
     PRIOR,
     TOTAL,
@@ -33,9 +34,12 @@ from app.studies.reserves.data.recipes import (
     Recipe,
     Term,
 )
+from app.studies.reserves.selections.dating import MONTHS, Periods
 
 Place = tuple[str, int]  # origin and evaluation
 Entries = Mapping[Item, Mapping[Place, tuple[int, StatementValue]]]  # each value with its statement's valuation
+Parts = Mapping[tuple[Item, Place], list[tuple[int, StatementValue]]]  # behind each sum, at a coarser grain
+AS_GIVEN = Periods()
 
 T = TypeVar("T")
 
@@ -70,6 +74,10 @@ class Book:
     empty_origins: tuple[str, ...]  # left out because they come before the first business
     _entries: Entries = field(repr=False)
     _cells: Mapping[Place, int] = field(repr=False)  # index into a flattened triangle
+    origin_kind: str = "accident"  # or "report", "policy" or "underwriting"
+    policy_months: int | None = None  # the policies' term, where it is given
+    short_origins: tuple[str, ...] = ()  # at a coarser grain, those that the data has only part of
+    _parts: Parts = field(default_factory=dict, repr=False)
     _triangles: dict[str, Floats | None] = field(default_factory=dict, repr=False)
     _grids: dict[Item, Floats] = field(default_factory=dict, repr=False)
     _usable: dict[str, list[Recipe]] = field(default_factory=dict, repr=False)
@@ -97,6 +105,11 @@ class Book:
     def origin_months(self) -> int:
         """The length of an origin period."""
         return origin_period(self.origins[-1], self.year_end_month)[1]
+
+    @property
+    def term(self) -> int:
+        """The months for which an origin goes on earning after it ends."""
+        return (self.policy_months or 12) if self.origin_kind in ("policy", "underwriting") else 0
 
     @cached_property
     def years(self) -> Floats:
@@ -166,7 +179,11 @@ class Book:
     def _first_complete(self, recipes: Sequence[Recipe], place: Place) -> list[Source]:
         for recipe in recipes:
             try:
-                return [Source(term.sign, *self._entries[term.item][place]) for term in recipe]
+                return [
+                    Source(term.sign, *part)
+                    for term in recipe
+                    for part in self._parts.get((term.item, place)) or [self._entries[term.item][place]]
+                ]
             except KeyError:
                 continue
         return []
@@ -205,7 +222,11 @@ def unit_size(book: Book) -> int:
 
 
 def assemble_book(
-    statements: Sequence[Statement], valuation_year: int | None = None, trim: bool = True, valuation: int | None = None
+    statements: Sequence[Statement],
+    valuation_year: int | None = None,
+    trim: bool = True,
+    valuation: int | None = None,
+    periods: Periods = AS_GIVEN,
 ) -> Book:
     """One company and line as it stood in `valuation_year` (or at `valuation`), by default at its latest statement.
 
@@ -217,6 +238,9 @@ def assemble_book(
     used = _standing(ordered, cutoff)
     newest = used[-1]
     entries = _entries(used, cutoff)
+    grouping = _grouping(entries, newest.year_end_month, periods)
+    entries, parts = _regrouped(entries, grouping) if grouping else (entries, {})
+    renamed = {each: label for label, members in grouping.members.items() for each in members} if grouping else {}
     places = {place for item, held in entries.items() if item in TRIANGLE_ITEMS for place in held}
     age_of = {place: age_at(*place, newest.year_end_month) for place in places if place[0] not in (PRIOR, TOTAL)}
     age_of = {place: age for place, age in age_of.items() if age > 0}
@@ -224,7 +248,7 @@ def assemble_book(
         raise _no_losses(ordered, valuation_year)
 
     every = sorted({origin for origin, _ in age_of}, key=lambda origin: origin_period(origin, newest.year_end_month))
-    first_current = _first_current(every, used)
+    first_current = _first_current(every, used, renamed)
     first = _first_with_business(every, first_current, entries) if trim else first_current
     rows = {origin: row for row, origin in enumerate(every[first:])}
     age_of = {place: age for place, age in age_of.items() if place[0] in rows}
@@ -244,7 +268,39 @@ def assemble_book(
         empty_origins=tuple(every[first_current:first]),
         _entries=entries,
         _cells={place: rows[place[0]] * len(columns) + columns[age] for place, age in age_of.items()},
+        origin_kind=periods.kind or _stated_kind(used),
+        policy_months=periods.policy_months,
+        short_origins=tuple(each for each in grouping.short_origins() if each in rows) if grouping else (),
+        _parts=parts,
     )
+
+
+def _stated_kind(statements: Sequence[Statement]) -> str:
+    said = (each.found for statement in statements[::-1] for each in statement.findings if each.code == "origin-kind")
+    return str(next(said, "accident"))
+
+
+def _grouping(entries: Entries, year_end_month: int, periods: Periods) -> Regrouping | None:
+    if not periods.grain and not periods.development_grain:
+        return None
+    places = {place for item, held in entries.items() if item in TRIANGLE_ITEMS for place in held}
+    months, step = (MONTHS.get(each or "") for each in (periods.grain, periods.development_grain))
+    try:
+        return Regrouping.of(places, year_end_month, months, step)
+    except ValueError as error:
+        remedy = "Choose longer origin periods, or leave the view empty."
+        raise InputError.of("impossible-grain", str(error), remedy, field="periods.grain") from None
+
+
+def _regrouped(entries: Entries, grouping: Regrouping) -> tuple[Entries, Parts]:
+    """The entries at a coarser grain, and the values behind each."""
+    made: dict[Item, dict[Place, tuple[int, StatementValue]]] = defaultdict(dict)
+    parts = {}
+    for item, held in entries.items():
+        for place, members in grouping.parts(item[1], held).items():
+            parts[item, place] = found = [held[each] for each in members]
+            made[item][place] = found[-1][0], summed(place, (value for _, value in found))
+    return dict(made), parts
 
 
 def _cutoff(latest: Statement, valuation_year: int | None) -> int:
@@ -254,12 +310,13 @@ def _cutoff(latest: Statement, valuation_year: int | None) -> int:
 
 
 def _standing(ordered: Sequence[Statement], cutoff: int) -> list[Statement]:
-    """The statements made by the cutoff. If none is of its year, the next one lends its earlier evaluations."""
+    """The statements made by the cutoff. If none is of its date, the next one lends its earlier evaluations."""
     made = [statement for statement in ordered if statement.valuation <= cutoff]
-    if made and made[-1].year == cutoff // 100:
+    if made and made[-1].valuation == cutoff:
         return made
+    since = made[-1].valuation if made and made[-1].year == cutoff // 100 else 0
     for later in ordered[len(made) :]:
-        if any(value.evaluation <= cutoff and value.key[:2] in TRIANGLE_ITEMS for value in later.values):
+        if any(since < value.evaluation <= cutoff and value.key[:2] in TRIANGLE_ITEMS for value in later.values):
             return [*made, *(each for each in ordered if each.valuation == later.valuation)]
     return made or [ordered[0]]
 
@@ -274,11 +331,12 @@ def _entries(statements: Sequence[Statement], cutoff: int) -> Entries:
     return dict(entries)
 
 
-def _first_current(origins: Sequence[str], statements: Sequence[Statement]) -> int:
+def _first_current(origins: Sequence[str], statements: Sequence[Statement], renamed: Mapping[str, str]) -> int:
     newest = statements[-1].valuation
     if statements[0].valuation == newest:
         return 0
     covered = {value.origin for each in statements if each.valuation == newest for value in each.values}
+    covered = {renamed.get(origin, origin) for origin in covered}
     return next((at for at, origin in enumerate(origins) if origin in covered), 0)
 
 

@@ -9,19 +9,27 @@ from typing import Any, ParamSpec, TypeVar
 
 from app.cache import WORKINGS
 from app.data.statements import Statement
-from app.studies.reserves.data.book import Book, assemble_book
+from app.studies.reserves.data.book import AS_GIVEN, Book, assemble_book
+from app.studies.reserves.selections.dating import Periods
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 
-def kept_book(statements: Sequence[Statement], valuation_year: int | None, valuation: int | None = None) -> Book:
+def kept_book(
+    statements: Sequence[Statement],
+    valuation_year: int | None,
+    valuation: int | None = None,
+    periods: Periods = AS_GIVEN,
+) -> Book:
     """The same book for the same statements. They compare by identity, as hashing would cost as much as reading."""
-    key, size = (*map(id, statements), valuation_year, valuation), 300 * sum(len(each.values) for each in statements)
-    # The entry holds the statements, so that their ids cannot pass to others.
-    return WORKINGS.get(
-        key, lambda: (assemble_book(statements, valuation_year, valuation=valuation), [*statements]), size
-    )[0]
+    key = *map(id, statements), valuation_year, valuation, periods.model_dump_json()
+
+    def make() -> tuple[Book, list[Statement]]:
+        # The entry holds the statements, so that their ids cannot pass to others.
+        return assemble_book(statements, valuation_year, valuation=valuation, periods=periods), [*statements]
+
+    return WORKINGS.get(key, make, 300 * sum(len(each.values) for each in statements))[0]
 
 
 def kept(function: Callable[P, T]) -> Callable[P, T]:

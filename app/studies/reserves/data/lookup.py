@@ -1,5 +1,6 @@
 """Picks the one company and line that a review is about."""
 
+import calendar
 from collections.abc import Iterable
 
 from app.data.dataset import Dataset
@@ -40,13 +41,20 @@ def _company(books: dict[tuple[str, str], list[Statement]], company: str | None,
 
 def chosen_book(data: Dataset, assumptions: ReserveAssumptions) -> Book:
     """The book under review, or an error that says why there is nothing to review."""
-    year = assumptions.valuation_year
-    book = kept_book(chosen_statements(data, assumptions.company, assumptions.line), year)
+    year, month = assumptions.valuation_year, assumptions.valuation_month
+    statements = chosen_statements(data, assumptions.company, assumptions.line)
+    valuation = (year or statements[-1].year) * 100 + month if month else None
+    book = kept_book(statements, year, valuation, assumptions.periods)
     place = {"company": book.company_code, "line": book.line}
     if year is not None and book.valuation // 100 < year:
         message = f"The data has no evaluation in {year}; the last before it is in {book.valuation // 100}."
         remedy = f"Choose {book.valuation // 100}, or add the {year} statement."
         raise InputError.of("valuation-out-of-range", message, remedy, field="valuation_year", **place)
+    if valuation and book.valuation != valuation:
+        wanted, last = (f"{calendar.month_name[each % 100]} {each // 100}" for each in (valuation, book.valuation))
+        message = f"The data has no evaluation in {wanted}; the last before it is in {last}."
+        remedy = "Choose that month, or add the later statement."
+        raise InputError.of("valuation-out-of-range", message, remedy, field="valuation_month", **place)
     triangles = [book.triangle(f"{basis}_{measure}") for basis in BASES for measure in ("paid", "incurred", "carried")]
     losses = [triangle for triangle in triangles if triangle is not None]
     if not losses:

@@ -106,9 +106,13 @@ def _reserve(book: Book, method: CountsAndAverages) -> Exhibit:
     basis, paid = method.position.basis, method.position.projections["paid"].triangle
     count, scale = "[ultimate_claims!ultimate_claims]", times_unit(book).replace("*", "/")
     product = f"IF({count}=0,0,{count}*[ultimate_claims!ultimate_average]{scale})"
-    reserve = method.ultimate - paid.latest
+    earned, note = method.position.earned, "= ultimate claims × ultimate average."
+    if earned.min() < 1:
+        product, note = f"{product}*[{basis}_selection!earned]", "= ultimate claims × ultimate average × share earned."
+    ultimate = method.ultimate * earned
+    reserve = ultimate - paid.latest
     columns = [
-        figures("ultimate", "Ultimate", method.ultimate, product, True, note="= ultimate claims × ultimate average."),
+        figures("ultimate", "Ultimate", ultimate, product, True, note=note),
         latest_of("paid", "Paid to date", paid),
         figures("reserve", "Indicated", reserve, "[ultimate]-[paid]", True, group="Reserve"),
     ]
@@ -120,9 +124,9 @@ def _reserve(book: Book, method: CountsAndAverages) -> Exhibit:
         quotient = "[ultimate]/[premium]"
         columns += [
             figures("premium", "Earned premium", premium, sources, True),
-            figures("loss_ratio", "Loss ratio", divide(method.ultimate, premium), quotient, format="percent"),
+            figures("loss_ratio", "Loss ratio", divide(ultimate, premium), quotient, format="percent"),
         ]
-        totals["loss_ratio"] = ratio(float(method.ultimate.sum()), float(premium.sum())), quotient
+        totals["loss_ratio"] = ratio(float(ultimate.sum()), float(premium.sum())), quotient
     title = f"{capital(basis)} reserve by counts and averages"
     return by_origin("counts_averages", title, SECTION, book, columns, totals)
 

@@ -3,6 +3,7 @@
 from functools import partial
 
 from app.exhibits.build import Figures, Part, figures
+from app.exhibits.formats import show
 from app.exhibits.model import Exhibit
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
@@ -31,6 +32,15 @@ def ultimate_key(position: Position, measure: str) -> str:
     return f"{position.basis}_{measure}_ultimate"
 
 
+def covered_column(position: Position, measure: str) -> str:
+    """The "exhibit!column" of a chain ladder's ultimate on the review's basis."""
+    return f"{ultimate_key(position, measure)}!{'covered' if position.earned.min() < 1 else 'ultimate'}"
+
+
+def covered_cell(position: Position, measure: str) -> str:
+    return f"[{covered_column(position, measure)}]"
+
+
 @kept
 def development(book: Book, position: Position) -> Part:
     part, section = Part(), section_of(position)
@@ -41,9 +51,8 @@ def development(book: Book, position: Position) -> Part:
         part.exhibits.append(_losses(book, position.basis, measure, section))
         for method, projection in position.projections.items():
             if projection.triangle is triangle:
-                part.add(
-                    book.keep((_chain_ladder, projection), partial(_chain_ladder, book, position, method, projection))
-                )
+                key = _chain_ladder, projection, position.earned.tobytes()
+                part.add(book.keep(key, partial(_chain_ladder, book, position, method, projection)))
     return part
 
 
@@ -57,36 +66,54 @@ def _chain_ladder(book: Book, position: Position, measure: str, projection: Proj
     name, section = f"{capital(position.basis)} {measure}", section_of(position)
     key = factors_key(position, measure)
     factors = factor_selection(key, name, section, book, projection, _carried_tail(book, position, projection))
-    triangle, errors = projection.triangle, projection.errors
+    triangle, errors = projection.triangle, position.errors(measure)
+    ultimate, partly = projection.ultimate * position.earned, bool(position.earned.min() < 1)
     columns = [
         latest_of("latest", f"{capital(measure)} to date", triangle),
         origin_factors("factor", "Factor to ultimate", key, projection),
-        developed("ultimate", projection, "latest", "factor", True),
-        figures("remaining", "Still to develop", projection.ultimate - triangle.latest, "[ultimate]-[latest]", True),
-        figures("mack_se", "Mack standard error", errors.by_origin, source="fitted", note=_MACK),
+        developed("ultimate", projection, "latest", "factor", True, "Whole period" if partly else "Ultimate"),
+    ]
+    if partly:
+        share = f"[{position.basis}_selection!earned]"
+        columns.append(figures("earned", "Earned", position.earned, share, format="percent"))
+        columns.append(figures("covered", "Ultimate", ultimate, "[ultimate]*[earned]", True))
+    remaining, note = f"[{columns[-1].column.key}]-[latest]", error_note(position, measure)
+    columns += [
+        figures("remaining", "Still to develop", ultimate - triangle.latest, remaining, True),
+        figures("mack_se", "Mack standard error", errors.by_origin, source="fitted", note=note),
     ]
     totals = {"mack_se": (float(errors.total), "")}
     ultimates = by_origin(ultimate_key(position, measure), f"{name}: chain ladder", section, book, columns, totals)
     stem = f"{position.basis}_{measure}"
     summary = {
-        f"{stem}_ultimate": projection.ultimate.sum(),
+        f"{stem}_ultimate": ultimate.sum(),
         f"{stem}_tail": projection.tail.factor,
         f"{stem}_mack_se": errors.total,
     }
     return factors.add(Part([ultimates], summary=summary))
 
 
-_MACK = (
-    "is Mack's standard error to the triangle's last age, without the tail. "
-    "The total allows for the origins sharing their factors, so it is not the column's sum."
-)
+def error_note(position: Position, measure: str) -> str:
+    """What a chain ladder's standard errors allow for, to follow a column's number."""
+    model, tail = position.uncertainty[measure], position.projections[measure].tail.factor
+    sigma, error = (show(each**0.5, "factor:4") for each in model.tail_variances)
+    note = "is Mack's standard error" + (", of the earned part" if position.earned.min() < 1 else "")
+    if not model.alpha.all():
+        note += ", with the ratios counting alike (alpha = 0) wherever the average is not volume-weighted"
+    if any(model.tail_variances):
+        note += f". The tail has a standard error of {error} and a sigma of {sigma}"
+    elif tail != 1:
+        note += ". The tail multiplies it, and is taken as certain"
+    return f"{note}. The total allows for the origins sharing their factors, so it is not the column's sum."
 
 
-def developed(key: str, projection: Projection, latest: str, factor: str, summed: bool, **column: str) -> Figures:
+def developed(
+    key: str, projection: Projection, latest: str, factor: str, summed: bool, title: str = "Ultimate", **column: str
+) -> Figures:
     """The ultimate, from the columns named `latest` and `factor`."""
     note = "is the product of the two columns before it. An origin with nothing to date stays at nothing."
     formula = f"IF([{latest}]=0,0,[{latest}]*[{factor}])"
-    return figures(key, "Ultimate", projection.ultimate, formula, summed, note=note, **column)
+    return figures(key, title, projection.ultimate, formula, summed, note=note, **column)
 
 
 def origin_factors(key: str, title: str, factors_exhibit: str, projection: Projection, **column: str) -> Figures:

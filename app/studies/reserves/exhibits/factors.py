@@ -16,6 +16,7 @@ from app.findings import Finding
 from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data import industry
 from app.studies.reserves.data.book import Book
+from app.studies.reserves.exhibits.dates import ratios_used
 from app.studies.reserves.exhibits.tables import by_origin, cells_where, fill_triangle, origin_table
 from app.studies.reserves.projection import Projection, Rule
 from app.studies.reserves.selections.fields import TAIL_TITLES, ExcludedDiagonal, ExcludedRatio
@@ -74,7 +75,7 @@ def _factors(
     notes = [f"Selected: {general.title.lower()}{'' if general.latest else ', all origins'}{but}. {tail_note}"]
     if (pattern.used != projection.triangle.pairs).any():
         notes.append("Ratios that are struck through are not in the selected average.")
-    return table.done(*notes)
+    return table.done(*notes, ratios_used(book, projection.triangle))
 
 
 def _add_ratios(table: ExhibitBuilder, book: Book, projection: Projection) -> None:
@@ -188,6 +189,13 @@ def _interpolated(key: str, name: str, section: str, book: Book, projection: Pro
     def share(age: int) -> str:
         return f"1/[{key}!{age}@to_ultimate]"
 
+    def earned(age: str) -> str:
+        months, term = book.origin_months, book.term
+        if not term:
+            return f"MIN({age}/{months},1)"
+        age = f"MIN({age},{months + term})"
+        return f"(({age}^2-MAX({age}-{months},0)^2-MAX({age}-{term},0)^2)/{2 * months * term})"
+
     def formula(origin: int, age: int) -> str:
         if origin == projection.tail.origin:
             carried = f"[{triangle.name.partition('_')[0]}_carried!{age}]"
@@ -200,8 +208,8 @@ def _interpolated(key: str, name: str, section: str, book: Book, projection: Pro
             halved = f"[{key}!{ages[-1]}@to_ultimate]^(0.5^(([age]-{ages[-1]})/{ages[-1] - ages[-2]}))"
             return halved if projection.tail.factor > 0 else ""
         if age < ages[0]:
-            first = f"{share(ages[0])}/MIN({ages[0]}/{book.origin_months},1)"
-            return f"1/(IF({first}<1,1-(1-{first})^([age]/{ages[0]}),{first})*MIN([age]/{book.origin_months},1))"
+            first = f"{share(ages[0])}/{earned(str(ages[0]))}"
+            return f"1/(IF({first}<1,1-(1-{first})^([age]/{ages[0]}),{first})*{earned('[age]')})"
         before, after = ages[bisect(ages, age) - 1], ages[bisect(ages, age)]
         return f"{after - before}/(({after}-[age])*{share(before)}+([age]-{before})*{share(after)})"
 

@@ -1,59 +1,33 @@
 """How far the outcome may be from the estimate, and where the carried reserve falls."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from app.cache import remembered
-from app.engines.reserving import bootstrap, mack
 from app.engines.reserving.distributions import STANDARD, Reserve
-from app.engines.reserving.triangles import Floats, Mask
+from app.engines.reserving.triangles import Floats
 from app.exhibits import charts
 from app.exhibits.build import ExhibitBuilder, Figures, Part, figures, ratio
 from app.exhibits.model import Chart, Column, Exhibit
-from app.findings import Finding
-from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book_cache import kept
-from app.studies.reserves.exhibits.development import factors_key, ultimate_key
-from app.studies.reserves.exhibits.factors import step_titles
+from app.studies.reserves.exhibits.development import covered_column, ultimate_key
+from app.studies.reserves.exhibits.simulation import Simulated, simulate
 from app.studies.reserves.exhibits.tables import by_origin, total
 from app.studies.reserves.position import Position, Review
-from app.studies.reserves.projection import Projection
-from app.wording import capital, listed
+from app.wording import capital
 
 SECTION = "Model ranges"
 LEVELS = {"p5": 0.05, "p25": 0.25, "p50": 0.5, "p75": 0.75, "p95": 0.95, "p99": 0.99}
-QUICK_CELLS = 3_000_000  # cells times draws, up to which the bootstrap runs unasked
-_FLOOR = "These models assume that the past pattern holds and that the tail is certain. Read them as a floor."
+_SELECTED = "The selected reserve takes the chain ladders' Mack errors, averaged by their weights."
+_FLOOR = "These models assume that the past pattern holds. Read them as a floor."
 _METHOD = (
     "Model ranges. Mack's errors are given a lognormal shape. The one-year error (Merz and Wüthrich, 2008) is that of "
     "next year's change in the estimate. The bootstrap (England and Verrall) resamples the paid triangle's residuals "
     "about its volume-weighted factors. A re-centred range keeps its standard error and takes the selected reserve as "
-    "its mean. All assume that the past pattern holds and treat the tail as certain, so they tend to be too narrow."
+    "its mean. All include the tail, as certain unless it is given an uncertainty, and assume that the past pattern "
+    "holds, so they tend to be too narrow."
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Simulated:
-    """The bootstrap's figures by origin, with the total last. The draws are kept, thinned, as quantiles."""
-
-    mean: Floats
-    error: Floats
-    quantiles: Floats  # over (thousandth, origin)
-    collapsed: float
-
-
-@remembered
-def _simulate(triangle: Floats, used: Mask, draws: int, seed: int) -> Simulated | None:
-    run = bootstrap.simulate(triangle, used, draws, seed)
-    if run is None or not np.isfinite(run.remaining).all():
-        return None
-    ordered = np.sort(np.vstack([run.remaining.T, run.remaining.sum(axis=1)]), axis=1)
-    thousandths = np.rint(np.linspace(0, draws - 1, 1001)).astype(int)
-    return Simulated(ordered.mean(axis=1), ordered.std(axis=1, ddof=1), ordered[:, thousandths].T, run.collapsed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,36 +48,30 @@ def ranges(review: Review) -> Part:
 @kept
 def _of_basis(position: Position) -> Part:
     base = position.paid or (None if position.incurred_includes_bulk else position.incurred)
-    if position.selected is None or base is None:
+    if position.selected is None or base is None or not position.projections:
         return Part()
     carried = position.carried.latest - base.latest if position.carried else None
     title, column = ("Unpaid", "paid") if position.paid else ("IBNR", "incurred")
     reserves = Reserves(title, column, base.latest, position.selected - base.latest, carried)
     errors, part = _errors(position, reserves), Part(methods=[_METHOD])
     table = _in_total(position, reserves)
+    _add_selected(table, position, reserves, errors)
     for measure in position.projections:
         _add_mack(table, position, measure, reserves, errors)
     part.exhibits += [errors, _mack_by_origin(position, reserves)]
-    if simulated := _bootstrap(position, part.findings):
+    if simulated := simulate(position, part.findings):
         drawn = _bootstrap_by_origin(position, reserves, simulated)
         _add_bootstrap(table, position, reserves, simulated, drawn)
         unstable = next((each.message for each in part.findings if each.code == "unstable-bootstrap"), None)
         part.exhibits.append(drawn.model_copy(update={"caution": unstable}))
         part.summary[f"{position.basis}_paid_bootstrap_se"] = simulated.error[-1]
-    overall = table.done(_FLOOR, "The Prior row is left out." if position.prior_reserve else None)
+    overall = table.done(_SELECTED, _FLOOR, "The Prior row is left out." if position.prior_reserve else None)
     part.exhibits.insert(0, overall)
     part.charts.append(_chart(overall))
     for measure in position.projections:
         if f"{measure}_one_year" in errors.rows[-1].values:
             part.summary[f"{position.basis}_{measure}_one_year_se"] = total(errors, f"{measure}_one_year")
     return part
-
-
-def _one_year(projection: Projection) -> mack.MackErrors | None:
-    triangle, pattern = projection.triangle, projection.pattern
-    if triangle.off_cycle or any(end - start != 12 for start, end in pairwise(triangle.ages)):
-        return None
-    return mack.one_year_errors(triangle.values, pattern.factors, pattern.used, projection.variances)
 
 
 def _errors(position: Position, reserves: Reserves) -> Exhibit:
@@ -113,17 +81,17 @@ def _errors(position: Position, reserves: Reserves) -> Exhibit:
     if reserves.carried is not None:
         formula = f"[{source}!carried]-[{source}!{reserves.column}]"
         columns.append(figures("carried", "Carried", reserves.carried, formula, True, group=group))
-    for measure, projection in position.projections.items():
+    for measure, model in position.uncertainty.items():
         group, cell = f"Standard error, {measure}", f"[{ultimate_key(position, measure)}!mack_se]"
-        columns.append(figures(f"{measure}_mack", "To ultimate (Mack)", projection.errors.by_origin, cell, group=group))
-        totals[f"{measure}_mack"] = float(projection.errors.total), cell
-        if one_year := _one_year(projection):
+        columns.append(figures(f"{measure}_mack", "To ultimate (Mack)", model.to_ultimate.by_origin, cell, group=group))
+        totals[f"{measure}_mack"] = float(model.to_ultimate.total), cell
+        if one_year := model.one_year:
             title = "One year (Merz-Wüthrich)"
             columns.append(figures(f"{measure}_one_year", title, one_year.by_origin, group=group, source="fitted"))
             totals[f"{measure}_one_year"] = float(one_year.total), ""
     notes = ["Total errors allow for the origins sharing their factors, so they are not the columns' sums."]
     if len(totals) == len(position.projections):
-        notes.append("A one-year error needs ages twelve months apart, with the last diagonal among them.")
+        notes.append("A one-year error needs ages no more than twelve months apart.")
     title = f"{capital(position.basis)} standard errors by origin"
     return by_origin(f"{position.basis}_errors", title, SECTION, position.book, columns, totals=totals, notes=notes)
 
@@ -135,8 +103,8 @@ def _quantile_formula(level: float, mean: str, error: str) -> str:
 
 def _mack_by_origin(position: Position, reserves: Reserves) -> Exhibit:
     source, columns = f"{position.basis}_errors", []
-    for measure, projection in position.projections.items():
-        pairs = zip(reserves.selected.tolist(), projection.errors.by_origin.tolist(), strict=True)
+    for measure in position.projections:
+        pairs = zip(reserves.selected.tolist(), position.errors(measure).by_origin.tolist(), strict=True)
         shapes, group = [Reserve(*pair) for pair in pairs], f"Mack, {measure}"
         for key in ("p5", "p95"):
             level, note = LEVELS[key], "is lognormal about the selected reserve, or normal where that is nil or less."
@@ -155,7 +123,7 @@ def _lower(title: str) -> str:
 
 
 def _carried_at(key: str, places: Floats, group: str, source: str) -> Figures:
-    return figures(key, "Carried falls at", places, format="percent:0", group=group, source=source)
+    return figures(key, "Chance enough", places, format="percent:0", group=group, source=source)
 
 
 def _add_range(table: ExhibitBuilder, key: str, label: str, values: dict[str, float], formulas: dict[str, str]) -> None:
@@ -165,10 +133,7 @@ def _add_range(table: ExhibitBuilder, key: str, label: str, values: dict[str, fl
 def _add_mack(table: ExhibitBuilder, position: Position, measure: str, reserves: Reserves, errors: Exhibit) -> None:
     projection, basis = position.projections[measure], position.basis
     developed = float((projection.ultimate * position.earned - reserves.to_date).sum())
-    ultimates = f"[{ultimate_key(position, measure)}!ultimate@*]"
-    earned = (
-        f"SUMPRODUCT({ultimates},[{basis}_selection!earned@*])" if position.earned.min() < 1 else f"SUM({ultimates})"
-    )
+    earned = f"[{covered_column(position, measure)}@total]"
     selected = float(reserves.selected.sum()), f"[{errors.key}!selected@total]"
     views = [
         ("mack", "", f"Mack, {measure}", (developed, f"{earned}-[{basis}_ibnr!{reserves.column}@total]")),
@@ -179,50 +144,25 @@ def _add_mack(table: ExhibitBuilder, position: Position, measure: str, reserves:
         if f"{measure}_{model}" not in errors.rows[-1].values:
             continue
         error = total(errors, f"{measure}_{model}")
-        shape = Reserve(mean, np.nan if error is None else error)
-        values = {"mean": mean, "error": shape.error} | {key: shape.quantile(level) for key, level in LEVELS.items()}
-        formulas = {key: _quantile_formula(level, "[mean]", "[error]") for key, level in LEVELS.items()}
-        formulas |= {"mean": "" if np.isnan(mean) else formula, "error": f"[{errors.key}!{measure}_{model}@total]"}
-        if reserves.carried is not None:
-            values |= {"carried": reserves.carried.sum(), "carried_at": shape.percentile_of(reserves.carried.sum())}
-        _add_range(table, f"{model}_{measure}{suffix}", label, values, formulas)
+        shape, cell = Reserve(mean, np.nan if error is None else error), f"[{errors.key}!{measure}_{model}@total]"
+        _add_lognormal(table, f"{model}_{measure}{suffix}", label, reserves, shape, formula, cell)
 
 
-def _bootstrap(position: Position, findings: list[Finding]) -> Simulated | None:
-    projection, settings = position.projections.get("paid"), position.assumptions.ranges
-    if projection is None or settings.bootstrap == "never":
-        return None
-    triangle, simulated = projection.triangle, None
-    if settings.bootstrap == "when_quick" and triangle.values.size * settings.draws > QUICK_CELLS:
-        why = "it would be slow on a triangle of this size. Set it to run always, among the assumptions"
-    elif triangle.off_cycle or position.earned.min() < 1:
-        why = "the last diagonal is off cycle, or the latest origin is part earned"
-    else:
-        why = "the triangle has an undefined factor, or too few increments"
-        simulated = _simulate(triangle.values, projection.pattern.kept, settings.draws, settings.seed)
-    if simulated:
-        findings += _instability(position, projection, simulated)
-    else:
-        message = f"The {position.basis} bootstrap was not run: {why}."
-        findings.append(finding_on(position.book, "info", "no-bootstrap", message, exhibit=f"{position.basis}_range"))
-    return simulated
+def _add_selected(table: ExhibitBuilder, position: Position, reserves: Reserves, errors: Exhibit) -> None:
+    error = "+".join(f"{share!r}*[{errors.key}!{key}_mack@total]" for key, share in position.error_weights.items())
+    shape = Reserve(float(reserves.selected.sum()), position.reserve_error)
+    _add_lognormal(table, "selected", "Selected", reserves, shape, f"[{errors.key}!selected@total]", error)
 
 
-def _instability(position: Position, projection: Projection, simulated: Simulated) -> Iterator[Finding]:
-    quartiles, error = simulated.quantiles[[250, 750], -1], float(simulated.error[-1])
-    signs = {
-        f"in {simulated.collapsed:.1%} of the draws a factor's opening amounts sum to zero or less": simulated.collapsed
-        >= 0.01,
-        "a few extreme draws make most of its standard error": error > 1.5 * np.ptp(quartiles) / 1.349 + 1e-6,
-        "its standard error exceeds its mean": error > abs(simulated.mean[-1]) + 1e-6,
-    }
-    if seen := [sign for sign, holds in signs.items() if holds]:
-        message = f"The {position.basis} paid triangle is too erratic for a stable bootstrap: {listed(seen)}."
-        falls = [step for step, f in zip(step_titles(projection), projection.pattern.factors, strict=True) if f < 1]
-        message += f" Payments fall at {listed(falls)} months." if falls else ""
-        remedy = "The answer and its range do not use it. Excluding the ratios that are out of line may steady it."
-        exhibit = f"{position.basis}_bootstrap"
-        yield finding_on(position.book, "info", "unstable-bootstrap", message, remedy, exhibit=exhibit)
+def _add_lognormal(
+    table: ExhibitBuilder, key: str, label: str, reserves: Reserves, shape: Reserve, mean: str, error: str
+) -> None:
+    values = {"mean": shape.mean, "error": shape.error} | {name: shape.quantile(at) for name, at in LEVELS.items()}
+    formulas = {name: _quantile_formula(level, "[mean]", "[error]") for name, level in LEVELS.items()}
+    formulas |= {"mean": "" if np.isnan(shape.mean) else mean, "error": error}
+    if reserves.carried is not None:
+        values |= {"carried": reserves.carried.sum(), "carried_at": shape.percentile_of(reserves.carried.sum())}
+    _add_range(table, key, label, values, formulas)
 
 
 def _place(simulated: Simulated, amounts: Floats) -> Floats:
@@ -241,7 +181,7 @@ def _bootstrap_by_origin(position: Position, reserves: Reserves, simulated: Simu
     drawn |= {key: (f"{LEVELS[key]:.0%}", simulated.quantiles[round(LEVELS[key] * 1000)]) for key in ("p5", "p95")}
     columns, totals = [], {}
     for key, (title, values) in drawn.items():
-        columns.append(figures(key, title, values[:-1], group="Payments to the last age", source="simulated"))
+        columns.append(figures(key, title, values[:-1], group="Unpaid", source="simulated"))
         totals[key] = values[-1], ""
     for key in ("p5", "p95"):
         (title, values), formula = drawn[key], f"[{key}]-[mean]+[{position.basis}_errors!selected]"
@@ -252,19 +192,17 @@ def _bootstrap_by_origin(position: Position, reserves: Reserves, simulated: Simu
         columns.append(_carried_at("carried_at", places[:-1], "Re-centred", "simulated"))
         totals["carried_at"] = places[-1], ""
     title, notes = f"{capital(position.basis)} paid bootstrap", [f"{settings.draws:,} draws from seed {settings.seed}."]
+    if not position.uncertainty["paid"].alpha.all():
+        notes.append("Its model is that of the volume-weighted average, which is not the one selected.")
     return by_origin(f"{position.basis}_bootstrap", title, SECTION, position.book, columns, totals=totals, notes=notes)
 
 
 def _add_bootstrap(
     table: ExhibitBuilder, position: Position, reserves: Reserves, simulated: Simulated, drawn: Exhibit
 ) -> None:
-    projection, mean = position.projections["paid"], f"[{drawn.key}!mean@total]"
-    tail = f"[{factors_key(position, 'paid')}!{projection.triangle.ages[-1]}@selected]"
-    paid = f"[{position.basis}_ibnr!paid@total]"
-    with_tail = float((simulated.mean[-1] + reserves.to_date.sum()) * projection.tail.factor - reserves.to_date.sum())
     selected = reserves.selected.sum(), f"[{position.basis}_errors!selected@total]"
     for key, label, (centre, formula) in (
-        ("bootstrap", "Bootstrap, paid", (with_tail, f"({mean}+{paid})*{tail}-{paid}")),
+        ("bootstrap", "Bootstrap, paid", (simulated.mean[-1], f"[{drawn.key}!mean@total]")),
         ("bootstrap_recentred", "Bootstrap, paid, re-centred", selected),
     ):
         shift = centre - simulated.mean[-1]
@@ -288,7 +226,7 @@ def _in_total(position: Position, reserves: Reserves) -> ExhibitBuilder:
     if reserves.carried is not None:
         note = "is the chance, on that model, that the carried reserve is enough."
         columns.append(Column(key="carried", title="Carried", formula=f"[{position.basis}_errors!carried@total]"))
-        title = "Carried falls at"
+        title = "Chance enough"
         columns.append(Column(key="carried_at", title=title, format="percent:0", source="fitted", note=note))
     title = f"{capital(position.basis)} {_lower(reserves.title)}: ranges in total"
     return ExhibitBuilder(f"{position.basis}_range", title, SECTION, "Model", *columns, units=position.book.units)

@@ -18,6 +18,13 @@ from app.studies.reserves.registry import methods
 from app.studies.reserves.selections.fields import STARTING_WEIGHTS
 from app.wording import capital, listed
 
+_EARNING = {
+    "time": "the share of the origin period that has passed",
+    "written": "the share of the period's policies that are written",
+    "term": "the share earned by policies written evenly through the period",
+    "premium": "premium to date over its own developed ultimate",
+}
+
 
 def section_of(position: Position) -> str:
     """The section of a basis's methods. Ceded losses are mostly a check, and have one section for everything."""
@@ -63,12 +70,14 @@ def _method_column(method: Method, values: Floats, formula: str | list[str], **m
 
 
 def _by_method(position: Position, shown: list[Method]) -> Exhibit:
-    basis = position.basis
-    columns = [
-        _method_column(each, np.asarray(position.estimate(each.key)), f"[{each.cell.format(basis=basis)}]")
-        for each in shown
-    ]
-    return basis_by_origin(position, "methods", "ultimate by each method", section_of(position), columns)
+    basis, partly, columns = position.basis, bool(position.earned.min() < 1), []
+    for each in shown:
+        # The exhibit of counts and averages gives a reserve, and so is on the review's basis already.
+        whole = partly and not each.on_basis and each.key != "counts_averages"
+        formula = f"[{each.cell.format(basis=basis)}]" + f"*[{basis}_selection!earned]" * whole
+        columns.append(_method_column(each, np.asarray(position.ultimate(each.key)), formula))
+    notes = [position.cover.sentence] * position.cover.is_partial
+    return basis_by_origin(position, "methods", "ultimate by each method", section_of(position), columns, notes=notes)
 
 
 def _weights(position: Position) -> list[Exhibit]:
@@ -104,15 +113,14 @@ def _selected(position: Position, selected: Floats) -> Exhibit:
     columns = [figures("weighted", "Weighted ultimate", position.weighted, formulas, True, note=note)]
     computed = "[weighted]"
     if position.earned.min() < 1:
-        note = "is the share of the origin period that has passed. Later accidents are no liability yet."
+        note = f"is {_EARNING[position.cover.earning]}, or the share already developed if more. (1) allows for it."
         columns.append(figures("earned", "Earned", position.earned, format="percent", note=note))
-        computed = "[weighted]*[earned]"
     typed = {origin: not isnan(each) for origin, each in zip(book.origins, position.overrides.tolist(), strict=True)}
     if any(typed.values()):
         paths = [f"[${basis}.origins.{origin}.ultimate]" if chosen else None for origin, chosen in typed.items()]
         columns.append(figures("override", "Override", position.overrides, paths))
         formulas = ["[override]" if chosen else computed for chosen in typed.values()]
-        note = "is the override where there is one, and otherwise the earned part of (1)."
+        note = "is the override where there is one, and otherwise (1)."
         columns.append(figures("selected", "Selected ultimate", selected, formulas, True, note=note))
     else:
         columns.append(figures("selected", "Selected ultimate", selected, computed, True))
@@ -153,7 +161,7 @@ def _judgements(position: Position) -> Iterator[Selection]:
     if choices.weights != STARTING_WEIGHTS:
         words = weights_in_words(choices.weights)
         yield Selection(label=f"{name} weights", selected=words, format="text", reason=choices.reason or None)
-    for origin, computed in zip(position.book.origins, (position.weighted * position.earned).tolist(), strict=True):
+    for origin, computed in zip(position.book.origins, position.weighted.tolist(), strict=True):
         chosen = choices.of_origin(origin)
         reason = chosen.reason or None
         if chosen.weights:
@@ -190,3 +198,9 @@ def _findings(position: Position) -> Iterator[Finding]:
             message = f"The selected {basis} ultimate is less than has been paid for {listed(below)}."
             remedy = "Keep it only if recoveries are expected."
             yield finding_on(book, "warning", "selected-below-paid", message, remedy, exhibit=f"{basis}_ibnr")
+    if position.incurred and position.selected is not None and not position.incurred_includes_bulk:
+        passed = position.rests_on("expected") & (position.selected < position.incurred.latest * (1 - 1e-9))
+        if below := [book.origins[at] for at in np.flatnonzero(passed)]:
+            message = f"The expected loss ratio takes the {basis} ultimate below what is incurred for {listed(below)}."
+            remedy = "Weight Bornhuetter-Ferguson there, unless case reserves are expected to fall."
+            yield finding_on(book, "warning", "selected-below-incurred", message, remedy, exhibit=f"{basis}_ibnr")

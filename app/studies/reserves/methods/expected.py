@@ -13,7 +13,9 @@ from app.exhibits.build import Figures, Part, Selectable, figures
 from app.exhibits.model import Selection
 from app.findings import Finding
 from app.studies.reserves.answer.wording import finding_on
-from app.studies.reserves.exhibits.development import ultimate_key
+from app.studies.reserves.cover import share_stated
+from app.studies.reserves.exhibits.dates import premium_findings
+from app.studies.reserves.exhibits.development import covered_column, ultimate_key
 from app.studies.reserves.exhibits.selection import section_of
 from app.studies.reserves.exhibits.tables import by_origin, cells_where, only_where, sum_of
 from app.studies.reserves.position import Method, Position
@@ -31,7 +33,8 @@ _STARTING_RATIO = "is the chain ladder's over all origins, where none is typed; 
 @dataclass(frozen=True, eq=False)
 class Exposure:
     name: str  # in the book
-    amounts: Floats  # for whole origin periods
+    amounts: Floats  # for what the review covers
+    stated: Floats  # the share of a whole period's that the data gives
 
     @property
     def ratio_format(self) -> str:
@@ -43,16 +46,18 @@ class Exposure:
 
 
 def exposure_of(position: Position) -> Exposure | None:
-    """Earned premium or, failing that, exposure. That of a part-earned origin is scaled up to the whole period."""
+    """Earned premium or, failing that, exposure. It is brought to the share of each origin that the review covers."""
     for name in (f"{position.basis}_premium", "exposure"):
         amounts = position.book.per_origin(name)
         if amounts is not None and np.nansum(amounts) > 0:
-            return Exposure(name, amounts / position.earned)
+            stated = share_stated(position.cover, name)
+            return Exposure(name, amounts * (position.earned / stated), stated)
     return None
 
 
 def _chain_ladder(position: Position) -> Floats:
-    return np.asarray(np.mean([each.ultimate for each in position.projections.values()], axis=0))
+    ultimates = [each.ultimate * position.earned for each in position.projections.values()]
+    return np.asarray(np.mean(ultimates, axis=0)) if ultimates else np.full(len(position.earned), np.nan)
 
 
 def starting_ratio(position: Position, exposure: Exposure) -> float:
@@ -70,20 +75,23 @@ def loss_ratios(position: Position, exposure: Exposure) -> Floats:
 
 def _expected(position: Position) -> Floats | None:
     exposure = exposure_of(position)
-    return exposure.amounts * loss_ratios(position, exposure) if exposure else None
+    if exposure is None:
+        return None
+    ratios = loss_ratios(position, exposure)
+    return exposure.amounts * ratios if position.projections or not np.isnan(ratios).all() else None
 
 
 def _credible(method: Callable[[Floats, Floats, Floats], Floats], measure: str, position: Position) -> Floats | None:
     expected, projection = position.estimate("expected"), position.projections.get(measure)
     if expected is None or projection is None:
         return None
-    return method(projection.triangle.latest, projection.origin_factors, expected)
+    return method(projection.triangle.latest, position.factors(measure), expected)
 
 
 def _cape_cod_ratios(position: Position, measure: str, exposure: Exposure) -> Floats:
     projection, choices = position.projections[measure], position.choices
     settings = position.book.years, choices.cape_cod_trend, choices.cape_cod_decay
-    return methods.cape_cod_ratios(projection.triangle.latest, projection.origin_factors, exposure.amounts, *settings)
+    return methods.cape_cod_ratios(projection.triangle.latest, position.factors(measure), exposure.amounts, *settings)
 
 
 def _cape_cod(measure: str, position: Position) -> Floats | None:
@@ -91,7 +99,7 @@ def _cape_cod(measure: str, position: Position) -> Floats | None:
     if exposure is None or projection is None:
         return None
     expected = exposure.amounts * _cape_cod_ratios(position, measure, exposure)
-    return methods.bornhuetter_ferguson(projection.triangle.latest, projection.origin_factors, expected)
+    return methods.bornhuetter_ferguson(projection.triangle.latest, position.factors(measure), expected)
 
 
 def _workings(position: Position) -> Part:
@@ -102,6 +110,7 @@ def _workings(position: Position) -> Part:
     for measure in position.projections:
         columns += _credible_columns(position, measure)
     title, section = f"{capital(basis)} expected losses, Bornhuetter-Ferguson and Benktander", section_of(position)
+    title = title if position.projections else f"{capital(basis)} expected losses"
     part = Part([by_origin(f"{basis}_expected", title, section, book, columns)], methods=[_EXPECTED])
     for row in part.exhibits[0].rows[:-1]:
         row.sets["ratio"] = f"{basis}.origins.{row.key}.expected_loss_ratio"
@@ -110,9 +119,10 @@ def _workings(position: Position) -> Part:
     columns = [figures("year", "Years from first", book.years, steps, format=format)]
     for measure in position.projections:
         columns += _cape_cod_columns(position, measure, exposure)
-    part.exhibits.append(by_origin(f"{basis}_cape_cod", f"{capital(basis)} Cape Cod", section, book, columns))
+    if position.projections:
+        part.exhibits.append(by_origin(f"{basis}_cape_cod", f"{capital(basis)} Cape Cod", section, book, columns))
     part.selections += _selections(position, exposure)
-    part.findings += _implausible_ratio(position, exposure)
+    part.findings += [*_implausible_ratio(position, exposure), *premium_findings(position, exposure.name)]
     return part
 
 
@@ -128,16 +138,35 @@ def _implausible_ratio(position: Position, exposure: Exposure) -> Iterator[Findi
         yield finding_on(position.book, "warning", "implausible-loss-ratio", message, remedy, exhibit=exhibit)
 
 
+def _premium_columns(position: Position, exposure: Exposure) -> list[Figures]:
+    sources = [sum_of(each) for each in position.book.per_origin_sources(exposure.name)]
+    name = "Exposure" if exposure.name == "exposure" else "Premium"
+    if (exposure.stated == position.earned).all():
+        return [figures("premium", name if name == "Exposure" else "Earned premium", exposure.amounts, sources, True)]
+    how = "its own volume-weighted development" if position.cover.earning == "premium" else "the time that has passed"
+    note, stated = (
+        f"is the share of the whole period's, by {how}.",
+        exposure.amounts * exposure.stated / position.earned,
+    )
+    covered = "[stated]/[stated_share]" + f"*[{position.basis}_selection!earned]" * bool(position.earned.min() < 1)
+    return [
+        figures("stated", "To date", stated, sources, True, group=name),
+        figures("stated_share", "Share", exposure.stated, format="percent", source="fitted", note=note, group=name),
+        figures("premium", "Covered", exposure.amounts, covered, True, group=name),
+    ]
+
+
+def _factor_cell(position: Position, measure: str) -> str:
+    factor = f"[{ultimate_key(position, measure)}!factor]"
+    return f"({factor}*[{position.basis}_selection!earned])" if position.earned.min() < 1 else factor
+
+
 def _expected_columns(position: Position, exposure: Exposure) -> list[Figures]:
     book, basis, choices = position.book, position.basis, position.choices
-    sources = [
-        sum_of(each) if share == 1 or not each else f"({sum_of(each)})/[{basis}_selection!earned]"
-        for each, share in zip(book.per_origin_sources(exposure.name), position.earned.tolist(), strict=True)
-    ]
     general = f"[${basis}.expected_loss_ratio]"
     if choices.expected_loss_ratio is None:
         known = (~np.isnan(_chain_ladder(position) + exposure.amounts)).tolist()
-        each = (cells_where(f"{ultimate_key(position, m)}!ultimate", book.origins, known) for m in position.projections)
+        each = (cells_where(covered_column(position, m), book.origins, known) for m in position.projections)
         premium = cells_where("premium", book.origins, known)
         general = f"SUM({','.join(each)})/{len(position.projections)}/SUM({premium})" if premium else ""
     typed = [choices.of_origin(origin).expected_loss_ratio is not None for origin in book.origins]
@@ -145,12 +174,11 @@ def _expected_columns(position: Position, exposure: Exposure) -> list[Figures]:
         f"[${basis}.origins.{origin}.expected_loss_ratio]" if chosen else general
         for origin, chosen in zip(book.origins, typed, strict=True)
     ]
-    ratios, title = loss_ratios(position, exposure), "Exposure" if exposure.name == "exposure" else "Earned premium"
-    whole = "is for the whole period: a part-earned origin's is scaled up." if position.earned.min() < 1 else None
+    ratios = loss_ratios(position, exposure)
     note = _STARTING_RATIO if choices.expected_loss_ratio is None and not all(typed) else "is selected."
     group = "Expected"
     return [
-        figures("premium", title, exposure.amounts, sources, True, note=whole),
+        *_premium_columns(position, exposure),
         figures("ratio", exposure.ratio_title, ratios, formulas, format=exposure.ratio_format, group=group, note=note),
         figures("expected", "Losses", exposure.amounts * ratios, "[premium]*[ratio]", True, group=group),
     ]
@@ -158,8 +186,9 @@ def _expected_columns(position: Position, exposure: Exposure) -> list[Figures]:
 
 def _credible_columns(position: Position, measure: str) -> list[Figures]:
     source, group, share = ultimate_key(position, measure), capital(measure), f"{measure}_undeveloped"
-    undeveloped = 1 - divide(1, position.projections[measure].origin_factors)
-    columns = [figures(share, "Undeveloped", undeveloped, f"1-1/[{source}!factor]", format="percent", group=group)]
+    undeveloped = 1 - divide(1, position.factors(measure))
+    formula = f"1-1/{_factor_cell(position, measure)}"
+    columns = [figures(share, "Undeveloped", undeveloped, formula, format="percent", group=group)]
     for key, title, prior in (
         ("bf", "Bornhuetter-Ferguson", "expected"),
         ("benktander", "Benktander", f"bf_{measure}"),
@@ -172,7 +201,7 @@ def _credible_columns(position: Position, measure: str) -> list[Figures]:
 def _cape_cod_columns(position: Position, measure: str, exposure: Exposure) -> list[Figures]:
     projection, basis, origins = position.projections[measure], position.basis, position.book.origins
     source, group, premium = ultimate_key(position, measure), capital(measure), f"[{basis}_expected!premium]"
-    latest, used_up = projection.triangle.latest, divide(exposure.amounts, projection.origin_factors)
+    latest, used_up = projection.triangle.latest, divide(exposure.amounts, position.factors(measure))
     known = ~np.isnan(latest + used_up)
     trend, decay = f"(1+[${basis}.cape_cod_trend])", f"[${basis}.cape_cod_decay]"
     levelled = latest / (1 + position.choices.cape_cod_trend) ** position.book.years
@@ -195,7 +224,14 @@ def _cape_cod_columns(position: Position, measure: str, exposure: Exposure) -> l
     column, trended = partial(figures, group=group), f"{pooled}*{trend}^[year]"
     return [
         column(losses, "Losses", levelled, at_first, True, note=notes[0]),
-        column(used, "Used up", used_up, only_where(known, f"{premium}/[{source}!factor]"), True, note=notes[1]),
+        column(
+            used,
+            "Used up",
+            used_up,
+            only_where(known, f"{premium}/{_factor_cell(position, measure)}"),
+            True,
+            note=notes[1],
+        ),
         column(f"{measure}_ratio", exposure.ratio_title, ratios, trended, format=style, note=notes[2]),
         column(measure, "Ultimate", estimate, ultimate, True, note=notes[3]),
     ]
@@ -228,6 +264,7 @@ def _family(
             f"{{basis}}_{cell}{measure}",
             _workings,
             order=order,
+            on_basis=True,
         )
         for measure in ("paid", "incurred")
     ]
@@ -238,11 +275,13 @@ METHODS = [
         "expected",
         "Expected loss ratio",
         "",
-        "premium or exposure",
+        "premium or exposure, and an expected loss ratio or a triangle to take it from",
         _expected,
         "{basis}_expected!expected",
         _workings,
         order=20,
+        on_basis=True,
+        needs_history=False,
     ),
     *_family("bf", "Bornhuetter-Ferguson", partial(_credible, methods.bornhuetter_ferguson), "expected!bf_", 30),
     *_family("benktander", "Benktander", partial(_credible, methods.benktander), "expected!benktander_", 35),

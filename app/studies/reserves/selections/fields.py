@@ -69,6 +69,13 @@ class TailChoice(AssumptionGroup):
     periods: int = Field(default=100, ge=1, le=1000, title="Periods", description="How far a curve is extended.")
     bondy_exponent: float = Field(default=0.5, gt=0, le=0.99, title="Bondy exponent")
     line: IndustryLine | None = Field(default=None, title="Industry line", description="The book's own, if left out.")
+    uncertain: bool = Field(
+        default=False, title="Uncertain", description="Extrapolates the tail's own error from the factors' errors."
+    )
+    standard_error: float | None = Field(
+        default=None, ge=0, le=1e6, title="Standard error", description="Of the tail factor, typed."
+    )
+    sigma: float | None = Field(default=None, ge=0, le=1e12, title="Sigma", description="Mack's, for the tail, typed.")
     reason: Reason = ""
 
     @model_validator(mode="before")

@@ -8,10 +8,11 @@ from app.engines.reserving.interpolation import factor_at
 from app.engines.reserving.triangles import Floats, divide
 from app.studies.reserves.analysis import analyse
 from app.studies.reserves.assumptions import PriorReview, ReserveAssumptions, Selections
-from app.studies.reserves.data.book import Book
+from app.studies.reserves.data.book import AS_GIVEN, Book
 from app.studies.reserves.data.recipes import BASES
 from app.studies.reserves.position import Review
 from app.studies.reserves.projection import Projection
+from app.studies.reserves.selections.dating import Periods
 from app.studies.reserves.selections.fields import AgeChoice, BasisChoices, Development, TailChoice
 
 
@@ -28,8 +29,8 @@ def with_selections(assumptions: ReserveAssumptions, selections: Selections) -> 
     return assumptions.model_copy(update={name: getattr(selections, name) for name in Selections.model_fields})
 
 
-def steps(before: Book, book: Book, prior: PriorReview) -> Steps:
-    assumptions = with_selections(ReserveAssumptions(), prior)
+def steps(before: Book, book: Book, prior: PriorReview, periods: Periods = AS_GIVEN) -> Steps:
+    assumptions = with_selections(ReserveAssumptions(periods=periods), prior)
     then, now = analyse(before, assumptions), analyse(book, assumptions)
     return Steps(then, analyse(book, assumptions.model_copy(update=_held_fixed(then, now))), now)
 
@@ -37,7 +38,7 @@ def steps(before: Book, book: Book, prior: PriorReview) -> Steps:
 def factors_at(projection: Projection, ages: list[int] | tuple[int, ...], book: Book) -> Floats:
     """A pattern's factors to ultimate at other ages."""
     known = projection.triangle.ages
-    return np.array([factor_at(age, known, projection.to_ultimate, book.origin_months) for age in ages])
+    return np.array([factor_at(age, known, projection.to_ultimate, book.origin_months, book.term) for age in ages])
 
 
 def _held_fixed(then: Review, now: Review) -> dict[str, BasisChoices | Development]:
@@ -64,11 +65,17 @@ def _as_typed(old: Projection, new: Projection, book: Book) -> Development:
     return new.choices.model_copy(update=changes)
 
 
+def last_year_end(book: Book) -> int:
+    """The year end before the book's valuation, as YYYYMM."""
+    year, month = divmod(book.valuation, 100)
+    return (year - (month <= book.year_end_month)) * 100 + book.year_end_month
+
+
 def rolled(assumptions: ReserveAssumptions, review: Review, onto: Book, shift_weights: bool) -> ReserveAssumptions:
     """The assumptions for a later book, with `review` recorded as the prior one.
 
     Selections on origins that have left the book are dropped. With `shift_weights`, an origin's own weights pass to
-    whichever origin is now as many places from the latest.
+    whichever origin is now as many places from the latest. The last year end's review is kept for the year to date.
     """
     ultimates = {
         basis: {
@@ -79,13 +86,17 @@ def rolled(assumptions: ReserveAssumptions, review: Review, onto: Book, shift_we
     }
     held = {name: getattr(assumptions, name) for name in Selections.model_fields}
     changes: dict[str, object] = {"prior": PriorReview(valuation=review.book.valuation, ultimates=ultimates, **held)}
+    opening = last_year_end(onto)
+    earlier = (each for each in (assumptions.prior, assumptions.year_start) if each and each.valuation == opening)
+    changes["year_start"] = next(earlier, None) if opening < review.book.valuation else None
     for basis in BASES:
         choices = (
             _shifted(assumptions.of_basis(basis), review.book, onto) if shift_weights else assumptions.of_basis(basis)
         )
         origins = {origin: own for origin, own in choices.origins.items() if origin in onto.origins}
         pruned = {measure: _pruned(getattr(choices, measure), onto) for measure in ("paid", "incurred")}
-        changes[basis] = choices.model_copy(update={"origins": origins, **pruned})
+        shares_only = choices.reasonable_range.model_copy(update={"low": None, "high": None})
+        changes[basis] = choices.model_copy(update={"origins": origins, "reasonable_range": shares_only, **pruned})
     changes |= {name: _pruned(getattr(assumptions, name), onto) for name in ("claims", "paid_per_claim")}
     return assumptions.model_copy(update=changes)
 

@@ -96,7 +96,7 @@ class MethodLine(BaseModel):
     on_request: bool = Field(description="Whether it runs only with a weight or in `also_run`.")
     ultimates: list[Figure] | None = Field(description="By origin; null if it was not run or the data lacks its needs.")
     total: Figure
-    reserve: Figure = Field(description="What it alone would leave unpaid, for the earned part.")
+    reserve: Figure = Field(description="What it alone would leave unpaid.")
 
 
 class MethodSheet(BaseModel):
@@ -217,20 +217,25 @@ def _tails(review: Review, name: str, projection: Projection) -> list[TailOption
     return options
 
 
+def takes_weights(position: Position) -> bool:
+    """Whether some method could be run: there is a triangle, or premium for an expected loss ratio."""
+    return bool(position.projections or exposure_of(position))
+
+
 def method_sheet(review: Review, position: Position) -> MethodSheet:
     run, lines = {method.key for method in methods_run(position, True)}, []
     for key, method in methods().items():
-        ultimates = position.estimate(key) if key in run else None
+        ultimates = position.ultimate(key) if key in run else None
         described = {
             name: getattr(method, name) for name in ("key", "title", "family", "variant", "needs", "on_request")
         }
         by_origin, total = (None, None) if ultimates is None else (ultimates.tolist(), ultimates.sum())
-        reserve = None if ultimates is None else position.reserve_for(ultimates * position.earned)
+        reserve = None if ultimates is None else position.reserve_for(ultimates)
         lines.append(MethodLine(**described, ultimates=by_origin, total=total, reserve=reserve))
-    exposure, selected = exposure_of(position), np.asarray(position.selected)
+    exposure, selected = exposure_of(position), position.weighted if position.selected is None else position.selected
     return MethodSheet(
         basis=position.basis,
-        bases=[basis for basis, each in review.positions.items() if each.projections],
+        bases=[basis for basis, each in review.positions.items() if takes_weights(each)],
         origins=list(review.book.origins),
         methods=lines,
         selected=selected.tolist(),

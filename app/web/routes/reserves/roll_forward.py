@@ -40,6 +40,7 @@ def roll(
     edit: GivenEdit,
     year: Annotated[int | None, Form()] = None,
     shift_weights: Annotated[bool, Form()] = False,
+    valuation: Annotated[int | None, Form()] = None,
 ) -> Response:
-    roll_forward.roll_forward(context, study_id, edit, year, shift_weights)
+    roll_forward.roll_forward(context, study_id, edit, year, shift_weights, valuation)
     return redirect(f"/studies/{study_id}/roll-forward")
