@@ -7,7 +7,7 @@ from typing import Any
 
 from app.data.dataset import SourceFile
 from app.findings import InputError
-from app.ingest.decoding import decode
+from app.ingest.formats.decoding import decode
 
 _PLACE = re.compile(r" \(at (?:line (\d+), column (\d+)|end of document)\)")
 _DEEPEST = 20

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from app.ingest.dates import readings
-from app.ingest.grid import Grid, quoted, squash, words
+from app.ingest.cells.dates import readings
+from app.ingest.cells.grid import Grid, quoted, squash, words
+from app.ingest.cells.numbers import is_missing, parse_figure
 from app.ingest.limits import HEADER_SEARCH_ROWS
-from app.ingest.numbers import is_missing, parse_figure
 from app.ingest.options import IGNORE, ReadOptions, SourceOptions
 
 # Options by the rest of their source's key: "" for the grid as a whole, ":2" for its second table.

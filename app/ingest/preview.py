@@ -11,11 +11,11 @@ from app.data.dataset import Dataset
 from app.data.statements import Statement, line_title
 from app.data.tables import Cell, Table, TableSpec
 from app.findings import Finding, by_severity
+from app.ingest.cells.grid import Area, Grid, capped
+from app.ingest.cells.numbers import parse_figure
 from app.ingest.checks import check_statements
 from app.ingest.choices import ADJUSTABLE, MEASURES, ROLES, SHAPES
-from app.ingest.grid import Area, Grid, capped
 from app.ingest.mapping import likely_header
-from app.ingest.numbers import parse_figure
 from app.ingest.options import IGNORE, SourceOptions
 from app.ingest.reader import Reading
 from app.ingest.sources import Source

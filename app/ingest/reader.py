@@ -12,19 +12,19 @@ from app.data.statements import Statement
 from app.data.tables import Table, TableSpec
 from app.findings import Finding, InputError
 from app.ingest.assumptions import read_assumptions
-from app.ingest.containers import grids_of
+from app.ingest.books.letterhead import name_from_titles, share_company_codes
+from app.ingest.books.merging import merge
+from app.ingest.books.segments import keep_books_apart
+from app.ingest.cells.grid import Grid, capped, clean_text
+from app.ingest.checks.summary import checked_against_summary
 from app.ingest.exported import restore
 from app.ingest.formats.archives import unpacked
-from app.ingest.grid import Grid, capped, clean_text
-from app.ingest.letterhead import name_from_titles, share_company_codes
+from app.ingest.formats.containers import grids_of
 from app.ingest.mapping import Mapper, Recall
-from app.ingest.merging import merge
 from app.ingest.options import ReadOptions
-from app.ingest.segments import keep_books_apart
 from app.ingest.sources import Source
 from app.ingest.statements import statement_sources
-from app.ingest.summing import checked_against_summary
-from app.ingest.table_sources import settle_tables, table_sources
+from app.ingest.tables.sources import settle_tables, table_sources
 
 _PROSE = re.compile(r"(.*[/\\])?(readme(\.\w+)?|.*\.md|\.ds_store|thumbs\.db|desktop\.ini)", re.IGNORECASE)
 _STRAY = ("unknown-layout", "unsupported-file", "empty-file")

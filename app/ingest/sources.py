@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from app.data.statements import Statement
 from app.data.tables import Table
 from app.findings import Finding, InputError
-from app.ingest.grid import Grid
+from app.ingest.cells.grid import Grid
 
 
 @dataclass

@@ -4,19 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from app.ingest.financials import read_financials
-from app.ingest.grid import Grid, clean_text
-from app.ingest.reconciling import reconcile
-from app.ingest.shapes.cas import read_cas
-from app.ingest.shapes.development_tables import read_development_tables
-from app.ingest.shapes.listing import read_listing
-from app.ingest.shapes.long import read_long
-from app.ingest.shapes.plain_long import read_plain_long
-from app.ingest.shapes.plain_wide import read_plain_wide
-from app.ingest.shapes.printed import read_printed
-from app.ingest.shapes.printed_gaps import settle_gaps
-from app.ingest.shapes.restating import restate_axes, supply_header
+from app.ingest.books.reconciling import reconcile
+from app.ingest.cells.grid import Grid, clean_text
+from app.ingest.filings.cas import read_cas
+from app.ingest.filings.development_tables import read_development_tables
+from app.ingest.filings.financials import read_financials
+from app.ingest.filings.long import read_long
+from app.ingest.filings.printed.gaps import settle_gaps
+from app.ingest.filings.printed.statement import read_printed
+from app.ingest.layouts.restating import restate_axes, supply_header
+from app.ingest.listings.flows import read_listing
 from app.ingest.sources import Source, attempt
+from app.ingest.triangles.long import read_plain_long
+from app.ingest.triangles.wide import read_plain_wide
 
 Shape = Callable[[Grid], list[Source]]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from app.data.dataset import SourceFile
 from app.data.tables import TableSpec
-from app.ingest.containers import opening_once
+from app.ingest.formats.containers import opening_once
 from app.ingest.mapping import Recall
 from app.ingest.options import ReadOptions
 from app.ingest.reader import Reading, examine

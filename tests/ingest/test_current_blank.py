@@ -6,7 +6,7 @@ import pytest
 from app.data.statements import PRIOR, TOTAL
 from app.findings import InputError
 from app.ingest.checks import check_statements
-from app.ingest.editions import PERCENTAGES
+from app.ingest.filings.editions import PERCENTAGES
 from app.ingest.reader import read
 from app.ingest.triangles_view import triangles_of
 from tests.support.containers import pdf, xlsx, xml_2003

@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from app.findings import InputError
-from app.ingest.dates import read_dates
-from app.ingest.grid import Grid
+from app.ingest.cells.dates import read_dates
+from app.ingest.cells.grid import Grid
 from app.ingest.options import ReadOptions
 
 

@@ -10,10 +10,10 @@ import pytest
 from app.data.dataset import SourceFile
 from app.data.statements import FINANCIALS
 from app.findings import InputError
+from app.ingest.books.letterhead import share_company_codes
+from app.ingest.cells.grid import Grid
 from app.ingest.checks import check_statements
 from app.ingest.formats import native
-from app.ingest.grid import Grid
-from app.ingest.letterhead import share_company_codes
 from app.ingest.options import ReadOptions
 from app.ingest.progress import reporting_pages
 from app.ingest.reader import read

@@ -9,9 +9,9 @@ from app.data.dataset import SourceFile
 from app.data.financials import BUSINESS_LINES, ITEMS, figures_of, financials_among
 from app.data.statements import LINE_TITLES, PRIOR
 from app.exhibits.statements import item_title, lay_out
-from app.ingest.containers import grids_of
-from app.ingest.financials import TITLES, read_financials
-from app.ingest.financials.forms import FORMS
+from app.ingest.filings.financials import TITLES, read_financials
+from app.ingest.filings.financials.forms import FORMS
+from app.ingest.formats.containers import grids_of
 from app.ingest.reader import read
 from tests.support import schedule_p
 from tests.support.company import CODE, NAME, STYLES, as_pdf, as_text, claims, figures, pages, schedule

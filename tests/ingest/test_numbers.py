@@ -1,8 +1,8 @@
 import pytest
 
 from app.findings import InputError
-from app.ingest.grid import Grid
-from app.ingest.numbers import read_numbers, spell
+from app.ingest.cells.grid import Grid
+from app.ingest.cells.numbers import read_numbers, spell
 from app.ingest.options import ReadOptions
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from app.data.dataset import SourceFile
 from app.ingest.checks import check_statements
-from app.ingest.editions import PERCENTAGES
+from app.ingest.filings.editions import PERCENTAGES
 from app.ingest.reader import read
 from app.resources import chainladder_sample
 from tests.support.files import EXAMPLES, files_in, text_file

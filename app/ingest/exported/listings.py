@@ -7,10 +7,10 @@ from typing import Any
 from app.data.tables import Table, TableSpec
 from app.data.workbook_record import ROW_HEADING, Listing
 from app.findings import InputError
+from app.ingest.cells.grid import Grid, quoted
 from app.ingest.exported.sheets import AGAIN, Returned, address, is_unchanged
 from app.ingest.exported.typed_over import Change, correction
-from app.ingest.grid import Grid, quoted
-from app.ingest.tables import table_from_rows
+from app.ingest.tables.matching import table_from_rows
 
 _BLANK = "n/a"  # an empty cell that a formula reads is exported as this
 

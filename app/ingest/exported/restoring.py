@@ -19,6 +19,7 @@ from app.data.workbook_record import (
     dotted,
 )
 from app.findings import InputError
+from app.ingest.cells.grid import Grid, quoted
 from app.ingest.exported.listings import restore_table
 from app.ingest.exported.sheets import (
     AGAIN,
@@ -31,7 +32,6 @@ from app.ingest.exported.sheets import (
     unreadable,
 )
 from app.ingest.exported.typed_over import Change, typed_over
-from app.ingest.grid import Grid, quoted
 from app.ingest.limits import LAST_YEAR, MAX_AMOUNT, MAX_COMPANY, MAX_LINE, MAX_ORIGIN
 
 _NAME = re.compile(r"\w{1,60}")

@@ -14,9 +14,9 @@ from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 from app.data.dataset import SourceFile
 from app.data.workbook_record import RECORD_SHEET, Record
 from app.findings import Finding, InputError, Severity
+from app.ingest.cells.grid import Grid, quoted
 from app.ingest.formats.archives import ZIP, damaged, opened
 from app.ingest.formats.workbooks import COMPOUND, read_workbook
-from app.ingest.grid import Grid, quoted
 from app.ingest.limits import MAX_AMOUNT
 
 AGAIN = "Undo that in the workbook, or export it again."

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from app.data.workbook_record import Path, Target, WatchedCell, WatchedSheet, fingerprint
+from app.ingest.cells.grid import Grid, quoted
 from app.ingest.exported.sheets import Formulas, Returned, address, cell_text, is_unchanged, number_in
-from app.ingest.grid import Grid, quoted
 
 _ELSEWHERE = "Make the change on the Assumptions sheet or a Data sheet, or in the study itself."
 

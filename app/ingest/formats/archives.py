@@ -9,8 +9,8 @@ from contextlib import contextmanager
 
 from app.data.dataset import SourceFile
 from app.findings import InputError
+from app.ingest.cells.grid import clean_text
 from app.ingest.formats.bounds import megabytes, refuse_large_file, too_large
-from app.ingest.grid import clean_text
 from app.ingest.limits import MAX_ARCHIVE_FILES, MAX_FILE_BYTES
 
 ZIP = b"PK\x03\x04"

@@ -7,10 +7,10 @@ from collections import Counter
 from dataclasses import replace
 
 from app.findings import InputError
+from app.ingest.cells.grid import Grid, Span
 from app.ingest.formats.bounds import refuse_many_cells, too_large
 from app.ingest.formats.filings import FEW_PAGES, SCHEDULE_P, WANTED
 from app.ingest.formats.leaders import LEADERS, with_figures_raised, without_leaders
-from app.ingest.grid import Grid, Span
 from app.ingest.limits import MAX_CELLS, MAX_ROWS
 
 _DELIMITERS = "\t;|,"

@@ -1,6 +1,6 @@
 """Tells an annual statement by its text, and which of its pages are worth laying out."""
 
-from app.ingest.financials import TITLES
+from app.ingest.filings.financials import TITLES
 
 SCHEDULE_P = r"(?i:\bsch(?:edule|\.)?\s?p\W+p(?:ar)?t\.?\s?[1-7])"
 # A table that runs on to another page leaves its title behind.

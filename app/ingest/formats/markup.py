@@ -10,11 +10,11 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from app.findings import InputError
+from app.ingest.cells.grid import Grid, clean_text
+from app.ingest.cells.numbers import spell
 from app.ingest.formats.archives import damaged
 from app.ingest.formats.bounds import refuse_many_cells, too_large
-from app.ingest.grid import Grid, clean_text
 from app.ingest.limits import MAX_ROWS, MAX_SHEETS
-from app.ingest.numbers import spell
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from app.data.dataset import SourceFile
 from app.findings import InputError
+from app.ingest.cells.grid import Grid, Span
 from app.ingest.formats import native
 from app.ingest.formats.filings import FEW_PAGES, SCHEDULE_P, WANTED
 from app.ingest.formats.leaders import LEADERS, without_leaders
 from app.ingest.formats.workbooks import read_natively
-from app.ingest.grid import Grid, Span
 from app.ingest.limits import MAX_PAGES
 
 _FIGURE = re.compile(r"[-−–($€£]*\d[\d,./Q-]*[)%*]*|[Xx]{3,}|[-–—]")

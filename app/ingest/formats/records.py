@@ -5,10 +5,10 @@ import math
 from typing import Any
 
 from app.findings import InputError
+from app.ingest.cells.grid import Grid, clean_text
+from app.ingest.cells.numbers import spell
 from app.ingest.formats.bounds import refuse_many_cells, too_large
-from app.ingest.grid import Grid, clean_text
 from app.ingest.limits import MAX_SHEETS
-from app.ingest.numbers import spell
 
 Rows = list[list[Any]]
 # Schedule P's incurred includes bulk reserves, which a plain triangle calls carried.

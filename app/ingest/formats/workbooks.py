@@ -6,12 +6,12 @@ from typing import Any
 
 from app.data.dataset import SourceFile
 from app.findings import Finding, InputError
+from app.ingest.cells.grid import Grid, clean_text
+from app.ingest.cells.numbers import spell
 from app.ingest.formats import native
 from app.ingest.formats.archives import ZIP, content_of, damaged, opened, protected
 from app.ingest.formats.bounds import megabytes, refuse_many_cells, too_large
-from app.ingest.grid import Grid, clean_text
 from app.ingest.limits import MAX_CELLS, MAX_PAGES, MAX_SHEETS, MAX_UNPACKED_BYTES, MEGABYTE
-from app.ingest.numbers import spell
 from app.ingest.progress import LISTENER
 
 COMPOUND = b"\xd0\xcf\x11\xe0"

@@ -1,0 +1,1 @@
+"""Which tables are which company and line, and which are workings."""

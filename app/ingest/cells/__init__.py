@@ -1,0 +1,1 @@
+"""Grids of text cells, and how numbers and dates are spelled in them."""

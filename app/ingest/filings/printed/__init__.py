@@ -1,0 +1,1 @@
+"""Schedule P as it is printed."""

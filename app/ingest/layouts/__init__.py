@@ -1,0 +1,1 @@
+"""Proposes where the tables of a sheet are, and decides among the proposals."""

@@ -1,0 +1,257 @@
+"""Finds the wide triangles on a sheet: each one's row of ages, column of origins, rows and titles."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from app.ingest.cells.dates import readings
+from app.ingest.cells.grid import Area, Grid, is_total
+from app.ingest.cells.numbers import parse_figure
+from app.ingest.formats.bounds import too_large
+from app.ingest.limits import MAX_AGES, MAX_TRIANGLES
+from app.ingest.triangles.axes import age_in, is_origin
+from app.ingest.vocabulary.captions import measure_of, measure_of_title, role_of
+
+_LABEL_COLUMNS = 12
+_SEARCH_ROWS = 500  # below the last triangle
+_SEARCH_COLUMNS = 4 * MAX_AGES
+_TITLE_ROWS = 8
+
+
+@dataclass
+class Top:
+    row: int
+    ages: list[int]  # columns
+    origin: int
+    left: int  # the triangle and the columns beside it are those from `left` up to `right`
+    right: int
+    shift: int = 0  # 1 where the empty corner cell was lost, as it is when pasted text is trimmed
+    shared: bool = False  # its origins are those of the triangle to its left
+    rows: list[int] = field(default_factory=list)
+    passed: list[int] = field(default_factory=list)  # rows of figures above the first origin, such as Prior
+    unreadable: int | None = None  # a row among the origins whose label is not one
+    titles: list[str] = field(default_factory=list)  # the nearest first
+    sheet_titles: list[str] = field(default_factory=list)  # those above every triangle
+    first_row: int = 0
+    basis: str | None = None  # from a heading over it and the triangles under it
+    section: str = ""  # a title between the header and its rows
+
+    @property
+    def end(self) -> int:
+        return self.rows[-1] + 1 if self.rows else self.row + 1
+
+    def covers(self, row: int, columns: list[int]) -> bool:
+        return self.row < row < self.end and columns[0] <= self.ages[-1] + self.shift and columns[-1] >= self.origin
+
+
+def find_triangles(grid: Grid) -> list[Top]:
+    tops: list[Top] = []
+    last = 0
+    for row in range(len(grid.rows)):
+        if row > last + _SEARCH_ROWS:
+            break
+        if len(tops) > MAX_TRIANGLES:
+            raise too_large(grid.file, "The sheet holds too many triangles", f"{MAX_TRIANGLES}", grid.sheet)
+        beside = [top for top in tops if top.end > row]
+        if any(len(grid.rows[row]) <= top.ages[-1] + 2 and top.left == 0 for top in beside):
+            continue
+        for top in _tops_in(grid, row, beside):
+            _find_rows(grid, top, row + 1)
+            if top.rows:
+                top.row -= _numbers_dated_columns(grid, top)
+                tops += _sections(grid, top)
+                last = max(last, tops[-1].end)
+    for top in tops:
+        _find_titles(grid, top, tops)
+        top.sheet_titles = [text for _, text in _texts_above(grid, tops[0].first_row, 0, _SEARCH_COLUMNS, 0)]
+    return tops
+
+
+def _numbers_dated_columns(grid: Grid, top: Top) -> bool:
+    """Schedule P and its like number their year-ends. All rows then end in the last column, and start ever later."""
+    dated = top.row > 0 and all(readings(grid.cell(top.row - 1, column)) for column in top.ages)
+    if not dated or age_in(grid.cell(top.row, top.ages[0])) is None:
+        return False
+    first, last = ([parse_figure(grid.cell(row, top.ages[at])) for row in top.rows] for at in (0, -1))
+    return all(figure and figure.value for figure in last) and not all(figure and figure.value for figure in first)
+
+
+def _sections(grid: Grid, top: Top) -> list[Top]:
+    """Under one header, the same origins may come again, each time under a title."""
+    sections = [top]
+    while top.section and len(sections) <= MAX_TRIANGLES:
+        following = replace(top, rows=[], passed=[], unreadable=None, section="")
+        _find_rows(grid, following, sections[-1].end)
+        if not (following.rows and following.section):
+            break
+        sections.append(following)
+    if len(sections) == 1 and not measure_of_title(top.section).kind:
+        top.section = ""
+    return sections
+
+
+def find_premium_tables(grid: Grid, tops: list[Top]) -> Iterator[Area]:
+    """Small tables of premium or exposure by origin, which stand apart from the triangles."""
+    for row in range(min(len(grid.rows), max(top.end for top in tops) + _SEARCH_ROWS) - 1):
+        for column, text in enumerate(grid.rows[row][:_SEARCH_COLUMNS]):
+            if not text[:1].isalpha() or (role_of(text) != "origin" and text.strip().lower() != "year"):
+                continue
+            right, bottom = column + 1, row + 1
+            while (measure := measure_of(grid.cell(row, right))) and measure.per_origin:
+                right += 1
+            while bottom < len(grid.rows) and is_origin(grid.cell(bottom, column)):
+                bottom += 1
+            if right > column + 1 and bottom > row + 1 and not any(t.row == row and t.origin == column for t in tops):
+                yield Area(row, column, bottom, right)
+
+
+def _tops_in(grid: Grid, row: int, beside: list[Top]) -> list[Top]:
+    below = [at for at in range(row + 1, min(len(grid.rows), row + 6)) if "".join(grid.rows[at]).strip()]
+    tops: list[Top] = []
+    for ages in _runs(grid, row) if below else ():
+        if any(top.covers(row, ages) for top in beside):
+            continue
+        left = max((top.ages[-1] + 1 for top in (*beside, *tops) if top.ages[-1] < ages[0]), default=0)
+        right = min((top.left for top in beside if top.left > ages[-1]), default=len(grid.rows[row]) + 1)
+        strays = any(parse_figure(grid.cell(row, column)) for column in range(left, ages[0]))
+        followed = parse_figure(grid.cell(row, ages[-1] + 1)) and not _heading(grid.cell(row, ages[-1] + 1))
+        if (strays or followed) and not (len(ages) > 2 and _is_even(grid, row, ages)):
+            continue
+        if ages[0] == 0:
+            if len(grid.rows[below[0]]) > len(ages) and is_origin(grid.cell(below[0], 0)) and _is_even(grid, row, ages):
+                tops.append(Top(row, ages, 0, 0, right, shift=1))
+        elif (
+            origin := _origin_column(grid, row, range(max(left, ages[0] - _LABEL_COLUMNS), ages[0]), below)
+        ) is not None:
+            gaps = [c for c in range(left, origin) if not any(grid.cell(at, c) for at in (row, *below))]
+            tops.append(Top(row, ages, origin, (gaps[-1] if gaps else origin) if left else 0, right))
+        elif tops and not tops[-1].shift:
+            tops.append(Top(row, ages, tops[-1].origin, ages[0], right, shared=True))
+    for top, following in pairwise(tops):
+        top.right = following.left
+    return tops
+
+
+def _heading(text: str) -> int | None:
+    """A key by which ages, or dates, are in order. Dates are below zero, since the two never mix."""
+    if (age := age_in(text)) is not None:
+        return age
+    periods = readings(text)
+    return max(period.start for period in periods.values()) - 10**6 if periods else None
+
+
+def _runs(grid: Grid, row: int) -> Iterator[list[int]]:
+    """Each run of ages or dates in one order. Empty spacer columns do not end a run."""
+    columns: list[int] = []
+    keys: list[int] = []
+    for column, text in enumerate([*grid.rows[row][:_SEARCH_COLUMNS], "end"]):
+        if not (text := text.strip()):
+            continue
+        key = _heading(text)
+        if keys and (key is None or (key < 0) != (keys[0] < 0) or _turns(keys, key)):
+            if len(columns) > 1:
+                yield columns
+            columns, keys = [], []
+        if key is not None:
+            columns.append(column)
+            keys.append(key)
+
+
+def _turns(keys: list[int], key: int) -> bool:
+    """Dates such as 03/04/2005 have no order until they are read, so only a repeat ends a run of dates."""
+    if key < 0:
+        return key == keys[0] and len(keys) > 1 and keys[1] != key
+    return key == keys[-1] or (len(keys) > 1 and (key > keys[-1]) != (keys[1] > keys[0]))
+
+
+def _origin_column(grid: Grid, row: int, columns: range, below: list[int]) -> int | None:
+    """By its caption or, failing that, the one whose labels step evenly: premium can look like a year."""
+
+    def rank(column: int) -> tuple[bool, bool, bool]:
+        labels = [label for at in below if is_origin(label := grid.cell(at, column))]
+        numbers = [int(label) for label in labels if label.isascii() and label.isdigit()]
+        uneven = any(abs(later - earlier) > 1 for earlier, later in pairwise(numbers[:3]))
+        return role_of(grid.cell(row, column)) != "origin", uneven, not grid.cell(row, column)
+
+    candidates = [column for column in columns if any(is_origin(grid.cell(at, column)) for at in below[:2])]
+    if not candidates and columns and readings(grid.cell(row, columns.stop)):  # ages in words, down the side
+        candidates = [c for c in columns if all(age_in(grid.cell(at, c)) is not None for at in below[:2])]
+    return min(candidates, key=rank, default=None)
+
+
+def _is_even(grid: Grid, row: int, columns: list[int]) -> bool:
+    keys = [_heading(grid.cell(row, column)) or 0 for column in columns]
+    return {later - earlier for earlier, later in pairwise(keys)} in ({1}, {3}, {6}, {12})
+
+
+def _find_rows(grid: Grid, top: Top, start: int) -> None:
+    labelled = any(role_of(grid.cell(top.row, c)) for c in range(top.left, top.ages[0]) if c != top.origin)
+    seen: set[str] = set()
+    for row in range(start, len(grid.rows)):
+        label = grid.cell(row, top.origin)
+        cells = grid.rows[row][top.ages[0] + top.shift : top.ages[-1] + top.shift + 1]
+        if is_origin(label) or _is_age_down_the_side(grid, top, label):
+            if label in seen and row > top.end and not labelled:
+                return  # the origins start again, in a table with no header of its own
+            seen.add(label)
+            top.rows.append(row)
+        elif is_total(label) or not (label or "".join(cells).strip()):
+            if row > top.end + _SEARCH_ROWS:
+                return
+        elif not any(map(parse_figure, cells)) or _is_header(grid, row):
+            if top.rows or _is_header(grid, row):
+                return
+            if label and not role_of(label):
+                top.section = label
+        elif not top.rows:
+            top.passed.append(row)
+        else:
+            top.unreadable = row if _among_origins(grid, top, row) else None
+            return
+
+
+def _is_age_down_the_side(grid: Grid, top: Top, label: str) -> bool:
+    first = grid.cell(top.rows[0], top.origin) if top.rows else label
+    return None not in (age_in(label), age_in(first)) and age_in(grid.cell(top.row, top.ages[0])) is None
+
+
+def _is_header(grid: Grid, row: int) -> bool:
+    return any(_is_even(grid, row, run) or not parse_figure(grid.cell(row, run[0])) for run in _runs(grid, row))
+
+
+def _among_origins(grid: Grid, top: Top, row: int) -> bool:
+    label = grid.cell(row, top.origin)
+    followed = row == top.end and row + 1 < len(grid.rows) and is_origin(grid.cell(row + 1, top.origin))
+    return followed or (label[:3].isdigit() and len(label) < 8 and "-" not in label)
+
+
+def _find_titles(grid: Grid, top: Top, tops: list[Top]) -> None:
+    above = (each.end for each in tops if each.end <= top.row and each.left < top.right and top.left <= each.ages[-1])
+    alone = not any(each is not top and each.row < top.end and top.row < each.end for each in tops)
+    # What stands further right heads the ultimates or other workings.
+    texts = _texts_above(grid, top.row, 0 if alone else top.left, top.ages[-1] + top.shift + 1, max(above, default=0))
+    headings = (measure_of_title(text) for _, text in texts)
+    earlier = (each.basis for each in reversed(tops) if each.end <= top.row and each.left == top.left)
+    top.basis = next((each.basis for each in headings if each.basis and not each.kind), next(earlier, None))
+    # An empty row parts a triangle's own titles from the sheet's.
+    for index, ((row, _), (higher, _)) in enumerate(pairwise(texts), 1):
+        if row - higher > 1 and role_of(texts[index - 1][1]) is None:
+            del texts[index:]
+            break
+    top.titles, top.first_row = [text for _, text in texts], texts[-1][0] if texts else top.row
+    corner = " ".join(grid.rows[top.row][top.left : top.ages[0]]).strip()
+    if len(corner.split()) > 1 and top.origin + 1 == top.ages[0] and not role_of(corner):
+        top.titles.insert(0, corner)
+    if top.section:
+        top.titles.insert(0, top.section)
+
+
+def _texts_above(grid: Grid, below: int, left: int, right: int, first: int) -> list[tuple[int, str]]:
+    """Rows of words, the nearest first. A stray figure is left out, and a row of figures is no title."""
+    texts = []
+    for row in reversed(range(max(first, below - _TITLE_ROWS), below)):
+        cells = [text.strip() for text in grid.rows[row][left:right] if text.strip()]
+        said = [text for text in cells if not parse_figure(text) or readings(text)]
+        if said and len(cells) - len(said) < 2:
+            texts.append((row, " ".join(said)))
+    return texts

@@ -1,0 +1,1 @@
+"""Extracts claim listings from their layouts, and sums them into triangles."""

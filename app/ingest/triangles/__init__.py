@@ -1,0 +1,1 @@
+"""Extracts plain triangles from their layouts."""
