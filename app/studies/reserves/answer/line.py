@@ -49,8 +49,8 @@ def horizon_paid(position: Position) -> Outcomes | None:
     if benchmark is None or position.paid is None or position.selected is None or np.isnan(position.selected).any():
         return None
     made, paid = benchmark.made, position.paid.latest
-    payments, reserve = made.payments[0], (made.payments + made.tail)[0]
-    is_open = (made.evidence.books.now < made.evidence.books.last)[0]
+    payments, reserve = benchmark.by_origin(made.payments), benchmark.by_origin(made.payments + made.tail)
+    is_open = benchmark.by_origin(made.evidence.books.last - made.evidence.books.now * 1.0) > 0
     share = np.where(reserve == 0, is_open, np.clip(divide(payments, reserve), 0, 1))
     median = float((payments + share * (position.selected - paid - reserve)).sum())
     return Outcomes.by_benchmark(float(paid.sum()), median, made.range)
@@ -65,7 +65,9 @@ def _reasonable(position: Position, indicated: float) -> tuple[float, float]:
     low, high = starting_range(indicated, position.assumptions.adequate_within)
     low = low if chosen.below is None else indicated - chosen.below * abs(indicated)
     high = high if chosen.above is None else indicated + chosen.above * abs(indicated)
-    return low if chosen.low is None else chosen.low, high if chosen.high is None else chosen.high
+    # An amount stays as typed while the selections move, and no range can leave out its own central estimate.
+    low = low if chosen.low is None else min(chosen.low, indicated)
+    return low, high if chosen.high is None else max(chosen.high, indicated)
 
 
 def _why_own_spread(position: Position) -> str | None:

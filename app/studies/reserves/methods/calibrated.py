@@ -1,4 +1,4 @@
-"""The calibrated method in the review, with its workings and its range."""
+"""The benchmark among the methods of the review, with its workings and its own percentiles."""
 
 import numpy as np
 
@@ -11,14 +11,14 @@ from app.studies.reserves.position import Method, Position
 from app.studies.reserves.projection import Triangle
 from app.wording import capital
 
-_SECTION = "Calibrated method"
+_SECTION = "Benchmark"
 _LEVELS = {
     1: "1st percentile",
-    5: "5th: low end of the 90% range",
+    5: "5th",
     25: "25th",
-    50: "50th: the estimate",
+    50: "50th: the benchmark",
     75: "75th",
-    95: "95th: high end of the 90% range",
+    95: "95th",
     99: "99th",
 }
 _VIEWS = {
@@ -34,7 +34,7 @@ _SIGNALS = {
     "compensation": "Workers' compensation, which pays later",
 }
 _PARAGRAPH = (
-    "Calibrated method. Up to four views of what will be paid by the triangle's last age are weighted as did best in "
+    "Benchmark. Up to four views of what will be paid by the triangle's last age are weighted as did best in "
     "back-tests of US insurers' Schedule P. A thin book leans on its case reserves instead. The result is moved for "
     "recent development, growth and loss ratio, and the part of the reserve that is paid later is added as a tail. "
     "It is a median, not a mean, and takes no selections. Its range is sized from the same back-tests, which were of "
@@ -46,7 +46,7 @@ def _estimate(position: Position) -> Floats | None:
     fit = benchmark_of(position.book, position.basis)
     if fit is None or position.paid is None:
         return None
-    return position.paid.latest + (fit.made.payments + fit.made.tail)[0]
+    return position.paid.latest + fit.by_origin(fit.made.payments + fit.made.tail)
 
 
 def _workings(position: Position) -> Part:
@@ -70,12 +70,12 @@ def _ultimates(position: Position, paid: Triangle, fit: Benchmark) -> Exhibit:
     group = f"Views of payments to {age} months"
     weighted = "+".join(f"[{key}_blend!value@{name}]*[{name}_view]" for name in views)
     credibility, thin = f"[{key}_blend!value@credibility]", f"[{key}_blend!value@thin]*[{made.evidence.thin_view}_view]"
-    payments, tail, unseen = made.payments[0], made.tail[0], made.evidence.unseen[0]
+    payments, tail, unseen = map(fit.by_origin, (made.payments, made.tail, made.evidence.unseen))
     later = "is the reserve paid out at a default rate, at ages that this book's business has not reached."
     columns = [latest_of("paid", "Paid to date", paid)]
     for name, (title, note) in _VIEWS.items():
         if name in views:
-            columns.append(fitted(f"{name}_view", title, views[name][0], note, group=group))
+            columns.append(fitted(f"{name}_view", title, fit.by_origin(views[name]), note, group=group))
     blend = f"({credibility}*({weighted})+(1-{credibility})*{thin})*[{key}_signals!factor@total]"
     if unseen.any():
         columns.append(fitted("unseen", "At later ages", unseen, later))
@@ -89,7 +89,7 @@ def _ultimates(position: Position, paid: Triangle, fit: Benchmark) -> Exhibit:
     ]
     notes = ["The expected ultimate is the carried one, or else a projection. Each diagonal weighs 75% of the next."]
     notes += ["Each view is held within a factor of three of their median."] * (len(views) > 2)
-    title = f"{capital(position.basis)} calibrated ultimate"
+    title = f"{capital(position.basis)} benchmark ultimate"
     return by_origin(key, title, _SECTION, position.book, columns, notes=[*notes, *fit.subject.notes])
 
 
@@ -101,7 +101,7 @@ def _table(position: Position, key: str, title: str, row_title: str, *columns: C
 def _blend(position: Position, fit: Benchmark) -> Exhibit:
     made, chosen = fit.made, fit.made.parameters
     column = Column(key="value", title="Value", source="fitted")
-    table = _table(position, "blend", "weights and credibility", "", column)
+    table = _table(position, "blend", "benchmark weights and credibility", "", column)
     for name, weight in chosen.weights.items():
         table.line(name, f"Weight: {_VIEWS[name][0].lower()}", weight, format="percent")
     thin = _VIEWS[made.evidence.thin_view][0].lower()
@@ -119,7 +119,7 @@ def _blend(position: Position, fit: Benchmark) -> Exhibit:
 
 def _signals(position: Position, fit: Benchmark) -> Exhibit:
     bounded = "is bounded, and 0 where the data cannot give it."
-    table = _table(position, "signals", "adjustment", "Signal")
+    table = _table(position, "signals", "benchmark adjustment", "Signal")
     table.columns = [
         Column(key="signal", title="This book", format="factor", source="fitted", note=bounded),
         Column(key="slope", title="Fitted effect", format="factor", source="fitted"),
@@ -138,9 +138,9 @@ def _range(position: Position, fit: Benchmark) -> Exhibit:
     payments = made.range.quantiles(levels)[0] * is_open
     reserves = made.reserve_range.quantiles(levels)[0] + prior
     note = "adds the tail, which is taken to move with (2)" + (", and the Prior row as carried." if prior else ".")
-    table = _table(position, "range", "calibrated range", "")
+    table = _table(position, "range", "benchmark and its own percentiles", "")
     table.columns = [
-        Column(key="level", title="Chance of no more", format="percent:0", source="fitted"),
+        Column(key="level", title="Chance it is enough", format="percent:0", source="fitted"),
         Column(key="payments", title=f"Payments to {fit.subject.ages[-1]} months", source="fitted"),
         Column(key="reserve", title="Reserve", source="fitted", note=note),
     ]
@@ -151,14 +151,19 @@ def _range(position: Position, fit: Benchmark) -> Exhibit:
     if carried is not None and fit.subject.carried is not None:
         chance = made.reserve_range.level_of(np.array([carried - prior]))[0]
         table.add("carried", "Carried", {"level": chance, "reserve": carried}, "summary")
-    note = "The range widens as the book thins and as the views disagree. The Back-test page shows its record."
+    note = (
+        "These are centred on the benchmark; the range of outcomes is the same spread, centred on Indicated. It widens "
+        "as the book thins and as the views disagree. The Back-test page shows its record."
+    )
+    if position.earned.min() < 1:
+        note = "These cover whole origin periods. The benchmark beside the answer counts only the earned part."
     return table.done(note, units=position.book.units)
 
 
 METHODS = [
     Method(
         "calibrated",
-        "Calibrated",
+        "Benchmark",
         "",
         "a paid triangle with every origin, and evaluations at regular ages",
         _estimate,
