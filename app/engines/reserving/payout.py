@@ -8,6 +8,7 @@ from app.engines.reserving.interpolation import factor_at
 from app.engines.reserving.triangles import Floats, Mask, divide
 
 NOTHING_LEFT = 1e-9
+MOST_SWING = 2  # payments and recoveries together, as a multiple of their balance
 
 
 def share_paid(age: int, ages: Sequence[int], to_ultimate: Floats, tail_years: int, origin_months: int = 12) -> float:
@@ -19,14 +20,19 @@ def share_paid(age: int, ages: Sequence[int], to_ultimate: Floats, tail_years: i
 
 
 def follows_pattern(shares: Floats) -> Mask:
-    """Whether the pattern leaves anything to pay. `shares` is over (origin, year), from now."""
-    return np.asarray(~(1 - shares[..., 0] <= NOTHING_LEFT))
+    """Whether the pattern can spread an unpaid amount. `shares` is over (origin, year), from now.
+
+    It cannot where it has nothing left, or where what is left is the small balance of larger payments and recoveries:
+    scaled to the unpaid, those would be many times its size.
+    """
+    left, swing = 1 - shares[..., 0], np.abs(np.diff(shares, axis=-1)).sum(axis=-1)
+    return np.asarray(~((left <= NOTHING_LEFT) | (swing > MOST_SWING * left)))
 
 
 def payments(unpaid: Floats, shares: Floats, tail_years: int) -> Floats:
     """Each origin's unpaid by future year, in proportion to what its pattern has left.
 
-    Where the pattern has nothing left, it is paid evenly over `tail_years`.
+    Where the pattern cannot spread it, it is paid evenly over `tail_years`.
     """
     by_pattern = divide(np.diff(shares, axis=-1), 1 - shares[..., :1])
     evenly = (np.arange(by_pattern.shape[-1]) < tail_years) / tail_years

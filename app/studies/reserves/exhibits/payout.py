@@ -1,6 +1,7 @@
 """The selected unpaid by future calendar year, and its present value."""
 
 from bisect import bisect
+from collections.abc import Iterator
 from math import ceil
 from typing import Any
 
@@ -12,18 +13,21 @@ from app.engines.reserving.triangles import Floats, divide
 from app.exhibits import charts
 from app.exhibits.build import ExhibitBuilder, Part, figures
 from app.exhibits.model import Column, Exhibit, Selection
+from app.findings import Finding
+from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.comparison import comparison_key
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.exhibits.tables import origin_table, total
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
-from app.wording import capital
+from app.wording import capital, listed
 
 SECTION = "Payout and expense"
 _METHOD = (
     "Payout. Each origin's selected unpaid is spread over future years by the selected paid pattern. The tail, and "
-    "anything unpaid where the pattern has nothing left, is paid evenly over {years}. Payments fall in mid-year."
+    "anything unpaid where the pattern has nothing left or mostly recovers what it pays, is paid evenly over {years}. "
+    "Payments fall in mid-year."
 )
 
 
@@ -43,12 +47,17 @@ def _of_basis(position: Position) -> Part:
     triangle, tail_years = projection.triangle, position.assumptions.payout.tail_years
     years = max(ceil((triangle.ages[-1] - min(triangle.latest_ages)) / 12), 0) + tail_years
     ages = np.add.outer(triangle.latest_ages, 12 * np.arange(years + 1))
+    # The earned part of an origin is older, on average, than the whole period will be.
+    ages[:, 1:] += np.rint((1 - position.earned[:, None]) * position.book.origin_months / 2).astype(int)
     paid_by = {
         age: engine.share_paid(age, triangle.ages, projection.to_ultimate, tail_years, position.book.origin_months)
         for age in np.unique(np.minimum(ages, triangle.ages[-1] + 12 * tail_years)).tolist()
     }
     ages = np.minimum(ages, max(paid_by))
-    schedule = _schedule(position, unpaid, ages, np.array([[paid_by[age] for age in row] for row in ages.tolist()]))
+    shares = np.array([[paid_by[age] for age in row] for row in ages.tolist()])
+    shares[:, 0] = divide(shares[:, 0], position.earned)
+    schedule = _schedule(position, unpaid, ages, shares)
+    part.findings += _recoveries(position, unpaid, shares, schedule.key)
     by_year = _by_year(position, schedule)
     part.exhibits += [by_year, schedule, _pattern(position, projection, paid_by)]
     title = f"{capital(position.basis)} payments by future year"
@@ -60,6 +69,18 @@ def _of_basis(position: Position) -> Part:
         label, reason = f"{capital(position.basis)} reserve, discounted", position.assumptions.payout.reason or None
         part.selections = [Selection(label=label, selected=discounted, computed=whole, format="amount", reason=reason)]
     return part
+
+
+def _recoveries(position: Position, unpaid: Floats, shares: Floats, exhibit: str) -> Iterator[Finding]:
+    swings = ~engine.follows_pattern(shares) & (1 - shares[:, 0] > engine.NOTHING_LEFT) & (np.abs(unpaid) > 0)
+    if swings.any():
+        origins = listed([position.book.origins[at] for at in np.flatnonzero(swings)])
+        message = (
+            f"The {position.basis} unpaid for {origins} is paid out evenly, like the tail. The paid pattern recovers "
+            "much of what it has still to pay there, so it cannot time the balance."
+        )
+        remedy = "For a closer timing, review the losses and the recoveries apart."
+        yield finding_on(position.book, "info", "payout-recoveries", message, remedy, exhibit=exhibit)
 
 
 def _run_off(position: Position, unpaid: Floats, paid: Floats) -> dict[str, Any]:
@@ -113,6 +134,7 @@ def _schedule(position: Position, unpaid: Floats, ages: Any, shares: Floats) -> 
     book, basis, tail_years = position.book, position.basis, position.assumptions.payout.tail_years
     amounts, evenly = engine.payments(unpaid, shares, tail_years), "[unpaid]/[$payout.tail_years]"
     table = origin_table(f"{basis}_payout", f"{capital(basis)} payout by origin", SECTION, book, layout="triangle")
+    earned = dict(zip(book.origins, position.earned.tolist(), strict=True))
     if prior := position.prior_reserve:
         yearly = {str(year + 1): (prior / tail_years, evenly) for year in range(tail_years)}
         table.add(PRIOR, "Prior", {"unpaid": prior, **yearly})
@@ -120,6 +142,8 @@ def _schedule(position: Position, unpaid: Floats, ages: Any, shares: Floats) -> 
         book.origins, unpaid.tolist(), amounts.tolist(), ages.tolist(), engine.follows_pattern(shares), strict=True
     ):
         cells = [f"[{basis}_payout_pattern!share@{age}]" for age in steps]
+        if earned[origin] < 1:
+            cells[0] += f"/{earned[origin]!r}"
         formulas = {
             str(year + 1): f"IF([unpaid]=0,0,[unpaid]*({cells[year + 1]}-{cells[year]})/(1-{cells[0]}))"
             if follows
