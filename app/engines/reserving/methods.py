@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.engines.reserving.triangles import Floats, divide, latest_index
+from app.engines.reserving.triangles import Floats, Mask, divide, latest_index
 
 
 def at_latest_age(triangle: Floats, by_age: Floats) -> Floats:
@@ -53,10 +53,25 @@ def cape_cod_ratios(
 def case_outstanding(paid: Floats, case: Floats, paid_to_ultimate: Floats, incurred_to_ultimate: Floats) -> Floats:
     """Paid plus case reserves times (1 - paid share) / (incurred share - paid share), the shares being of ultimate.
 
-    Undefined where there are case reserves at an age at which the two patterns expect none.
+    Where that ratio cannot be trusted (`case_ratio_fails`), it is the incurred chain ladder.
     """
     paid_share, incurred_share = divide(1, paid_to_ultimate), divide(1, incurred_to_ultimate)
-    return paid + np.where(case == 0, 0.0, case * divide(1 - paid_share, incurred_share - paid_share))
+    developed = paid + np.where(case == 0, 0.0, case * divide(1 - paid_share, incurred_share - paid_share))
+    fails = case_ratio_fails(paid, case, paid_to_ultimate, incurred_to_ultimate)
+    return np.where(fails, (paid + case) * incurred_to_ultimate, developed)
+
+
+def case_ratio_fails(paid: Floats, case: Floats, paid_to_ultimate: Floats, incurred_to_ultimate: Floats) -> Mask:
+    """The origins whose case reserves the two patterns cannot develop.
+
+    Either the patterns expect no case reserves or no payments at that age, or their ratio would more than treble case
+    reserves that are already more than three times what they expect.
+    """
+    paid_share, incurred_share = divide(1, paid_to_ultimate), divide(1, incurred_to_ultimate)
+    held, unpaid = incurred_share - paid_share, 1 - paid_share
+    expected = np.abs((paid + case) * incurred_to_ultimate) * held
+    magnified = (unpaid > 3 * held) & (np.abs(case) > 3 * expected)
+    return np.asarray((case != 0) & ((held <= 1e-12) | (unpaid <= 1e-12) | magnified))
 
 
 def weighted(ultimates: Floats, weights: Floats) -> Floats:

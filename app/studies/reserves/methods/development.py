@@ -7,20 +7,29 @@ import numpy as np
 from app.engines.reserving import methods
 from app.engines.reserving.triangles import Floats, divide
 from app.exhibits.build import Part, figures
+from app.findings import Severity
+from app.studies.reserves.answer.outliers import outlier_findings
+from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.exhibits.development import ultimate_key
-from app.studies.reserves.exhibits.selection import section_of
-from app.studies.reserves.exhibits.tables import basis_by_origin, latest_of
+from app.studies.reserves.exhibits.selection import methods_run, section_of
+from app.studies.reserves.exhibits.tables import basis_by_origin, latest_of, only_where
 from app.studies.reserves.position import Method, Position
-from app.wording import capital
+from app.wording import capital, listed
 
 _CASE_OUTSTANDING = (
     "Case outstanding. Case reserves are multiplied by the ratio of unpaid to case reserves that the selected paid and "
-    "incurred patterns imply at the origin's age. It is unsteady at ages where few claims are open."
+    "incurred patterns imply at the origin's age. Where they expect next to no case reserves, that ratio means "
+    "nothing, and the incurred chain ladder stands in."
 )
 
 
 def _chain_ladder(measure: str, position: Position) -> Floats | None:
     return position.projections[measure].ultimate if measure in position.projections else None
+
+
+def _beside_the_others(position: Position) -> Part:
+    """The chain ladders always run, so the check of each method against the others goes with them."""
+    return Part(findings=[*outlier_findings(position, methods_run(position, position.basis != "ceded"))])
 
 
 def _counts_and_averages(position: Position) -> Floats | None:
@@ -48,14 +57,27 @@ def _case_outstanding_workings(position: Position) -> Part:
         formula, group = f"1/[{ultimate_key(position, measure)}!factor]", "Share of ultimate"
         columns.append(figures(f"{measure}_share", capital(measure), share, formula, format="percent", group=group))
     ultimate = np.asarray(position.estimate("case_outstanding"))
-    to_case, developed = "(1-[paid_share])/([incurred_share]-[paid_share])", "[paid]+IF([case]=0,0,[case]*[factor])"
+    fails = methods.case_ratio_fails(paid.triangle.latest, case, paid.origin_factors, incurred.origin_factors)
+    to_case = only_where(~fails, "(1-[paid_share])/([incurred_share]-[paid_share])")
+    stand_in = f"[{ultimate_key(position, 'incurred')}!ultimate]"
+    developed = [stand_in if each else "[paid]+IF([case]=0,0,[case]*[factor])" for each in fails]
+    note = "= (1) + (2) × (5)" + ", or the incurred chain ladder where (5) is blank" * bool(fails.any())
     columns += [
         figures("factor", "Unpaid to case", factor, to_case, format="factor"),
-        figures("ultimate", "Ultimate", ultimate, developed, True, note="= (1) + (2) × (5)"),
+        figures("ultimate", "Ultimate", ultimate, developed, True, note=note),
     ]
     title = "case outstanding development"
     exhibit = basis_by_origin(position, "case_outstanding", title, section_of(position), columns)
-    return Part([exhibit], methods=[_CASE_OUTSTANDING])
+    part = Part([exhibit], methods=[_CASE_OUTSTANDING])
+    if fails.any():
+        origins = listed([position.book.origins[at] for at in np.flatnonzero(fails)])
+        message = (
+            f"Case outstanding takes the incurred chain ladder for {position.basis} {origins}. At that age the "
+            "patterns expect no more payments, or far smaller case reserves than are held, so their ratio is no use."
+        )
+        severity: Severity = "warning" if (fails & position.rests_on("case_outstanding")).any() else "info"
+        part.findings.append(finding_on(position.book, severity, "method-adjusted", message, exhibit=exhibit.key))
+    return part
 
 
 METHODS = [
@@ -67,6 +89,7 @@ METHODS = [
             f"a triangle of {measure} losses",
             partial(_chain_ladder, measure),
             f"{{basis}}_{measure}_ultimate!ultimate",
+            _beside_the_others,
             order=10,
         )
         for measure in ("paid", "incurred")
