@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.engines.reserving import mack, patterns
-from app.engines.reserving.triangles import Floats, divide
+from app.engines.reserving.triangles import Floats, divide, latest
 
 _NIL = 1e-9  # a scatter this small beside the amounts is rounding
 
@@ -19,11 +19,13 @@ class Munich:
 
     def completed(self, known: Floats) -> Floats:
         """Both triangles, with each unknown cell projected from the age before."""
-        full = known.copy()
+        full, nil = known.copy(), latest(known) == 0
         for at in range(known.shape[-1] - 1):
             now = full[..., at]
             gap, slope = now[::-1] - self.ratios[:, at, None] * now, self.slopes[:, at, None]
-            step = np.where(now == 0, 0.0, now * self.factors[:, at, None]) + np.where(slope == 0, 0.0, slope * gap)
+            step = np.where(nil & (now == 0), 0.0, now * self.factors[:, at, None]) + np.where(
+                slope == 0, 0.0, slope * gap
+            )
             full[..., at + 1] = np.where(np.isnan(known[..., at + 1]), step, known[..., at + 1])
         return full
 

@@ -11,10 +11,12 @@ NOTHING_LEFT = 1e-9
 MOST_SWING = 2  # payments and recoveries together, as a multiple of their balance
 
 
-def share_paid(age: int, ages: Sequence[int], to_ultimate: Floats, tail_years: int, origin_months: int = 12) -> float:
+def share_paid(
+    age: int, ages: Sequence[int], to_ultimate: Floats, tail_years: int, origin_months: int = 12, term: int = 0
+) -> float:
     """The share of ultimate paid by any age. The tail is paid evenly over the `tail_years` after the last age."""
     if age <= ages[-1]:
-        return float(divide(1, factor_at(age, ages, to_ultimate, origin_months)))
+        return float(divide(1, factor_at(age, ages, to_ultimate, origin_months, term)))
     at_last = float(divide(1, to_ultimate[-1]))
     return at_last + (1 - at_last) * min((age - ages[-1]) / (12 * tail_years), 1)
 

@@ -11,6 +11,7 @@ from app.studies.reserves.analysis import analyse
 from app.studies.reserves.answer import verdict
 from app.studies.reserves.answer.findings import review_findings, statement_findings
 from app.studies.reserves.answer.line import answer_of
+from app.studies.reserves.answer.outliers import outlier_findings
 from app.studies.reserves.answer.paragraphs import describe_methods
 from app.studies.reserves.answer.second_opinion import objections, second_opinions
 from app.studies.reserves.answer.wording import date_of
@@ -89,7 +90,9 @@ def _by_basis(review: Review) -> Part:
     part, sections = Part(), set()
     for position in review.positions.values():
         part.add(development.development(review.book, position))
-        part.add(selection.selection(position, position in review.headline_positions))
+        is_headline = position in review.headline_positions
+        part.add(selection.selection(position, is_headline))
+        part.findings += outlier_findings(position, selection.methods_run(position, is_headline))
         sections |= {development.section_of(position), selection.section_of(position)}
     part.add(comparison.ceded_check(review))
     part.exhibits.sort(key=lambda exhibit: exhibit.section not in sections)

@@ -182,3 +182,19 @@ def test_a_slice_of_the_sweep():
     assert counts["clark_paid"]["run"] > counts["clark_paid"]["no total"] > 0
     assert not any(each["unexplained"] for each in counts.values())
     assert not [each for _, each in flagged if "NaN" in each.message or "Case outstanding" in each.message]
+
+
+def test_case_outstanding_develops_only_the_earned_part_of_a_year():
+    """Of a whole year, 10% is paid and 30% incurred at 6 months: so 20% and 60% of the half that is earned."""
+    history = [f"{year},{cells}" for year in (2022, 2023) for cells in ("6,100,300", "12,400,800", "18,1000,1000")]
+    text = "\n".join(["origin,age,paid,incurred", *history, "2022,24,1000,1000", "2022,30,1000,1000", "2024,6,100,400"])
+    result = review(read([text_file("june.csv", text)]))
+    assert result.exhibit("net_methods").value("2024", "case_outstanding") == pytest.approx(100 + 300 * 0.8 / 0.4)
+
+
+def test_munich_and_clark_say_where_their_projection_is_unsound():
+    paid, incurred = [[50, -20, 90], [40, -30], [60]], [[100, 95, 90], [90, 70], [110]]
+    result = review(triangles(paid_net=paid, reported_net=incurred), also_run=["munich_paid"])
+    assert "2003: a negative factor" in said(result, "method-failed")
+    result = review(triangles(paid_net=[[0, 40, 90, 100], [0, 50, 95], [0, 45], [7]]), also_run=["clark_paid"])
+    assert "develops 2004 by up to" in said(result, "method-outlier")

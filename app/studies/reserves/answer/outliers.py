@@ -25,7 +25,7 @@ class Outlier(NamedTuple):
 def outliers(position: Position, methods: Sequence[Method]) -> list[Outlier]:
     """Among the methods with a total, where there are at least three."""
     to_date = position.paid or position.incurred
-    estimates = {each: np.asarray(position.estimate(each.key), dtype=float) for each in methods}
+    estimates = {each: np.asarray(position.ultimate(each.key), dtype=float) for each in methods}
     whole = {method: each for method, each in estimates.items() if np.isfinite(each).all()}
     if to_date is None or len(whole) < 3:
         return []
@@ -58,11 +58,11 @@ def outlier_findings(position: Position, methods: Sequence[Method]) -> Iterator[
 
 def _reason(position: Position, method: Method, at: int) -> str:
     """The figure in the method's own workings that drives an origin's estimate."""
-    ultimate = float(np.asarray(position.estimate(method.key))[at])
+    ultimate = float(np.asarray(position.ultimate(method.key))[at])
     measure = method.variant.lower() or next(iter(position.projections), "")
     if (projection := position.projections.get(measure)) is None or method.key == "expected":
         return f"the expected ratio times the premium or exposure is {show(ultimate)}, whatever the losses so far"
-    latest, factor = float(projection.triangle.latest[at]), float(projection.origin_factors[at])
+    latest, factor = float(projection.triangle.latest[at]), float(position.factors(measure)[at])
     to_date, own = f"{show(latest)} {measure}", _factor(divide(ultimate, latest))
     if method.key == measure and latest == 0:
         return f"nothing is {measure}, so there is nothing to develop"
@@ -81,7 +81,7 @@ def _reason(position: Position, method: Method, at: int) -> str:
         share = show(float(1 - divide(1, factor)), "percent")
         return f"the {measure} pattern leaves {share} of expected losses to come, which adds {show(ultimate - latest)}"
     cause = next((each for start, each in _CAUSES.items() if method.key.startswith(start)), "the model")
-    plain = float(projection.ultimate[at])
+    plain = float(projection.ultimate[at] * position.earned[at])
     if abs(ultimate - plain) <= MATERIAL * abs(plain):
         return f"it follows the {measure} chain ladder, which takes {to_date} to {show(plain)}"
     beside = "too thin a history for the chain ladder" if np.isnan(plain) else f"the chain ladder gives {show(plain)}"

@@ -45,12 +45,13 @@ def _of_basis(position: Position) -> Part:
     if projection is None:
         return part
     triangle, tail_years = projection.triangle, position.assumptions.payout.tail_years
+    months, term = position.book.origin_months, triangle.off_cycle.term if triangle.off_cycle else 0
     years = max(ceil((triangle.ages[-1] - min(triangle.latest_ages)) / 12), 0) + tail_years
     ages = np.add.outer(triangle.latest_ages, 12 * np.arange(years + 1))
     # The earned part of an origin is older, on average, than the whole period will be.
-    ages[:, 1:] += np.rint((1 - position.earned[:, None]) * position.book.origin_months / 2).astype(int)
+    ages[:, 1:] += np.rint((1 - position.earned[:, None]) * months / 2).astype(int)
     paid_by = {
-        age: engine.share_paid(age, triangle.ages, projection.to_ultimate, tail_years, position.book.origin_months)
+        age: engine.share_paid(age, triangle.ages, projection.to_ultimate, tail_years, months, term)
         for age in np.unique(np.minimum(ages, triangle.ages[-1] + 12 * tail_years)).tolist()
     }
     ages = np.minimum(ages, max(paid_by))
@@ -143,7 +144,7 @@ def _schedule(position: Position, unpaid: Floats, ages: Any, shares: Floats) -> 
     ):
         cells = [f"[{basis}_payout_pattern!share@{age}]" for age in steps]
         if earned[origin] < 1:
-            cells[0] += f"/{earned[origin]!r}"
+            cells[0] += f"/[{basis}_selection!earned]"
         formulas = {
             str(year + 1): f"IF([unpaid]=0,0,[unpaid]*({cells[year + 1]}-{cells[year]})/(1-{cells[0]}))"
             if follows

@@ -8,10 +8,9 @@ from app.engines.reserving import methods
 from app.engines.reserving.triangles import Floats, divide
 from app.exhibits.build import Part, figures
 from app.findings import Severity
-from app.studies.reserves.answer.outliers import outlier_findings
 from app.studies.reserves.answer.wording import finding_on
-from app.studies.reserves.exhibits.development import ultimate_key
-from app.studies.reserves.exhibits.selection import methods_run, section_of
+from app.studies.reserves.exhibits.development import covered_cell, ultimate_key
+from app.studies.reserves.exhibits.selection import section_of
 from app.studies.reserves.exhibits.tables import basis_by_origin, latest_of, only_where
 from app.studies.reserves.position import Method, Position
 from app.wording import capital, listed
@@ -27,11 +26,6 @@ def _chain_ladder(measure: str, position: Position) -> Floats | None:
     return position.projections[measure].ultimate if measure in position.projections else None
 
 
-def _beside_the_others(position: Position) -> Part:
-    """The chain ladders always run, so the check of each method against the others goes with them."""
-    return Part(findings=[*outlier_findings(position, methods_run(position, position.basis != "ceded"))])
-
-
 def _counts_and_averages(position: Position) -> Floats | None:
     return position.counts_and_averages.ultimate if position.counts_and_averages else None
 
@@ -41,25 +35,26 @@ def _case_outstanding(position: Position) -> Floats | None:
         return None
     paid, incurred = position.projections.values()
     case = incurred.triangle.latest - paid.triangle.latest
-    return methods.case_outstanding(paid.triangle.latest, case, paid.origin_factors, incurred.origin_factors)
+    return methods.case_outstanding(paid.triangle.latest, case, *map(position.factors, position.projections))
 
 
 def _case_outstanding_workings(position: Position) -> Part:
     paid, incurred = position.projections.values()
-    shares = {measure: divide(1, each.origin_factors) for measure, each in position.projections.items()}
+    shares = {measure: divide(1, position.factors(measure)) for measure in position.projections}
     case = incurred.triangle.latest - paid.triangle.latest
     factor = divide(1 - shares["paid"], shares["incurred"] - shares["paid"])
     columns = [
         latest_of("paid", "Paid to date", paid.triangle),
         figures("case", "Case reserves", case, f"[{ultimate_key(position, 'incurred')}!latest]-[paid]", True),
     ]
+    earned = f"/[{position.basis}_selection!earned]" * bool(position.earned.min() < 1)
     for measure, share in shares.items():
-        formula, group = f"1/[{ultimate_key(position, measure)}!factor]", "Share of ultimate"
+        formula, group = f"1/[{ultimate_key(position, measure)}!factor]{earned}", "Share of ultimate"
         columns.append(figures(f"{measure}_share", capital(measure), share, formula, format="percent", group=group))
     ultimate = np.asarray(position.estimate("case_outstanding"))
-    fails = methods.case_ratio_fails(paid.triangle.latest, case, paid.origin_factors, incurred.origin_factors)
+    fails = methods.case_ratio_fails(paid.triangle.latest, case, *map(position.factors, position.projections))
     to_case = only_where(~fails, "(1-[paid_share])/([incurred_share]-[paid_share])")
-    stand_in = f"[{ultimate_key(position, 'incurred')}!ultimate]"
+    stand_in = covered_cell(position, "incurred")
     developed = [stand_in if each else "[paid]+IF([case]=0,0,[case]*[factor])" for each in fails]
     note = "= (1) + (2) × (5)" + ", or the incurred chain ladder where (5) is blank" * bool(fails.any())
     columns += [
@@ -89,7 +84,6 @@ METHODS = [
             f"a triangle of {measure} losses",
             partial(_chain_ladder, measure),
             f"{{basis}}_{measure}_ultimate!ultimate",
-            _beside_the_others,
             order=10,
         )
         for measure in ("paid", "incurred")
@@ -103,6 +97,7 @@ METHODS = [
         "{basis}_case_outstanding!ultimate",
         _case_outstanding_workings,
         order=50,
+        on_basis=True,
     ),
     Method(
         "counts_averages",

@@ -117,6 +117,14 @@ def _clark(position: Position, measure: str) -> Outcome | None:
     if -on_balance.sum() > 0.05 * np.nansum(np.abs(at_last - triangle.latest)):
         message = f"projects only rises, though amounts fall on balance at some ages: see {falls}."
         remarks.append(Remark("warning", "negative-increment", message, chain_ladder))
+    plain = patterns.to_ultimate(patterns.volume_weighted(values, triangle.pairs))
+    before = np.searchsorted(triangle.ages, triangle.latest_ages, side="right") - 1
+    if (far := (to_last > 3 * np.fmax(plain[before], 1)) & (before >= 0) & (triangle.latest != 0)).any():
+        message = (
+            f"develops {_origins(position, far)} by up to {show(float(to_last[far].max()), 'factor')}, over three "
+            "times what the link ratios support: the curve does not fit the early ages."
+        )
+        remarks.append(Remark("warning", "method-outlier", message, _OTHER))
     seen = ~np.isnan(values)
     gaps = ~seen & np.logical_or.accumulate(seen, axis=1) & (np.arange(seen.shape[1]) < latest_index(values)[:, None])
     if gaps.any():
@@ -148,12 +156,10 @@ def _munich(position: Position, measure: str) -> Outcome | None:
     at_last = _past_last_age(pair[which], full[which, :, -1])
     remarks = _undefined(position, triangle, at_last, model.factors[which])
     projected = np.arange(len(triangle.ages)) > latest_index(known)[..., None]
-    is_positive = np.all([each.triangle.latest >= 0 for each in pair], axis=0) & ~(model.factors < 0).any()
+    is_positive = np.all([each.triangle.latest >= 0 for each in pair], axis=0)
     if (broken := (projected & (full < 0)).any(axis=(0, 2)) & is_positive).any():
-        message = (
-            f"gives no ultimate for {_origins(position, broken)}: the ratio of paid to incurred there is so far from "
-            "the other origins' that the correction takes an amount below zero."
-        )
+        cause = "a negative factor" if (model.factors < 0).any() else "the correction for an unusual ratio of the two"
+        message = f"gives no ultimate for {_origins(position, broken)}: {cause} takes paid or incurred below zero."
         remarks.append(Remark("warning", "method-failed", message, _OTHER))
     correlation = float(model.correlations[which])
     notes = [] if np.isnan(correlation) else [f"The correlation λ is {show(correlation, 'factor')}."]
