@@ -12,8 +12,12 @@ def origin_label(start: int, months: int, year_end_month: int = 12) -> str:
 def period_title(valuation: int, year_end_month: int = 12) -> str:
     """What a valuation closes: "2024" at a year end, "2024 Q1" at another quarter's end, else "August 2024"."""
     year, month = divmod(valuation, 100)
-    if month == year_end_month:
-        return str(year)
+    return str(year) if month == year_end_month else quarter_title(valuation, year_end_month)
+
+
+def quarter_title(valuation: int, year_end_month: int = 12) -> str:
+    """As `period_title`, but a year end is "2024 Q4"."""
+    year, month = divmod(valuation, 100)
     if year_end_month == 12 and month % 3 == 0:
         return f"{year} Q{month // 3}"
     return f"{calendar.month_name[month]} {year}"

@@ -15,6 +15,7 @@ from app.studies.reserves.answer.wording import date_of
 from app.studies.reserves.data.lookup import chosen_book, chosen_statements
 from app.studies.reserves.data.recipes import TRIANGLE_ITEMS
 from app.studies.reserves.selections.prior import rolled
+from app.studies.reserves.selections.suggested import started
 
 
 class RollForward(BaseModel):
@@ -79,13 +80,14 @@ def roll_forward(
 ) -> StudyView:
     """One revision takes the latest statements, moves the valuation and records the review as it stood."""
     study = revisions.open_for_edit(context, study_id, edit)
-    assumptions, dataset_id = assumptions_of(study), study.revision.dataset_id
+    review, dataset_id = review_of(context, study), study.revision.dataset_id
+    assumptions = started(review.book, assumptions_of(study))
     dated = _dated(options(context, study), year, valuation, assumptions.valuation_month is not None)
     if statements.newer_statements(context, study):
         with context.writing() as db:
             dataset_id = statements.latest_dataset(context, db, study)
     moved = assumptions.model_copy(update=dated)
-    review, onto = review_of(context, study), chosen_book(dataset_by_id(context, dataset_id), moved)
+    onto = chosen_book(dataset_by_id(context, dataset_id), moved)
     if onto.valuation <= review.book.valuation:
         raise Conflict("The later statement has no losses evaluated after this review's date.")
     given = revisions.complete(study.study_kind, rolled(moved, review, onto, shift_weights).model_dump(mode="json"))

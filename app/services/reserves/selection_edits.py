@@ -22,6 +22,7 @@ from app.studies.reserves.projection import Projection, Rule
 from app.studies.reserves.selections import workbench
 from app.studies.reserves.selections.fields import TAIL_TITLES, Averaging, ExcludedDiagonal, ExcludedRatio
 from app.studies.reserves.selections.patterns import excluded_by
+from app.studies.reserves.selections.suggested import started
 from app.wording import capital, listed
 
 
@@ -29,7 +30,8 @@ def review_of(context: Context, study: StudyView) -> Review:
     if study.kind != "reserves":
         raise NotFound("Only a reserve review has factors, methods and a roll-forward.")
     assumptions = assumptions_of(study)
-    return analyse(chosen_book(dataset_of(context, study), assumptions), assumptions)
+    book = chosen_book(dataset_of(context, study), assumptions)
+    return analyse(book, started(book, assumptions))
 
 
 def factor_sheet(context: Context, study: StudyView, triangle: str | None = None) -> workbench.FactorSheet:

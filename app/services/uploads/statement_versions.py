@@ -10,6 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.data.dataset import Dataset, SourceFile, statement_checksum
+from app.data.periods import period_title
 from app.data.statements import FINANCIALS, Statement, StatementValue
 from app.db.datasets import dump_findings
 from app.db.models import Company, StatementVersion, Study, Workspace
@@ -209,7 +210,8 @@ def _with_carried_over(new: Statement, old: Statement) -> Statement:
         severity="info",
         code="carried-over",
         statement_year=new.year,
-        message=f"{len(kept):,} figures of the {new.year} statement come from its earlier version "
+        message=f"{len(kept):,} figures of the {period_title(new.valuation, new.year_end_month)} statement come from "
+        "its earlier version "
         f"({', '.join(dict.fromkeys(value.file for value in kept))}), as the new files do not have their parts.",
     )
     return replace(new, values=(*new.values, *kept), findings=(*new.findings, finding))

@@ -7,7 +7,7 @@ from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.recipes import BASES, Basis
 from app.studies.reserves.position import Position, Review, triangle_of
-from app.studies.reserves.projection import starting_tail
+from app.studies.reserves.projection import Triangle, starting_tail
 from app.studies.reserves.registry import methods
 from app.studies.reserves.selections.patterns import project
 
@@ -40,6 +40,13 @@ def _check_method_names(assumptions: ReserveAssumptions) -> None:
                 raise InputError.of("invalid-assumption", message, remedy, field=f"{basis}.{path}")
 
 
+def _can_stand_in(carried: Triangle, paid: Triangle | None, book: Book) -> bool:
+    """Whether carried ultimates can be developed. Those of a few quarters' closes leave steps with no ratio."""
+    interim = len({age % book.origin_months for age in carried.ages}) > 1
+    patchy = interim and not carried.pairs.any(axis=0).all()
+    return carried.has_history and not (patchy and paid and paid.has_history)
+
+
 def position_of(book: Book, basis: Basis, assumptions: ReserveAssumptions = STARTING) -> Position | None:
     """None where the book has no losses on this basis, or cedes nothing."""
     paid, incurred, carried = (triangle_of(book, f"{basis}_{measure}") for measure in ("paid", "incurred", "carried"))
@@ -47,7 +54,7 @@ def position_of(book: Book, basis: Basis, assumptions: ReserveAssumptions = STAR
     if not given or (basis == "ceded" and not any((abs(triangle.values) > 0).any() for triangle in given)):
         return None
     includes_bulk = False
-    if carried and carried.has_history and not (incurred and incurred.has_history):
+    if carried and not (incurred and incurred.has_history) and _can_stand_in(carried, paid, book):
         incurred, includes_bulk = carried, True
     choices, sigma = assumptions.of_basis(basis), assumptions.ranges.last_sigma
     projections = {

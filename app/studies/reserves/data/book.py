@@ -83,8 +83,8 @@ class Book:
     _usable: dict[str, list[Recipe]] = field(default_factory=dict, repr=False)
 
     def keep(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Something derived from the book, kept among the workings. It counts as at least a dozen triangles."""
-        return WORKINGS.get((self, key), make, 5_000 + 100 * len(self.origins) * len(self.ages))
+        """Something derived from the book, kept in the workings. What cannot give its size counts as five triangles."""
+        return WORKINGS.get((self, key), make, 5_000 + 40 * len(self.origins) * len(self.ages))
 
     @property
     def title(self) -> str:

@@ -36,7 +36,7 @@ def _dates(book: Book, triangle: Triangle, cells: Mask) -> list[int]:
 
 def _titles(book: Book, dates: list[int]) -> str:
     titles = [period_title(each, book.year_end_month) for each in dates]
-    return listed(titles) if len(titles) < 5 else f"{len(titles)} dates from {titles[0]} to {titles[-1]}"
+    return listed(titles) if len(titles) < 5 else f"{titles[0]} to {titles[-1]} ({len(titles)} in all)"
 
 
 def ratios_used(book: Book, triangle: Triangle) -> str | None:
@@ -48,7 +48,7 @@ def ratios_used(book: Book, triangle: Triangle) -> str | None:
     aside = _dates(book, whole, ~np.isnan(whole.values) & ~np.isin(whole.ages, triangle.ages))
     return (
         f"The {int(triangle.pairs.sum())} link ratios are between the diagonals of {_titles(book, used)}, where the "
-        f"history is whole. None is taken to or from {_titles(book, aside)}."
+        f"history is whole. None uses the interim ones of {_titles(book, aside)}."
     )
 
 

@@ -2,9 +2,12 @@
 
 from functools import partial
 
+import numpy as np
+
 from app.exhibits.build import Figures, Part, figures
 from app.exhibits.formats import show
 from app.exhibits.model import Exhibit
+from app.studies.reserves.answer.wording import finding_on
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.factors import factor_selection, interpolation_key
@@ -90,7 +93,15 @@ def _chain_ladder(book: Book, position: Position, measure: str, projection: Proj
         f"{stem}_tail": projection.tail.factor,
         f"{stem}_mack_se": errors.total,
     }
-    return factors.add(Part([ultimates], summary=summary))
+    part = Part([ultimates], summary=summary)
+    if np.isnan(position.uncertainty[measure].tail_variances).any():
+        message = (
+            f"The uncertainty of the {name.lower()} tail cannot be extrapolated: that needs a tail above 1, and "
+            "factors above 1 that fall away. Its standard errors are undefined."
+        )
+        remedy = "Type the tail's standard error and sigma, or take it as certain."
+        part.findings.append(finding_on(book, "warning", "undefined-tail-error", message, remedy, exhibit=key))
+    return factors.add(part)
 
 
 def error_note(position: Position, measure: str) -> str:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from app.data.periods import quarter_title
 from app.data.statements import line_title
 from app.engines.reserving import patterns, tails
 from app.engines.reserving.triangles import Floats
@@ -229,13 +230,14 @@ def _interpolated(key: str, name: str, section: str, book: Book, projection: Pro
 def exclusion_title(exclusion: ExcludedRatio | ExcludedDiagonal) -> str:
     if isinstance(exclusion, ExcludedRatio):
         return f"the {exclusion.origin} ratio from {exclusion.age} months"
-    return f"the {exclusion.year}{f'-{exclusion.month:02}' if exclusion.month else ''} diagonal"
+    when = quarter_title(exclusion.year * 100 + exclusion.month) if exclusion.month else exclusion.year
+    return f"the {when} diagonal"
 
 
 def _judgements(name: str, book: Book, projection: Projection) -> Iterator[Selection]:
     choices, pattern, triangle = projection.choices, projection.pattern, projection.triangle
     general, starting = Rule.of(choices), Rule.of(type(choices)())
-    if general != starting:
+    if general != starting or choices.reason:
         label, reason = f"{name}: average", choices.reason or None
         yield Selection(label=label, selected=general.title, computed=starting.title, format="text", reason=reason)
     for exclusion in exclusions(choices):
@@ -250,7 +252,12 @@ def _judgements(name: str, book: Book, projection: Projection) -> Iterator[Selec
             yield Selection(
                 label=label, selected=pattern.factors[at], computed=computed[at], reason=choice.reason or None
             )
-    if choices.tail.method != "carried":
+    if choices.tail.uncertain:
+        yield Selection(label=f"{name}: tail's uncertainty", selected="Extrapolated", format="text")
+    for words, typed in (("standard error", choices.tail.standard_error), ("sigma", choices.tail.sigma)):
+        if typed is not None:
+            yield Selection(label=f"{name}: tail's {words}", selected=typed, format="factor:4")
+    if choices.tail.method != "carried" or choices.tail.reason:
         label = f"{name}: tail ({TAIL_TITLES[choices.tail.method]})"
         yield Selection(label=label, selected=projection.tail.factor, reason=choices.tail.reason or None)
 

@@ -36,6 +36,9 @@ def iris(review: Review, development: Exhibit | None) -> Part:
     book, surplus = review.book, review.per_claim_position.assumptions.surplus
     if not surplus:
         return Part()
+    if book.current_ages[-1] < book.origin_months:
+        message = "The IRIS ratios are of whole years, so they are left out until the year end."
+        return Part(findings=[finding_on(book, "info", "no-iris-ratios", message, field="surplus")])
     if development is None or book.triangle("net_paid") is None or book.origin_months != 12:
         message = "The IRIS ratios need net paid and carried triangles by year, at this valuation and the two before."
         return Part(findings=[finding_on(book, "info", "no-iris-ratios", message, field="surplus")])

@@ -247,7 +247,8 @@ def _selections(position: Position, exposure: Exposure) -> list[Selection]:
         found += ratio.selections(f"{name} expected {exposure.ratio_title.lower()}{place}")
     for label, value, usual in (("trend", choices.cape_cod_trend, 0), ("decay", choices.cape_cod_decay, 1)):
         if value != usual:
-            found.append(Selection(label=f"{name} Cape Cod {label}", selected=float(value), format="percent"))
+            title, why = f"{name} Cape Cod {label}", choices.reason or None
+            found.append(Selection(label=title, selected=float(value), format="percent", reason=why))
     return found
 
 

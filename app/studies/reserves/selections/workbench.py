@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, Field
 
+from app.data.periods import quarter_title
 from app.engines.reserving import diagnostics, patterns
 from app.exhibits.model import plain
 from app.findings import InputError
@@ -54,6 +55,7 @@ class RatioCell(BaseModel):
 class Diagonal(BaseModel):
     year: int
     month: int | None = Field(description="Given where a year has several diagonals.")
+    title: str = Field(description="Such as 2023, or 2023 Q2.")
     excluded: bool
 
 
@@ -189,6 +191,7 @@ def _diagonals(review: Review, projection: Projection) -> list[Diagonal]:
         Diagonal(
             year=year,
             month=None if yearly else month + 1,
+            title=str(year) if yearly else quarter_title(year * 100 + month + 1),
             excluded=any(each.year == year and each.month in (None, month + 1) for each in excluded),
         )
         for year, month in ends

@@ -100,9 +100,10 @@ def _factor_in(form: dict[str, str], name: str, title: str) -> float | None:
 
 @router.post(f"{_FACTORS}/tail")
 def select_tail(opened: Opened, triangle: TriangleName, form: GivenForm) -> Response:
-    given: dict[str, Any] = {
-        name: form.get(name, "") for name in ("method", "fit_from", "periods", "bondy_exponent", "line")
-    }
+    names = "method", "fit_from", "periods", "bondy_exponent", "line", "uncertain"
+    given: dict[str, Any] = {name: form.get(name, "") for name in names}
+    given["standard_error"] = number_in(form, "standard_error", "The tail's standard error")
+    given["sigma"] = number_in(form, "sigma", "The tail's sigma")
     if given["method"] == "constant":
         given["factor"] = opened.projection.choices.tail.factor
     selection_edits.select_tail(opened, model_from(TailChoice, **given).model_dump())
