@@ -1,7 +1,7 @@
 """What a study kind declares. Everything else, from upload to export, is shared."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from numpy.typing import NDArray
@@ -78,3 +78,10 @@ class StudyKind(Generic[A]):
     order: int = 100  # its place in menus
     narrow: Callable[[Dataset, A], Dataset] | None = None  # the part of the data that a run is about
     essentials: Callable[[Dataset, A], Iterable[Essentials]] | None = None
+    # For a kind with tables: derives them and its assumptions from statements. The dataset's own take precedence.
+    derive: Callable[[Dataset], Dataset] | None = None
+    # Assumptions by dotted path that a copy is given, so that it keeps something of its source whatever is changed.
+    kept_by_copies: Callable[[Dataset, A], Mapping[str, Any]] | None = None
+    # Assumptions by dotted path that a study begun in the browser starts with, unless its files say otherwise.
+    recommended: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    written_out: Callable[[Dataset, A], A] | None = None  # the assumptions, with their suggestions filled in

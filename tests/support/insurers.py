@@ -24,7 +24,7 @@ SMALL = {
     "Auto,later_renewal,700,1000,0.9,0.5,0.1,0.01,6000,600",
     "reserves": "line,reserve\nAuto,400000",
     "payout": "line,development_year,share_paid\nAuto,1,0.5\nAuto,2,0.3\nAuto,3,0.2",
-    "investments": "class,type,statutory_value\nCash,cash,2000000",
+    "investments": "class,type,statutory_value,income_yield\nCash,cash,2000000,0",
 }
 SMALL_ASSUMPTIONS = {
     "run": {"first_year": 2030, "years": 3, "trials": 1},
@@ -36,7 +36,7 @@ SMALL_ASSUMPTIONS = {
 
 
 def _files(tables):
-    return [text_file(f"{name}.csv", text) for name, text in tables.items()]
+    return [text_file(f"{name}.csv", text) for name, text in tables.items() if text]
 
 
 @cache
@@ -54,6 +54,22 @@ def example(changes=None, **tables):
 def small(changes=None, **tables):
     data = read(_files(SMALL | tables), KIND.tables)
     return setup_of(data, validate(KIND, with_changes(SMALL_ASSUMPTIONS, changes or {})))
+
+
+def steady(changes=None, claims=(0.1, 6500), **tables):
+    """10,000,000 of premium at a 65% loss ratio and 25% commission, on 15,000,000 of cash at 4%. It is invented."""
+    ages = {"new": 2000, "first_renewal": 1600, "later_renewal": 6400}
+    rows = (f"GL,{age},{count},1000,0.8,0.5,{claims[0]},0,{claims[1]},0" for age, count in ages.items())
+    own = {
+        "lines": "line,opening_phase,inflation_intercept,inflation_slope,inflation_sd,commission\n"
+        "GL,mature_soft,0,0,0,0.25",
+        "business": "\n".join([AGES_HEADER, *rows]),
+        "reserves": "line,reserve\nGL,4550000",
+        "payout": SMALL["payout"].replace("Auto", "GL"),
+        "investments": "class,type,statutory_value,income_yield\nCash,cash,15000000,0.04",
+    }
+    given = {"run": {"first_year": 2026, "trials": 50}, "cycle": {"price_shift": [0] * 4, "growth_slope": [0] * 4}}
+    return setup_of(read(_files(own | tables), KIND.tables), validate(KIND, with_changes(given, changes or {})))
 
 
 def projected(setup):

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Response
 from pydantic import Field, JsonValue
 
 from app.api.bodies import Body, EditBody, file_of
@@ -10,6 +10,8 @@ from app.http.dependencies import LARGEST_ID, Caller, Id, Name, OpenStudy, Pagin
 from app.http.files import attachment
 from app.services.dfa import figures, scenarios
 from app.services.studies.catalogue import StudyView, get_study
+from app.services.studies.results import assumptions_of
+from app.services.studies.tables import GivenRow
 from app.studies.dfa import exploring, trials
 from app.studies.dfa.from_reserves import Taken, Taking
 from app.studies.exporting import FORMATS
@@ -25,6 +27,9 @@ Year = Annotated[int | None, Query(description="The last year, if not given.")]
 class NewScenario(Body):
     name: Name
     changes: dict[str, JsonValue] = Field(default={}, description="Assumptions by dotted path, such as `growth.cap`.")
+    treaties: list[GivenRow] | None = Field(
+        default=None, max_length=10_000, description="The rows of its table of treaties, in place of the study's."
+    )
 
 
 class NewActual(EditBody, figures.ActualResult):
@@ -46,7 +51,7 @@ class ReservesPreview(ReservesWanted):
 @router.get("/studies/{study_id}/outputs")
 def list_outputs(study: OpenStudy) -> list[exploring.OutputListing]:
     figures.require_dfa(study)
-    return exploring.list_outputs()
+    return exploring.list_outputs(assumptions_of(study))
 
 
 @router.get("/studies/{study_id}/outputs/{output}")
@@ -102,7 +107,7 @@ def list_scenarios(context: Caller, study: OpenStudy) -> list[StudyView]:
 @router.post("/studies/{study_id}/scenarios", status_code=201)
 def add_scenario(context: Caller, study: OpenStudy, body: NewScenario) -> StudyView:
     """A copy with some assumptions changed. Unless the seed is one of them, it runs on the same random numbers."""
-    return scenarios.add_scenario(context, study, body.name, body.changes)
+    return scenarios.add_scenario(context, study, body.name, body.changes, body.treaties)
 
 
 @router.get("/studies/{study_id}/scenarios/comparison")
@@ -120,6 +125,21 @@ def compare_scenarios(
     related = [each for each in scenarios.family(context, study) if each.id != study.id]
     compared = named if scenario else [study, *scenarios.ready(related)[1 - scenarios.MOST_COMPARED :]]
     return scenarios.compare(context, compared, output, line, age, year)
+
+
+@router.get(
+    "/studies/{study_id}/scenarios/comparison/export/{format}",
+    response_class=Response,
+    responses=file_of(*(each.media_type for each in FORMATS.values())),
+)
+def export_comparison(
+    context: Caller,
+    study: OpenStudy,
+    comparison: Annotated[scenarios.ScenarioComparison, Depends(compare_scenarios)],
+    format: str,
+) -> Response:
+    """The study's workbook, report or other export, with that comparison as its first section."""
+    return attachment(scenarios.export(context, study, comparison, format))
 
 
 @router.get("/studies/{study_id}/actuals")

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.engines.dfa.distributions import beta_excess, lognormal_excess
 from app.engines.dfa.draws import Draws, Occurrences
-from app.engines.dfa.model import Events, Floats, Model
+from app.engines.dfa.model import Events, Floats, Layer, Model, Treaties
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,19 +20,18 @@ def simulate_catastrophes(model: Model, draws: Draws) -> Catastrophes:
     shape = len(model.years), len(model.lines), draws.trials
     direct, recovered, largest = np.zeros(shape), np.zeros(shape), np.zeros((shape[0], shape[2]))
     lines = model.events.lines
-    for year, share in enumerate(model.events.share):
+    for year, (share, treaties) in enumerate(zip(model.events.share, model.treaties_by_year, strict=True)):
         if draws.catastrophes:
             direct[year, lines], recovered[year, lines], largest[year] = _occurred(
-                model, draws.catastrophes[year], share
+                model.events, treaties, draws.catastrophes[year], share
             )
         else:
-            retained = share * (1 - model.treaties.quota_share[lines, None])
+            retained = share * (1 - treaties.quota_share[lines, None])
             direct[year, lines] = (share @ mean_annual_size(model.events))[:, None]
-            recovered[year, lines] = _mean_recovered(model, retained)[:, None]
+            recovered[year, lines] = _mean_recovered(model.events, treaties.catastrophe, retained)[:, None]
             largest[year] = np.nan if model.events.rate.any() else 0
-    annual_limit = model.treaties.catastrophe.annual_limit
-    if np.isfinite(annual_limit):
-        recovered *= annual_limit / np.maximum(recovered.sum(axis=1, keepdims=True), annual_limit)
+        if np.isfinite(annual_limit := treaties.catastrophe.annual_limit):
+            recovered[year] *= annual_limit / np.maximum(recovered[year].sum(axis=0), annual_limit)
     return Catastrophes(direct, recovered, largest)
 
 
@@ -40,9 +39,11 @@ def mean_annual_size(events: Events) -> Floats:
     return events.rate * (events.floor + events.mean)
 
 
-def _occurred(model: Model, occurred: Occurrences, share: Floats) -> tuple[Floats, Floats, Floats]:
+def _occurred(
+    events: Events, treaties: Treaties, occurred: Occurrences, share: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Direct losses and recoveries by line, and the largest event. The layer applies to an event's lines together."""
-    trials, cover = len(occurred.bounds) - 1, model.treaties.catastrophe
+    trials, cover = len(occurred.bounds) - 1, treaties.catastrophe
     direct, recovered, largest = np.zeros((len(share), trials)), np.zeros((len(share), trials)), np.zeros(trials)
     if not len(occurred.sort):
         return direct, recovered, largest
@@ -53,15 +54,14 @@ def _occurred(model: Model, occurred: Occurrences, share: Floats) -> tuple[Float
     largest[struck] = np.maximum.reduceat(whole, occurred.bounds[struck])
     if cover.limit:
         large = np.flatnonzero(whole > cover.attachment)
-        retained = losses[:, large] * (1 - model.treaties.quota_share[model.events.lines, None])
+        retained = losses[:, large] * (1 - treaties.quota_share[events.lines, None])
         subject, trial = retained.sum(axis=0), np.searchsorted(occurred.bounds, large, side="right") - 1
         paid = np.clip(subject - cover.attachment, 0, cover.limit) / np.maximum(subject, 1e-300)
         recovered[:] = [np.bincount(trial, paid * each, trials) for each in retained]
     return direct, recovered, largest
 
 
-def _mean_recovered(model: Model, retained: Floats) -> Floats:
-    events, cover = model.events, model.treaties.catastrophe
+def _mean_recovered(events: Events, cover: Layer, retained: Floats) -> Floats:
     if not cover.limit or not events.rate.any():
         return np.zeros(len(retained))
     share = np.maximum(retained.sum(axis=0), 1e-30)

@@ -6,7 +6,7 @@ whole, so a trial is the same however many are run.
 """
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from app.engines.dfa.model import Events, Floats, Integers, Model
 
 CHUNK_TRIALS = 1000
 ECONOMY_DRAWS, LINE_DRAWS = 3, 9  # normals a year
+LARGEST_CLAIMS = 16  # drawn one by one in each line and year
 _CELLS = 4096
 
 
@@ -33,6 +34,9 @@ class Draws:
     lines: Floats  # (year, [inflation, cycle, reserves, 3 frequencies, 3 severities], line, trial)
     defaults: Floats  # (year, bond class, trial): the share of the class that defaults
     catastrophes: tuple[Occurrences, ...]  # by year; empty where they are switched off
+    revisions: Floats | None = None  # (year, line, trial): normals for the opening reserves
+    # By line, (year, rank, trial): the logs of the largest claims' arrivals, and then a normal for the other claims.
+    claims: dict[int, Floats] = field(default_factory=dict)
 
     @property
     def trials(self) -> int:
@@ -47,7 +51,9 @@ class Draws:
             years.append(Occurrences(year.bounds[start : stop + 1] - kept.start, year.sort[kept], year.size[kept]))
         normals = (each[..., start:stop] for each in (self.economy, self.lines, self.defaults))
         economy, lines, defaults = normals
-        return Draws(economy, lines, defaults, tuple(years))
+        revisions = None if self.revisions is None else self.revisions[..., start:stop]
+        claims = {line: each[..., start:stop] for line, each in self.claims.items()}
+        return Draws(economy, lines, defaults, tuple(years), revisions, claims)
 
 
 def stream(seed: int, chunk: int, name: str) -> np.random.Generator:
@@ -62,7 +68,28 @@ def draw(model: Model, chunk: int) -> Draws:
     lines = np.empty((len(model.lines), years, LINE_DRAWS, CHUNK_TRIALS))
     for name, normals in zip(model.lines, lines, strict=True):
         stream(model.seed, chunk, f"line/{name}").standard_normal(out=normals)
-    return Draws(economy, lines.transpose(1, 2, 0, 3), _defaults(model, chunk), _catastrophes(model, chunk))
+    claims = {line: _claims(model, chunk, model.lines[line]) for line in model.drawn_claims or ()}
+    others = _defaults(model, chunk), _catastrophes(model, chunk), _revisions(model, chunk)
+    return Draws(economy, lines.transpose(1, 2, 0, 3), *others, claims)
+
+
+def _revisions(model: Model, chunk: int) -> Floats | None:
+    if model.reserves.revision_cv is None or "reserves" not in model.random:
+        return None
+    shape = len(model.years), CHUNK_TRIALS
+    return np.stack([stream(model.seed, chunk, f"reserves/{name}").standard_normal(shape) for name in model.lines], 1)
+
+
+def _claims(model: Model, chunk: int, line: str) -> Floats:
+    generator = stream(model.seed, chunk, f"claims/{line}")
+    numbers = np.empty((len(model.years), LARGEST_CLAIMS + 1, CHUNK_TRIALS))
+    for year in numbers:
+        generator.standard_exponential(out=year[:-1])
+        generator.standard_normal(out=year[-1])
+    for rank in range(1, LARGEST_CLAIMS):
+        numbers[:, rank] += numbers[:, rank - 1]
+    np.log(numbers[:, :-1], out=numbers[:, :-1])
+    return numbers
 
 
 def _defaults(model: Model, chunk: int) -> Floats:

@@ -105,7 +105,7 @@ class Portfolio:
     def advance(self, short_rate: Floats, market_return: Floats, defaulting: Floats) -> Figures:
         """Earns a year's income on the opening holdings, and moves prices to the year's end."""
         bonds = self.bonds.advance(defaulting)
-        income = self.terms.income_yield[:, None] * self.market
+        income = self._yields() * self.market
         interest_paid = self.borrowed * np.maximum(self.short_rate, 0)
         growth = np.maximum(short_rate + self.terms.beta[:, None] * (market_return - short_rate), -1)
         growth *= self.is_stock[:, None]
@@ -123,6 +123,14 @@ class Portfolio:
             "principal_received": bonds["principal"].sum(axis=0),
             "stock_gains": gains.sum(axis=0),
         }
+
+    def _yields(self) -> Floats:
+        """A floating yield has moved as far as the short rate had by the start of the year, and stops at zero."""
+        yields = self.terms.income_yield[:, None]
+        if self.terms.floating is None:
+            return yields
+        moved = self.short_rate - self.model.interest.initial_rate
+        return np.maximum(yields + self.terms.floating[:, None] * moved, 0)
 
     def trade(self, cash: Floats) -> Floats:
         """Invests cash or raises it, at market prices. Returns the gain on what is sold, over its statutory value."""

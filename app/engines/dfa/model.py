@@ -1,6 +1,6 @@
 """The insurer and its world, checked and put into arrays."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -99,6 +99,8 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Treaties:
+    """The terms of one year."""
+
     quota_share: Floats  # (line), as are the next six
     ceding_commission: Floats
     retention: Floats
@@ -111,12 +113,24 @@ class Treaties:
 
 
 @dataclass(frozen=True, eq=False)
+class DevelopmentCover:
+    """Pays a share of what the opening reserves of some lines come to beyond their carried amount and a retention."""
+
+    lines: Mask
+    retention: float
+    limit: float
+    share: float
+    premium: float  # paid in the first year
+
+
+@dataclass(frozen=True, eq=False)
 class Reserves:
     carried: Floats  # (line)
     run_off: Floats  # (each year and then all later years, line): the expected payments of the opening reserves
     payout: Floats  # (each year of development and then all later ones, line)
     inflation: Floats  # (line): the rate already built in
     noise_cv: Floats
+    revision_cv: Floats | None = None  # (line): of each year's revision to what is left of the opening reserves
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +156,7 @@ class Holdings:
     market: Floats
     beta: Floats
     income_yield: Floats
+    floating: Mask | None = None  # whose yield moves with the short rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,6 +205,14 @@ class Mixing:
 
 
 @dataclass(frozen=True, eq=False)
+class ControlLevel:
+    """The filed authorized control level."""
+
+    parts: Mapping[str, float]  # its amount, by the output that each part grows with
+    adjustment: float  # adjusted capital less surplus
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     years: tuple[int, ...]
     lines: tuple[str, ...]
@@ -203,7 +226,7 @@ class Model:
     book: Book
     expenses: Expenses
     events: Events
-    treaties: Treaties
+    treaties: Treaties  # of the first year
     reserves: Reserves
     bonds: Bonds
     holdings: Holdings
@@ -212,3 +235,17 @@ class Model:
     accruals: Accruals
     capital: Floats  # (year): paid in, or paid out where negative
     mixing: Mixing
+    opening_treaties: Treaties | None = None  # that the opening sheet is net of; None for the first year's
+    later_treaties: tuple[Treaties, ...] = ()  # from the second year; the last given continue
+    development_cover: DevelopmentCover | None = None
+    drawn_claims: Mapping[int, float] | None = None  # the lines whose claims are drawn, with one claim's variation
+    control_level: ControlLevel | None = None
+
+    @property
+    def treaties_at_opening(self) -> Treaties:
+        return self.opening_treaties or self.treaties
+
+    @property
+    def treaties_by_year(self) -> list[Treaties]:
+        given = self.treaties, *self.later_treaties
+        return [given[min(year, len(given) - 1)] for year in range(len(self.years))]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.engines.dfa import business, ratios, reinsurance, statements
+from app.engines.dfa.capital import risk_based_capital
 from app.engines.dfa.draws import CHUNK_TRIALS, Draws, draw
 from app.engines.dfa.economy import Economy, simulate_economy
 from app.engines.dfa.investments import Portfolio
@@ -50,6 +51,7 @@ def project(model: Model, draws: Draws) -> Projection:
     company |= statements.balance(company) | statements.income(company)
     company["market_surplus"] = company["surplus"] + company["invested_market"] - company["invested_assets"]
     company |= ratios.trade_ratios(company, opening) | ratios.iris_ratios(company, opening)
+    company |= risk_based_capital(model.control_level, company, opening)
     if len(reinsurance.covered_for_nothing(model)):
         company["ceded_loss_ratio"][:] = np.nan  # their recoveries would stand over other lines' premium
     return Projection(company, book.lines, book.ages)
@@ -57,8 +59,11 @@ def project(model: Model, draws: Draws) -> Projection:
 
 def opening_position(model: Model) -> Figures:
     """The opening balance sheet and that year's premium, as one trial."""
-    book, kept = model.book, reinsurance.retained_share(model.treaties)[:, None]
-    written, flat = kept * business.written_premium(book.exposures[0], book.rate), model.treaties.flat_premium.sum()
+    book, kept = model.book, reinsurance.retained_share(model.treaties_at_opening)[:, None]
+    written, flat = (
+        kept * business.written_premium(book.exposures[0], book.rate),
+        model.treaties_at_opening.flat_premium.sum(),
+    )
     amounts = {
         "net_written": written.sum() - flat,
         "net_earned": business.earned(written, kept * book.prior_written, book.share_earned).sum() - flat,
@@ -80,6 +85,9 @@ def _finances(model: Model, draws: Draws, economy: Economy, insurance: Figures, 
     for at in range(len(model.years)):
         year = {name: values[at] for name, values in insurance.items()}
         year |= portfolio.advance(economy.short_rate[at], economy.market_return[at], draws.defaults[at])
+        # A quota share's unearned premium changes hands as the year begins, and takes its part of the income along.
+        held = before["invested_market"]
+        year["investment_income"] *= 1 - np.minimum(year["portfolio_paid"] / np.where(held > 0, held, np.inf), 1)
         year["taxable_income"] = taxable_income(model.tax, year, before)
         year["tax"] = model.tax.rate * tax_losses.relieve(year["taxable_income"])
         year["tax_payable"], year["tax_loss_carried"] = model.tax.unpaid_share * year["tax"], tax_losses.carried

@@ -1,12 +1,13 @@
-"""Excess of loss and stop loss. The treaties apply in this order: quota share, excess, catastrophe, stop loss."""
+"""The treaties. They apply in this order: quota share, excess, catastrophe, stop loss, adverse development."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from app.engines.dfa.distributions import lognormal_excess
-from app.engines.dfa.model import Floats, Integers, Layer, Model, Treaties
+from app.engines.dfa.model import DevelopmentCover, Floats, Integers, Layer, Model, Treaties
 
 # The table of a layer's share covers mean claims from e^-24 to e^12 times the retention, in steps of 1/256 in the log.
 _LOWEST, _HIGHEST, _STEPS = -24, 12, 256
@@ -51,12 +52,24 @@ def stop_loss_recovery(cover: Layer, losses: Floats, earned: Floats) -> Floats:
     return np.clip(losses - cover.attachment * np.maximum(earned, 0), 0, cover.limit)
 
 
+def development_recovery(cover: DevelopmentCover, beyond_carried: Floats) -> Floats:
+    """The cover's part of what the opening reserves have cost beyond their carried amount."""
+    return cover.share * np.clip(beyond_carried - cover.retention, 0, cover.limit)
+
+
 def covered_for_nothing(model: Model) -> Integers:
-    """The lines that a cover protects though they cede no premium."""
-    treaties = model.treaties
-    covered = (treaties.limit > 0) | (treaties.stop_loss.limit > 0)
-    covered[model.events.lines] |= treaties.catastrophe.limit > 0
-    return np.flatnonzero(covered & (retained_share(treaties) == 1) & (treaties.flat_premium == 0))
+    """The lines that a cover protects, in any year, though they cede no premium."""
+    free = np.zeros(len(model.lines), bool)
+    for treaties in (model.treaties, *model.later_treaties):
+        covered = (treaties.limit > 0) | (treaties.stop_loss.limit > 0)
+        covered[model.events.lines] |= treaties.catastrophe.limit > 0
+        free |= covered & (retained_share(treaties) == 1) & (treaties.flat_premium == 0)
+    return np.flatnonzero(free)
+
+
+def from_opening(model: Model, term: Callable[[Treaties], Floats]) -> Floats:
+    """A term of the treaties by year, the opening one first, and by line, with an axis for the trials."""
+    return np.array([term(each) for each in (model.treaties_at_opening, *model.treaties_by_year)])[..., None]
 
 
 def retained_share(treaties: Treaties) -> Floats:

@@ -15,6 +15,9 @@ class RunOff:
     development: Floats  # on all earlier accident years
     development_of_last_year: Floats  # the part of it on the accident year before; unknown in the first year
     reserves: Floats
+    # The opening reserves alone, to each year's end. None unless they are revised or covered.
+    opening_paid: Floats | None = None
+    opening_cost: Floats | None = None  # paid and unpaid
 
 
 def factors_to_ultimate(factors: Floats) -> Floats:
@@ -44,20 +47,52 @@ def within_horizon(shares: Floats, years: int) -> Floats:
     return np.append(np.pad(shares, (0, years))[:years], shares[years:].sum())
 
 
+def yearly_revision_cv(payments: Floats, cv: float) -> float:
+    """The variation c of each year's revision to the unpaid, such that the payments' total has the variation `cv`.
+
+    With u(t) the share unpaid as year t begins, counting from 0, cv² = c² Σ u(t)² (1 + c²)^t.
+    """
+    if not cv or payments.sum() <= 0:
+        return 0.0
+    unpaid = np.cumsum(payments[::-1])[::-1] / payments.sum()
+    low, high = 0.0, cv
+    for _ in range(50):
+        middle = (low + high) / 2
+        variance = middle**2 * (unpaid**2 * (1 + middle**2) ** np.arange(len(unpaid))).sum()
+        low, high = (middle, high) if variance < cv**2 else (low, middle)
+    return high
+
+
+def _noise(model: Model, cv: Floats, normals: Floats) -> Floats:
+    sigma = lognormal_sigma(cv)[:, None]
+    return np.exp(sigma * mixed(model.mixing.reserves, normals) - sigma**2 / 2)
+
+
 def simulate_run_off(model: Model, draws: Draws, ultimate: Floats, line_inflation: Floats) -> RunOff:
-    """Unexpected inflation scales everything unpaid, and noise scales the payment now due."""
+    """Unexpected inflation scales everything unpaid, and noise scales the payment now due.
+
+    What is left of the opening reserves is also revised each year. Later accident years are not, as their
+    uncertainty is already in their losses.
+    """
     terms, years = model.reserves, len(model.years)
     surprise = (1 + line_inflation) / (1 + terms.inflation[:, None])
-    noise = np.ones((years, 1, 1))
+    noise = revision = np.ones((years, 1, 1))
     if "reserves" in model.random:
-        sigma = lognormal_sigma(terms.noise_cv)[:, None]
-        noise = np.exp(sigma * mixed(model.mixing.reserves, draws.lines[:, 2]) - sigma**2 / 2)
+        noise = _noise(model, terms.noise_cv, draws.lines[:, 2])
+    if terms.revision_cv is not None and draws.revisions is not None:
+        revision = _noise(model, terms.revision_cv, draws.revisions)
 
     paid, development, reserves = np.empty_like(ultimate), np.empty_like(ultimate), np.empty_like(ultimate)
     due = np.repeat(terms.run_off[..., None], draws.trials, axis=-1)
-    held = terms.carried[:, None]
+    opening = due.copy() if draws.revisions is not None or model.development_cover else None
+    held, opening_cost = terms.carried[:, None], np.empty_like(ultimate)
     for year in range(years):
         coming = due[year:]
+        if opening is not None:
+            coming += opening[year:] * (revision[year] - 1)
+            opening[year:] *= revision[year] * surprise[year]
+            opening[year] *= noise[year]
+            opening_cost[year] = opening.sum(axis=0)
         coming *= surprise[year]
         coming[0] *= noise[year]
         development[year] = coming.sum(axis=0) - held
@@ -69,4 +104,6 @@ def simulate_run_off(model: Model, draws: Draws, ultimate: Floats, line_inflatio
     second, unpaid = terms.payout[1, :, None], 1 - terms.payout[0, :, None]
     of_last_year = np.full_like(ultimate, np.nan)
     of_last_year[1:] = ultimate[:-1] * (surprise[1:] * (unpaid + second * (noise[1:] - 1)) - unpaid)
-    return RunOff(paid, development, of_last_year, reserves)
+    if opening is None:
+        return RunOff(paid, development, of_last_year, reserves)
+    return RunOff(paid, development, of_last_year, reserves, opening[:years].cumsum(axis=0), opening_cost)

@@ -20,7 +20,7 @@ from app.studies.dfa.assumptions import LARGEST_AMOUNT
 from app.studies.dfa.from_reserves import Taken, Taking
 from app.studies.dfa.inputs.setup import Setup, setup_of
 from app.studies.dfa.outputs import OUTPUTS
-from app.studies.dfa.tables import PAYOUT, RESERVES
+from app.studies.dfa.tables import LINES, PAYOUT, RESERVES
 from app.studies.exporting import format_named
 from app.studies.running import require_tables
 
@@ -39,8 +39,10 @@ def inputs_of(context: Context, study: StudyView) -> Setup:
 
 def finished(context: Context, study: StudyView) -> Setup:
     """A run that is done, and whose trials can be regenerated."""
-    setup = inputs_of(context, study)
-    if not trials.regenerates(setup, result_of(context, study)):
+    setup, result = inputs_of(context, study), result_of(context, study)
+    if trials.has_first_rules(result):
+        setup = setup_of(setup.inputs.data, setup.given, first_rules=True)
+    if not trials.regenerates(setup, result):
         raise Conflict(
             f"“{study.name}” was simulated by another release, whose trials this one cannot regenerate. "
             "Its exhibits stand. To look into the trials, copy the study, which runs it afresh."
@@ -139,11 +141,17 @@ def take_reserves(context: Context, study_id: int, review: StudyView, taking: Ta
             )
             changed[spec.name], standing = tables.edited_table(data, spec, changes, Edit(reason=f"from {source}"))
             findings += standing
+    if taken.reserve_cv is not None:
+        changes = TableChanges(changed={setup.model.lines.index(taken.line): {"reserve_cv": taken.reserve_cv}})
+        changed[LINES.name], standing = tables.edited_table(data, LINES, changes, Edit(reason=f"from {source}"))
+        findings += standing
     table = next(iter(changed))
     findings += [
         each.model_copy(update={"table": table, "message": f"{taken.line}, from {source}: {each.message}"})
         for each in taken.findings
         if each.severity == "warning"
     ]
-    what = " and ".join({"reserves": "opening reserves", "payout": "payout pattern"}[name] for name in changed)
+    what = " and ".join(
+        {"reserves": "opening reserves", "payout": "payout pattern"}[name] for name in added if added[name]
+    )
     return tables.set_tables(context, study, changed, f"Took the {what} of {taken.line} from {source}", edit, findings)

@@ -1,25 +1,33 @@
 """Scenarios of a dynamic financial analysis: its copies, and the study it was copied from with that one's copies."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel, Field, JsonValue
 from sqlalchemy import select
 
 from app.db.models import Study
+from app.exhibits.build import Part
 from app.exhibits.model import Chart, Exhibit
 from app.findings import InputError
 from app.services.context import Context
 from app.services.dfa import figures
 from app.services.studies import revisions
 from app.services.studies.catalogue import StudyView, get_study
+from app.services.studies.exports import Download, run_of
 from app.services.studies.results import dataset_of
+from app.services.studies.tables import GivenRow, copy_with_table
 from app.studies.assumptions import flatten
-from app.studies.dfa import scenarios
+from app.studies.dfa import programmes, scenarios
 from app.studies.dfa.exploring import selector_of
-from app.studies.dfa.inputs.setup import Setup
+from app.studies.dfa.inputs.reading import BLANK, numbers
+from app.studies.dfa.inputs.setup import UNSIMULATED, Setup
+from app.studies.dfa.inputs.treaties import rows_in
+from app.studies.exporting import format_named
 
 MOST_COMPARED = 8
+_NOT_COMPARED = ("commentary", "reinsurance.opening.")  # a copy is given the second; a caution covers any real gap
 
 
 class Difference(BaseModel):
@@ -37,7 +45,10 @@ class ScenarioComparison(BaseModel):
     answer: str
     warnings: list[str] = Field(description="What to check in a scenario's inputs before trusting the comparison.")
     differences: list[Difference]
-    exhibits: list[Exhibit] = Field(description="A column for each scenario, keyed by its study's id.")
+    exhibits: list[Exhibit] = Field(
+        description="A column for each scenario, keyed by its study's id. Where their reinsurance differs, "
+        "`programmes` follows, with a row for each."
+    )
     charts: list[Chart]
 
 
@@ -60,9 +71,36 @@ def ready(related: Sequence[StudyView]) -> list[StudyView]:
     return [*done[:1], *done[1:][1 - MOST_COMPARED :]]
 
 
-def add_scenario(context: Context, study: StudyView, name: str, changes: Mapping[str, Any]) -> StudyView:
+def add_scenario(
+    context: Context,
+    study: StudyView,
+    name: str,
+    changes: Mapping[str, Any],
+    treaties: Sequence[GivenRow] | None = None,
+) -> StudyView:
+    """`treaties` take the place of the study's table of them."""
     figures.require_dfa(study)
-    return revisions.copy(context, study, name, changes)
+    if treaties is None:
+        return revisions.copy(context, study, name, changes)
+    return copy_with_table(context, study, name, changes, "treaties", treaties)
+
+
+def with_treaty(context: Context, study: StudyView, line: str, terms: GivenRow) -> list[GivenRow]:
+    """The study's treaties with new terms for a line, or with none named for all, from their first year on.
+
+    Terms that are not given stay as they would have been in that year.
+    """
+    inputs = figures.inputs_of(context, study).inputs
+    table, first = inputs.table("treaties"), int(terms.get("first_year") or inputs.years[0])
+    rows: list[GivenRow] = list(table.rows())
+    standing, starts = rows_in(inputs, first, False), numbers(table, "first_year", inputs.years[0])
+    for at in [inputs.lines.named(line, "treaty_line")] if line else range(len(inputs.lines)):
+        before = {} if standing[at] == BLANK else rows[standing[at]]
+        if before and starts[standing[at]] == first:
+            before |= terms
+        else:
+            rows.append({**before, "line": inputs.lines.names[at], "basis": None, "first_year": first, **terms})
+    return rows
 
 
 def compare(
@@ -87,6 +125,7 @@ def compare(
         for each, name, setup in zip(studies, names, setups, strict=True)
     ]
     answer, exhibits, charts = scenarios.compare(compared, output, year)
+    weighed = programmes.cost_against_risk(compared, year) if programmes.reinsurance_differs(setups) else Part()
     return ScenarioComparison(
         study_ids=[each.id for each in studies],
         names=names,
@@ -94,16 +133,39 @@ def compare(
         year=year,
         same_random_numbers=all(scenarios.is_paired(setups[0], setup) for setup in setups),
         answer=answer,
-        warnings=[
-            f"“{name}”: {finding.message} {finding.remedy or ''}".strip()
-            for name, setup in zip(names, setups, strict=True)
-            for finding in setup.findings
-            if finding.severity == "warning"
-        ],
+        warnings=[*programmes.cautions(compared), *_warnings(names, setups)],
         differences=[*_assumptions_that_differ(studies), *_tables_that_differ(context, studies)],
-        exhibits=exhibits,
-        charts=charts,
+        exhibits=[*exhibits, *weighed.exhibits],
+        charts=[*charts, *weighed.charts],
     )
+
+
+def _warnings(names: Sequence[str], setups: Sequence[Setup]) -> list[str]:
+    """Each warning on the inputs once, with the scenarios that have it."""
+    having: dict[str, list[str]] = {}
+    for name, setup in zip(names, setups, strict=True):
+        for finding in setup.findings:
+            if finding.severity == "warning":
+                having.setdefault(f"{finding.message} {finding.remedy or ''}".strip(), []).append(f"“{name}”")
+    return [f"{', '.join(dict.fromkeys(named))}: {warning}" for warning, named in having.items()]
+
+
+def export(context: Context, study: StudyView, comparison: ScenarioComparison, format: str) -> Download:
+    """The study's own export, with the comparison as its first section. No sign-off covers a comparison."""
+    chosen, run = format_named(format), run_of(context, study)
+    differences = ", ".join(dict.fromkeys(each.label for each in comparison.differences)) or "nothing"
+    notes = [comparison.answer, f"What differs: {differences}.", *comparison.warnings]
+    if not comparison.same_random_numbers:
+        notes.append("The scenarios do not share random numbers, so part of each difference is chance.")
+    exhibits = [
+        each.model_copy(update={"section": "Scenarios compared"})
+        for each in sorted(comparison.exhibits, key=lambda each: each.key != "programmes")
+    ]
+    exhibits[0] = exhibits[0].model_copy(update={"notes": [*exhibits[0].notes, *notes]})
+    whole = {"exhibits": [*exhibits, *run.result.exhibits], "charts": [*run.result.charts, *comparison.charts]}
+    stamp = replace(run.stamp, sign_off=None, signed_checksum=None)
+    content = chosen.render(replace(run, result=run.result.model_copy(update=whole), stamp=stamp))
+    return Download(f"{study.name} r{study.revision.number} with scenarios.{chosen.suffix}", chosen.media_type, content)
 
 
 def _comparable(setups: Sequence[Setup], year: int | None) -> int:
@@ -126,7 +188,7 @@ def _assumptions_that_differ(studies: Sequence[StudyView]) -> list[Difference]:
     return [
         Difference(path=path, label=names.get(path, path), values=values)
         for path in dict.fromkeys(path for each in given for path in each)
-        if path != "commentary" and len(set(values := [each.get(path) for each in given])) > 1
+        if not path.startswith(_NOT_COMPARED) and len(set(values := [each.get(path) for each in given])) > 1
     ]
 
 
@@ -134,7 +196,7 @@ def _tables_that_differ(context: Context, studies: Sequence[StudyView]) -> list[
     datasets, found = [dataset_of(context, each) for each in studies], []
     for spec in studies[0].study_kind.tables:
         cells = [data.tables[spec.name].columns if spec.name in data.tables else None for data in datasets]
-        if spec.name != "actuals" and any(each != cells[0] for each in cells):
+        if spec.name not in UNSIMULATED and any(each != cells[0] for each in cells):
             versions = [each for at, each in enumerate(cells) if each is not None and each not in cells[:at]]
             values: list[JsonValue] = [
                 None if each is None else f"Version {versions.index(each) + 1}" for each in cells

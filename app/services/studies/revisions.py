@@ -1,6 +1,7 @@
 """Every change to a study is a new revision; none is ever overwritten."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from app.services.context import Context, Role
 from app.services.errors import Conflict
 from app.services.jobs import queue
 from app.services.studies.catalogue import StudyView, find_revision, get_study, view_of
-from app.services.studies.results import check_runs
+from app.services.studies.results import assumptions_of, check_runs, dataset_of
 from app.services.studies.revision_log import add_revision as add_revision
 from app.services.studies.revision_log import complete as complete
 from app.studies.assumptions import differences, titles, validate, with_changes
@@ -193,7 +194,24 @@ def copy(context: Context, source: StudyView, name: str | None, changes: Mapping
     """A new study on the same data, such as another scenario."""
     context.require(Role.ANALYST)
     kind, dataset_id = source.study_kind, source.revision.dataset_id
-    assumptions = complete(kind, with_changes(source.assumptions, changes or {}))
+    assumptions = assumptions_of_copy(context, source, changes or {})
     refuse_if_broken(context, source, lambda: check_runs(context, kind, dataset_id, assumptions))
+    return create_copy(context, source, name, dataset_id, assumptions)
+
+
+def assumptions_of_copy(context: Context, source: StudyView, changes: Mapping[str, Any]) -> dict[str, Any]:
+    kind, given = source.study_kind, with_changes(source.assumptions, changes)
+    if kind.kept_by_copies:
+        with suppress(InputError):  # a study that does not run yet may still be copied
+            kept = kind.kept_by_copies(dataset_of(context, source), assumptions_of(source))
+            changed = differences(complete(kind, source.assumptions), complete(kind, given))
+            untouched = (path for path in kept if not any(f"{each}.".startswith(f"{path}.") for each in changed))
+            given = with_changes(given, {path: kept[path] for path in untouched})
+    return complete(kind, given)
+
+
+def create_copy(
+    context: Context, source: StudyView, name: str | None, dataset: DatasetSource, assumptions: dict[str, Any]
+) -> StudyView:
     change = f"Copied from “{source.name}”, revision {source.revision.number}"
-    return create(context, source.kind, name or f"{source.name} (copy)", dataset_id, assumptions, change, source)
+    return create(context, source.kind, name or f"{source.name} (copy)", dataset, assumptions, change, source)

@@ -1,6 +1,6 @@
 """Studies that run on tables: starting one from files, and changing its tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -13,7 +13,7 @@ from app.data.tables import Cell, ColumnSpec, Table, TableSpec
 from app.db.datasets import save_table_dataset, table_ids
 from app.findings import Finding, InputError
 from app.ingest.tables import table_from_rows
-from app.services.context import Context
+from app.services.context import Context, Role
 from app.services.errors import NotFound
 from app.services.paging import Page, Window
 from app.services.studies import revisions
@@ -21,7 +21,7 @@ from app.services.studies.catalogue import StudyView
 from app.services.studies.results import check_runs, dataset_of
 from app.services.studies.revisions import Edit
 from app.services.uploads.receipts import keep_files
-from app.studies.assumptions import with_changes
+from app.studies.assumptions import flatten, with_changes
 from app.studies.kind import StudyKind
 from app.studies.running import require_tables
 
@@ -45,9 +45,12 @@ def start_study(
 ) -> StudyView:
     """`data` is what the files were read as. `changes` set assumptions by dotted path, over the files' own.
 
-    `incomplete` keeps tables that came with no assumptions, even if the study cannot run on the defaults.
+    `incomplete` keeps tables that came with no assumptions, even if the study cannot run on the defaults. That is the
+    browser's way, which also starts from what the kind recommends.
     """
-    assumptions = revisions.complete(kind, with_changes(data.assumptions, changes))
+    stated = flatten(data.assumptions)
+    recommended = {path: value for path, value in kind.recommended.items() if incomplete and path not in stated}
+    assumptions = revisions.complete(kind, with_changes(data.assumptions, {**recommended, **changes}))
     if incomplete and not data.assumptions:
         require_tables(kind, data)
     else:
@@ -88,8 +91,7 @@ def set_tables(
     `findings` take the place of those tables' earlier ones. `incomplete` saves it even if the study then cannot run.
     """
     old = dataset_of(context, study)
-    merged = {name: table for name, table in {**old.tables, **tables}.items() if table is not None}
-    data = Dataset(tables=merged, findings=(*(each for each in old.findings if each.table not in tables), *findings))
+    data = _with_tables(old, tables, findings)
     given = study.assumptions if assumptions is None else assumptions
     if given == study.assumptions and _cells(data) == _cells(old):
         return study
@@ -99,10 +101,19 @@ def set_tables(
     def store(db: Session) -> int:
         if files:
             keep_files(context, db, files)
-        unchanged = {name: id for name, id in table_ids(db, study.revision.dataset_id).items() if name not in tables}
-        return save_table_dataset(db, context.workspace_id, data, unchanged)
+        return _store(context, db, study, data, tables)
 
     return revisions.save(context, study, change, edit, assumptions=given, dataset=store)
+
+
+def _with_tables(old: Dataset, tables: Mapping[str, Table | None], findings: Sequence[Finding]) -> Dataset:
+    merged = {name: table for name, table in {**old.tables, **tables}.items() if table is not None}
+    return Dataset(tables=merged, findings=(*(each for each in old.findings if each.table not in tables), *findings))
+
+
+def _store(context: Context, db: Session, study: StudyView, data: Dataset, changed: Container[str]) -> int:
+    unchanged = {name: id for name, id in table_ids(db, study.revision.dataset_id).items() if name not in changed}
+    return save_table_dataset(db, context.workspace_id, data, unchanged)
 
 
 def _cells(data: Dataset) -> dict[str, object]:
@@ -157,6 +168,21 @@ def replace_table(
     table, findings = _typed(spec, rows)
     change = f"{'Replaced' if rows else 'Removed'} the table “{spec.title}”"
     return set_tables(context, study, {name: table or None}, change, edit, findings, incomplete=incomplete)
+
+
+def copy_with_table(
+    context: Context, source: StudyView, title: str, changes: Mapping[str, Any], name: str, rows: Sequence[GivenRow]
+) -> StudyView:
+    """A copy of a study with some assumptions changed and one table replaced. No rows removes the table."""
+    context.require(Role.ANALYST)
+    table, findings = _typed(table_spec(source, name), rows)
+    replaced = {name: table or None}
+    data = _with_tables(dataset_of(context, source), replaced, findings)
+    assumptions = revisions.assumptions_of_copy(context, source, changes)
+    check_runs(context, source.study_kind, data, assumptions)
+    return revisions.create_copy(
+        context, source, title, lambda db: _store(context, db, source, data, replaced), assumptions
+    )
 
 
 def edited_table(data: Dataset, spec: TableSpec, changes: TableChanges, edit: Edit) -> tuple[Table, list[Finding]]:

@@ -14,6 +14,7 @@ Growth = Annotated[float, Field(ge=-1, le=5)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Signed = Annotated[float, Field(ge=-1, le=1)]
 Amount = Annotated[float, Field(ge=-LARGEST_AMOUNT, le=LARGEST_AMOUNT)]
+Size = Annotated[float, Field(ge=0, le=LARGEST_AMOUNT)]
 
 
 def _number(default: float | None, title: str, description: str, low: float, high: float, **more: Any) -> Any:
@@ -40,6 +41,14 @@ def _entries(title: str, description: str, percent: bool = False) -> Any:
     return Field(default={}, title=title, description=description, json_schema_extra=PERCENT if percent else None)
 
 
+def _first_year() -> Any:
+    return _number(None, "First year", "Blank: the first projected.", 1900, 2300)
+
+
+def _from_year(term: str, percent: bool = False) -> Any:
+    return _entries(f"Later {term}", f"From a year on: year = {'ratio' if percent else 'amount'}.", percent)
+
+
 class Run(AssumptionGroup):
     first_year: int | None = _number(
         None, "First year", "The company opens at the end of the year before. Blank: as the tables imply.", 1900, 2200
@@ -56,6 +65,16 @@ class Run(AssumptionGroup):
         "Losses on written exposures meet earned premium early, which overstates the cost of growth.",
         earned="Earned exposures",
         written="Written exposures",
+    )
+    large_claims: Literal["expected", "drawn"] = _choice(
+        "expected",
+        "Large claims",
+        "Once drawn, the deviations of frequency and severity stand for the uncertainty of their means alone.",
+        expected="At their expected share",
+        drawn="Drawn one by one",
+    )
+    claim_cv: float = _number(
+        4, "Variation of one claim", "For drawn claims, where neither the line nor its treaty gives one.", 0, 100
     )
 
 
@@ -93,10 +112,10 @@ class Randomness(AssumptionGroup):
     interest: bool = _switch("Interest rates", "Off: the short rate drifts to its mean.")
     inflation: bool = _switch("Inflation", "Off: it follows the short rate exactly.")
     cycle: bool = _switch("Underwriting cycle", "Off: prices take the mean effect of the phases.")
-    frequency: bool = _switch("Claim frequency", "Off: always the mean.")
+    frequency: bool = _switch("Claim frequency", "Off: always the mean, but for claims that are drawn.")
     severity: bool = _switch("Claim severity", "Off: always the mean, after inflation.")
     catastrophes: bool = _switch("Catastrophes", "Off: each year has the mean loss and recovery.")
-    reserves: bool = _switch("Reserve payments", "Off: only inflation moves the reserves.")
+    reserves: bool = _switch("Reserve development", "Off: only inflation moves the reserves.")
     equities: bool = _switch("Stock market", "Off: returns follow the short rate exactly.")
     defaults: bool = _switch("Bond defaults", "Off: the mean share defaults each year.")
 
@@ -182,22 +201,56 @@ class CatastropheCover(AssumptionGroup):
     limit: float = _amount(0, "Limit", "For each event. Zero means no cover, and no cost.")
     annual_limit: float | None = _amount(None, "Annual limit", "The most recovered in a year.")
     premium: float = _amount(0, "Flat premium", "A year, on top of the lines' costs in the treaties table.")
+    first_year: int | None = _first_year()
+    retention_from: dict[Key, Size] = _from_year("retention")
+    limit_from: dict[Key, Size] = _from_year("limit")
+    premium_from: dict[Key, Size] = _from_year("flat premium")
 
 
 class StopLoss(AssumptionGroup):
     attachment_loss_ratio: float = _rate(1, "Attachment", "Net loss and ALAE over earned premium, all lines.", 0, 10)
     limit: float = _amount(0, "Limit", "A year. Zero means no cover, and no cost.")
     premium: float = _amount(0, "Flat premium", "A year, on top of the lines' costs in the treaties table.")
+    first_year: int | None = _first_year()
+    attachment_loss_ratio_from: dict[Key, Annotated[float, Field(ge=0, le=10)]] = _from_year("attachment", True)
+    limit_from: dict[Key, Size] = _from_year("limit")
+    premium_from: dict[Key, Size] = _from_year("flat premium")
+
+
+class AdverseDevelopment(AssumptionGroup):
+    retention: float = _amount(0, "Retention", "Development that the company bears, above its carried reserves.")
+    limit: float = _amount(0, "Limit", "Over all years. Zero means no cover, and no cost.")
+    share: float = _rate(1, "Share placed", "Of that layer.")
+    premium: float = _amount(0, "Premium", "Paid once, in the first year.")
+    lines: list[Key] = Field(default=[], max_length=2000, title="Lines covered", description="Left empty, all.")
+
+
+class OpeningCessions(AssumptionGroup):
+    """What the opening sheet is net of, whatever the treaties. Left empty, the treaties that began earlier say."""
+
+    quota_share: dict[Key, Share] = _entries("Quota share", "Line = share.", True)
+    ceding_commission: dict[Key, Share] = _entries("Ceding commission", "Line = rate.", True)
+    cost: dict[Key, Share] = _entries("Cost of other covers", "Line = share of direct premium.", True)
+    flat_premium: float = _amount(0, "Flat premiums", "Of the opening year.")
 
 
 class Reinsurance(AssumptionGroup):
     catastrophe: CatastropheCover = Field(default=CatastropheCover(), title="Catastrophe cover")
     stop_loss: StopLoss = Field(default=StopLoss(), title="Stop loss")
+    adverse_development: AdverseDevelopment = Field(default=AdverseDevelopment(), title="Adverse development cover")
+    opening: OpeningCessions = Field(default=OpeningCessions(), title="Ceded in the opening year")
+
+
+class RiskBasedCapital(AssumptionGroup):
+    acl: float | None = _amount(None, "Authorized control level", "As filed for the opening year.")
+    adjustment: float = _amount(0, "Adjusted capital less surplus", "Held level.", -LARGEST_AMOUNT)
+    premium_weight: float = _rate(0.35, "Weight of premium", "The part that grows with net written premium.")
+    reserve_weight: float = _rate(0.45, "Weight of reserves", "The rest grows with invested assets.")
 
 
 class Correlation(AssumptionGroup):
     losses: float = _rate(0, "Losses between lines", "Of their frequencies, and of their severities.", -1)
-    reserves: float = _rate(0, "Reserves between lines", "Of the noise in their payments.", -1)
+    reserves: float = _rate(0, "Reserves between lines", "Of their revisions, and of the noise in their payments.", -1)
     inflation: float = _rate(0, "Inflation between lines", "Beyond what general inflation gives them.", -1)
     cycle: float = _rate(0, "Cycle between lines", "Of the draws that move them between phases.", -1)
     ages: float = _rate(0, "Losses between ages", "Of new and renewal business within a line.", -0.5)
@@ -214,6 +267,7 @@ class Investing(AssumptionGroup):
         description="Classes to sell, in order, when cash is short. Then those that take new money go pro rata.",
     )
     rebalance: bool = _switch("Rebalance yearly", "Trades those classes back to the shares of new money.", False)
+    cash_floats: bool = _switch("Cash follows the short rate", "No: a yield given for cash never moves.")
     new_bond_term: int = _number(10, "Term of new bonds", "In years.", 1, 30)
 
 
@@ -254,6 +308,7 @@ class DfaAssumptions(Assumptions):
     risk: Risk = Field(default=Risk(), title="Measures of risk")
     random: Randomness = Field(default=Randomness(), title="Sources of randomness")
     reinsurance: Reinsurance = Field(default=Reinsurance(), title="Reinsurance")
+    rbc: RiskBasedCapital = Field(default=RiskBasedCapital(), title="Risk-based capital")
     catastrophe: Catastrophe = Field(default=Catastrophe(), title="Catastrophes")
     correlation: Correlation = Field(default=Correlation(), title="Correlation")
     investing: Investing = Field(default=Investing(), title="Investing")

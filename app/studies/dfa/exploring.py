@@ -9,6 +9,7 @@ from app.exhibits.formats import show
 from app.exhibits.model import Chart, Exhibit, plain
 from app.findings import InputError
 from app.studies.dfa import outputs
+from app.studies.dfa.assumptions import DfaAssumptions
 from app.studies.dfa.exhibits import charts, common
 from app.studies.dfa.exhibits.common import chance_in_words, simulated
 from app.studies.dfa.exhibits.surplus import level_key, risk_levels
@@ -63,7 +64,8 @@ class Exploration(BaseModel):
     charts: list[Chart]
 
 
-def list_outputs() -> list[OutputListing]:
+def list_outputs(given: DfaAssumptions | None = None) -> list[OutputListing]:
+    """Those of risk-based capital are listed only for assumptions that give a control level."""
     return [
         OutputListing(
             **vars(each),
@@ -72,6 +74,7 @@ def list_outputs() -> list[OutputListing]:
             by_age=key in outputs.BY_AGE,
         )
         for key, each in OUTPUTS.items()
+        if each.group != outputs.CAPITAL or (given and given.rbc.acl)
     ]
 
 

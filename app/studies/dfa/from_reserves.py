@@ -1,7 +1,9 @@
 """A line's opening reserves and payout pattern, taken from a reserve review's result."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from statistics import NormalDist
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
@@ -11,9 +13,11 @@ from app.exhibits.model import Result
 from app.findings import Finding, InputError
 from app.studies.dfa.inputs.reading import numbers
 from app.studies.dfa.inputs.setup import Setup
+from app.studies.dfa.tables import MOST_RESERVE_CV
 
 Units = Literal["dollars", "thousands", "millions"]
 _BY_YEAR = 12
+_NINETY = 2 * NormalDist().inv_cdf(0.95)  # standard deviations in a 90% range
 
 
 class Taking(BaseModel):
@@ -45,6 +49,7 @@ class Taken(BaseModel):
     line: str
     reserves: list[ReserveRow] | None
     payout: list[float] | None = Field(description="The share paid in each year of development.")
+    reserve_cv: float | None = Field(default=None, description="The uncertainty of the reserves, if they are taken.")
     reserve_before: float
     reserve_after: float
     findings: list[Finding]
@@ -57,7 +62,7 @@ class _Origin(BaseModel):
     carried: float | None
 
 
-class _RunOff(BaseModel):
+class RunOff(BaseModel):
     valuation: int
     ages: list[int]
     share_paid: list[float | None]
@@ -66,7 +71,7 @@ class _RunOff(BaseModel):
 
 
 @dataclass
-class _Notes:
+class Notes:
     findings: list[Finding]
 
     def add(self, severity: Literal["info", "warning"], code: str, message: str, remedy: str | None = None) -> None:
@@ -74,14 +79,14 @@ class _Notes:
 
 
 def take(setup: Setup, review: Result, tail_years: int, taking: Taking) -> Taken:
-    line, notes = setup.inputs.lines.named(taking.line, "line"), _Notes([])
+    line, notes = setup.inputs.lines.named(taking.line, "line"), Notes([])
     if taking.reserves == "none" and not taking.payout:
         raise InputError.of("nothing-taken", "Nothing is chosen.", "Take the reserves, the pattern or both.")
     if not (summary := review.summary.get("net_run_off") or review.summary.get("gross_run_off")):
         raise InputError.of("no-run-off", "That review has no reserve to take.", "Choose one with a paid triangle.")
     if not review.summary.get("net_run_off"):
         notes.add("warning", "gross-reserves", "The review is gross of reinsurance, but this study holds reserves net.")
-    run_off = _RunOff.model_validate(summary)
+    run_off = RunOff.model_validate(summary)
     reserves = None if taking.reserves == "none" else _reserves(setup, run_off, review.units, taking, notes)
 
     table = setup.inputs.table("reserves")
@@ -93,14 +98,43 @@ def take(setup: Setup, review: Result, tail_years: int, taking: Taking) -> Taken
     return Taken(
         line=setup.model.lines[line],
         reserves=reserves,
-        payout=_payout(run_off, tail_years, notes) if taking.payout else None,
+        payout=payout_of(run_off, tail_years, notes) if taking.payout else None,
+        reserve_cv=None if reserves is None else _variation(review, run_off, notes),
         reserve_before=before,
         reserve_after=after,
         findings=notes.findings,
     )
 
 
-def _scale(setup: Setup, stated: str | None, taking: Taking, notes: _Notes) -> float:
+def deviation_of(summary: Mapping[str, Any], basis: str) -> tuple[float, str] | None:
+    """The standard deviation of a review's reserve and where it comes from; None if the review gives no range."""
+    if percentiles := summary.get(f"{basis}_outcome_percentiles"):
+        low, high = percentiles[4], percentiles[94]
+    else:
+        low, high = (summary.get(f"{basis}_calibrated_reserve_{each}") for each in ("p5", "p95"))
+    if low is not None and high is not None:
+        return (high - low) / _NINETY, f"the width of the review's 90% range, over {_NINETY:.2f}"
+    errors = (summary.get(f"{basis}_{measure}_mack_se") for measure in ("paid", "incurred"))
+    error = next((each for each in errors if each is not None), None)
+    return None if error is None else (error, "the review's Mack standard error")
+
+
+def variation_of(deviation: float, reserve: float) -> float:
+    return round(min(deviation / reserve, MOST_RESERVE_CV), 6) if reserve > 0 else 0.0
+
+
+def _variation(review: Result, run_off: RunOff, notes: Notes) -> float | None:
+    found = deviation_of(review.summary, "net" if review.summary.get("net_run_off") else "gross")
+    if found is None:
+        message = "The review gives no range, so its reserves bring no uncertainty."
+        notes.add("warning", "no-range", message, "Give the variation of opening reserves in the table of lines.")
+        return None
+    cv = variation_of(found[0], run_off.prior + sum(origin.indicated or 0 for origin in run_off.origins))
+    notes.add("info", "uncertainty-taken", f"The reserves take a standard deviation of {cv:.1%}: {found[1]}.")
+    return cv
+
+
+def _scale(setup: Setup, stated: str | None, taking: Taking, notes: Notes) -> float:
     theirs, ours = stated or taking.units, setup.given.run.units
     if theirs is None:
         message = "That review does not say whether its amounts are dollars, thousands or millions."
@@ -113,7 +147,7 @@ def _scale(setup: Setup, stated: str | None, taking: Taking, notes: _Notes) -> f
     return scale * (1 + taking.ulae)
 
 
-def _reserves(setup: Setup, run_off: _RunOff, units: str | None, taking: Taking, notes: _Notes) -> list[ReserveRow]:
+def _reserves(setup: Setup, run_off: RunOff, units: str | None, taking: Taking, notes: Notes) -> list[ReserveRow]:
     scale, opening = _scale(setup, units, taking, notes), setup.model.years[0] - 1
     latest = max(origin.year for origin in run_off.origins)
     year, month = divmod(run_off.valuation, 100)
@@ -149,7 +183,7 @@ def _reserves(setup: Setup, run_off: _RunOff, units: str | None, taking: Taking,
     ]
 
 
-def _payout(run_off: _RunOff, tail_years: int, notes: _Notes) -> list[float]:
+def payout_of(run_off: RunOff, tail_years: int, notes: Notes) -> list[float]:
     """A year's pattern is the mean of those of its quarters or months, each at the age it has reached."""
     if not run_off.ages or None in run_off.share_paid:
         message = "The review has no paid pattern, or its pattern is undefined at some age."

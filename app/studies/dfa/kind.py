@@ -1,6 +1,7 @@
 """The `dfa` study."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from app.data.dataset import Dataset
 from app.exhibits.charts import in_workbook, of_columns
@@ -9,10 +10,14 @@ from app.findings import by_severity
 from app.studies.dfa import samples, verdict
 from app.studies.dfa.assumptions import DfaAssumptions
 from app.studies.dfa.exhibits import charts, common, lines, opening, ratios, statements
+from app.studies.dfa.exhibits.action_levels import action_levels, levels_in_words
 from app.studies.dfa.exhibits.surplus import SECTION, Surplus, capital, risk_measures, surplus_exhibit
+from app.studies.dfa.exhibits.treaties import treaties_by_year
 from app.studies.dfa.inputs.setup import setup_of
+from app.studies.dfa.inputs.treaties import opening_cessions
 from app.studies.dfa.tables import TABLES
 from app.studies.kind import Chunk, Essentials, Simulation, StudyKind
+from app.studies.running import require_tables
 
 
 def count_chunks(data: Dataset, assumptions: DfaAssumptions) -> int:
@@ -39,19 +44,20 @@ def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk])
     )
     allocations, allocation_charts = capital(setup, outcome, amount)
     curve, curve_chart = opening.yield_curve(setup)
+    levels = action_levels(setup, outcome, amount)
     return Result(
         kind="dfa",
         title=f"Projection from the end of {years[0] - 1} to {years[-1]}",
-        verdict=verdict.verdict(setup, surplus),
+        verdict=" ".join([verdict.verdict(setup, surplus), *levels_in_words(setup, levels)]),
         caveats=verdict.caveats(setup, surplus),
         units=units,
-        summary=summary,
+        summary=summary | levels.summary,
         key_figures=verdict.key_figures(setup, summary, amount),
         findings=by_severity(verdict.findings(setup, outcome)),
-        methods=verdict.methods(setup),
+        methods=[*verdict.methods(setup), *levels.methods],
         selections=verdict.selections(setup),
         exhibits=[
-            *(by_year, risk_measures(setup, surplus), bands, *allocations),
+            *(by_year, risk_measures(setup, surplus), bands, *levels.exhibits, *allocations),
             *([ratios.actual_results(setup, outcome)] if setup.actuals else ()),
             *statements.statements(setup, outcome.means, "Mean statements", amount),
             ratios.percentiles(setup, outcome, "ratios", "Trade ratios", "Ratios", ratios.TRADE),
@@ -63,6 +69,7 @@ def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk])
                 setup, outcome, "catastrophes", "Catastrophes", "Economy and catastrophes", ratios.CATASTROPHES
             ),
             *(opening.opening_book(setup), opening.exposure_plan(setup), opening.portfolio(setup), curve),
+            *treaties_by_year(setup),
         ],
         charts=[
             *(
@@ -70,19 +77,25 @@ def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk])
                 histogram,
                 of_columns("ruin", "Chance of ruin by each year's end", by_year, ["ruin"], "bar", "Chance"),
             ),
-            *(*allocation_charts, curve_chart),
+            *(*levels.charts, *allocation_charts, curve_chart),
         ],
     )
 
 
+def _kept_by_copies(data: Dataset, assumptions: DfaAssumptions) -> dict[str, Any]:
+    """A scenario opens on its source's balance sheet, whatever becomes of its treaties."""
+    require_tables(KIND, data)
+    return opening_cessions(setup_of(data, assumptions).model)
+
+
 def _essentials(data: Dataset, assumptions: DfaAssumptions) -> list[Essentials]:
     return [
-        Essentials("The projection", "run.first_year run.years run.units"),
+        Essentials("The projection", "run.first_year run.years run.units run.large_claims"),
         Essentials("The economy", "interest.initial_rate interest.long_run_mean equity.risk_premium"),
     ]
 
 
-KIND = StudyKind(
+KIND: StudyKind[DfaAssumptions] = StudyKind(
     name="dfa",
     title="Dynamic financial analysis",
     description="Simulates a whole insurer's statements for years ahead: surplus, ruin, capital by line and scenarios.",
@@ -92,4 +105,6 @@ KIND = StudyKind(
     tables=TABLES,
     order=50,
     essentials=_essentials,
+    kept_by_copies=_kept_by_copies,
+    recommended={"run.large_claims": "drawn"},
 )

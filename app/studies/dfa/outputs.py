@@ -9,6 +9,7 @@ from app.engines.dfa.projection import Projection
 from app.engines.dfa.risk import Tail
 from app.studies.dfa.inputs.reading import Names
 
+CAPITAL = "Risk-based capital"
 AGE_TITLES = ("New", "First renewal", "Later renewals")
 
 
@@ -70,6 +71,7 @@ _ALL = [
         ("excess_recoveries", "Excess of loss recoveries", "high"),
         ("catastrophe_recoveries", "Catastrophe cover recoveries", "high"),
         ("stop_loss_recoveries", "Stop loss recoveries", "high"),
+        ("development_recoveries", "Adverse development cover recoveries", "high"),
         ("net_catastrophe_losses", "Net catastrophe losses, before stop loss", "high"),
         ("net_losses", "Net loss and ALAE of the year", "high"),
         ("ulae", "Unallocated loss adjustment expense", "high"),
@@ -131,6 +133,8 @@ _ALL = [
         ("two_year_development", "Two-year development to surplus", "high"),
         ("reserve_deficiency", "Estimated reserve deficiency to surplus", "high"),
     ),
+    *_group(CAPITAL, "amount", ("acl_rbc", "Authorized control level, scaled", "high")),
+    *_group(CAPITAL, "percent", ("rbc_ratio", "Adjusted capital to the scaled control level", "low")),
     *_group(
         "Economy",
         "percent:2",

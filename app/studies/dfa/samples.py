@@ -27,7 +27,7 @@ SURPLUS = Selector("surplus")
 _MINOR = (
     *("accrued_income", "other_assets", "other_liabilities", "other_invested", "invested_market", "agents_balances"),
     *("recoverable", "expenses_payable", "premium_tax_payable", "tax_payable", "ceded_written", "principal_received"),
-    *("preferred_stocks", "affiliates"),
+    *("preferred_stocks", "affiliates", "development_recoveries"),
 )
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from app.data.tables import ColumnSpec, TableSpec, WideLayout
 from app.studies.dfa.assumptions import LARGEST_AMOUNT
 
+MOST_RESERVE_CV = 3
 HOLDING_TYPES = ("cash", "preferred", "common", "affiliated", "real_estate", "mortgage", "other")
 
 
@@ -32,6 +33,7 @@ def _optional(*columns: ColumnSpec) -> tuple[ColumnSpec, ...]:
 _LINE, _STATE = _text("line", "Line", "line of business", "lob"), _text("state", "State")
 _CLASS, _YEAR = _text("class", "Class", "asset class"), _whole("year", "Year", 1900, 2300)
 _GROWTH = _ratio("growth", "Growth", "exposure growth", low=-1, high=5)
+_CLAIM_CV = _amount("claim_cv", "Claim coefficient of variation", high=100)
 _EXPENSES = (
     _ratio("commission", "Commission, of written"),
     _ratio("premium_tax", "Premium tax, of written"),
@@ -45,7 +47,8 @@ LINES = TableSpec(
     "Lines",
     "A row for each line. Its inflation is intercept + slope × general inflation + noise. Expenses are shares of "
     "direct premium. The opening phase is mature hard, immature soft, mature soft or immature hard. A blank is zero, "
-    "but blank inflation in reserves is that expected at the opening short rate.",
+    "but blank inflation in reserves is that expected at the opening short rate. The variation of reserves is that "
+    "of all that the opening reserves will come to.",
     (
         _LINE,
         _text("opening_phase", "Opening phase of the cycle"),
@@ -58,6 +61,8 @@ LINES = TableSpec(
             _ratio("ulae", "ULAE, of direct losses"),
             _ratio("inflation_in_reserves", "Inflation in reserves", low=-0.5, high=0.5),
             _ratio("payment_cv", "Variation of reserve payments", high=2),
+            _ratio("reserve_cv", "Variation of opening reserves", high=MOST_RESERVE_CV),
+            _CLAIM_CV,
             _ratio("catastrophe_share", "Share of catastrophe losses"),
             _text("name", "Name"),
         ),
@@ -84,6 +89,27 @@ BUSINESS = TableSpec(
         *_optional(_amount("prior_exposures", "Prior exposures", high=1e12), _amount("prior_rate", "Prior rate")),
     ),
     key=("line", "age"),
+    required=False,
+)
+PREMIUMS = TableSpec(
+    "premiums",
+    "Premium and loss ratio",
+    "For a line with no split by age, in place of its rows of business: the opening year's written premium, and the "
+    "loss and ALAE expected on earned premium. The deviation is that of a year's loss ratio, from all causes but "
+    "inflation and modelled catastrophes. Blank unearned premium is half. Excess of loss needs a mean claim.",
+    (
+        _LINE,
+        _amount("premium", "Written premium"),
+        _ratio("loss_ratio", "Loss ratio", high=10),
+        *_optional(
+            _ratio("loss_ratio_sd", "Loss ratio standard deviation", high=10),
+            _amount("unearned", "Unearned premium"),
+            _amount("prior_premium", "Prior written premium"),
+            _amount("mean_claim", "Mean claim", high=1e12),
+        ),
+    ),
+    key=("line",),
+    required=False,
 )
 PLAN = TableSpec(
     "plan",
@@ -136,21 +162,24 @@ PAYOUT = TableSpec(
 TREATIES = TableSpec(
     "treaties",
     "Treaties by line",
-    "Quota share and excess of loss for each claim, and each cover's cost as a share of the line's direct premium.",
+    "Quota share and excess of loss for each claim, and each cover's cost as a share of the line's direct premium. "
+    "A row holds from its first year until the line's next row. A blank first year is the first projected; an "
+    "earlier one means that the opening sheet is already net of the treaty.",
     (
         _LINE,
         replace(_ratio("quota_share", "Quota share ceded"), blank=True),
         *_optional(
+            _whole("first_year", "First year", 1900, 2300),
             _ratio("ceding_commission", "Ceding commission"),
             _amount("retention", "Excess retention"),
             _amount("limit", "Excess limit"),
-            _amount("claim_cv", "Claim coefficient of variation", high=100),
+            _CLAIM_CV,
             _ratio("excess_cost", "Cost of excess of loss"),
             _ratio("catastrophe_cost", "Cost of catastrophe cover"),
             _ratio("stop_loss_cost", "Cost of stop loss"),
         ),
     ),
-    key=("line",),
+    key=("line", "first_year"),
     required=False,
 )
 BOND_CLASSES = TableSpec(
@@ -186,7 +215,8 @@ BONDS = TableSpec(
 INVESTMENTS = TableSpec(
     "investments",
     "Other investments",
-    f"Everything but bonds. The types are {', '.join(HOLDING_TYPES)}. A blank market value is the statutory one.",
+    f"Everything but bonds. The types are {', '.join(HOLDING_TYPES)}. A blank market value is the statutory one. "
+    "Cash earns the short rate. A yield given for it is the first year's, and moves with that rate unless it is 0.",
     (
         _CLASS,
         _text("type", "Type"),
@@ -289,8 +319,21 @@ ACTUALS = TableSpec(
     key=("year", "output", "line", "age"),
     required=False,
 )
+SOURCES = TableSpec(
+    "sources",
+    "Sources",
+    "Where starting values came from; it moves no trial. An input is an assumption's path, or table.column with the "
+    "row's line or class. The swing is what a plausible error in it would do to final surplus, before tax.",
+    (
+        _text("input", "Input"),
+        _amount("starting_value", "Starting value", low=-LARGEST_AMOUNT),
+        _text("source", "Source"),
+        *_optional(_text("row", "Line or class"), _amount("swing", "Swing"), _text("error", "Plausible error")),
+    ),
+    required=False,
+)
 
 TABLES = (
-    *(LINES, BUSINESS, PLAN, RESERVES, PAYOUT, TREATIES, BOND_CLASSES, BONDS, INVESTMENTS),
-    *(STATES, STATE_BUSINESS, STATE_GROWTH, CONTAGION, EVENT_LOSSES, CORRELATIONS, ACTUALS),
+    *(LINES, BUSINESS, PREMIUMS, PLAN, RESERVES, PAYOUT, TREATIES, BOND_CLASSES, BONDS, INVESTMENTS),
+    *(STATES, STATE_BUSINESS, STATE_GROWTH, CONTAGION, EVENT_LOSSES, CORRELATIONS, ACTUALS, SOURCES),
 )

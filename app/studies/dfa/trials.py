@@ -211,3 +211,8 @@ def _verdict(setup: Setup, surplus: Floats, causes: Exhibit) -> str:
         return verdict
     size, side = common.amount_in_words(setup, abs(gaps[cause])), "worse" if gaps[cause] < 0 else "better"
     return f"{verdict} It differs most from the mean in {cause[0].lower()}{cause[1:]}, by {size} for the {side}."
+
+
+def has_first_rules(run: Result) -> bool:
+    """Whether a run was stored by release 0.1.0, whose summary does not say how large claims were treated."""
+    return "large_claims" not in run.summary

@@ -3,7 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from app.engines.dfa import risk
+from app.engines.dfa.draws import LARGEST_CLAIMS
+from app.engines.dfa.investments import STOCKS
 from app.exhibits.formats import show
 from app.exhibits.model import KeyFigure, Selection
 from app.findings import Finding
@@ -71,13 +75,70 @@ def findings(setup: Setup, outcome: Outcome) -> list[Finding]:
         found.append(
             Finding(severity="info", code="thin-tail", message=message, remedy=remedy, exhibit="risk_measures")
         )
-    if setup.model.random and setup.model.treaties.limit.any():
-        message = "Excess of loss recovers its expected share of each year's losses; single large claims are not drawn."
-        remedy = "So a scenario shows what the treaty costs, but understates the swings that it removes."
-        found.append(Finding(severity="info", code="expected-excess", message=message, remedy=remedy))
+    if (
+        setup.model.random
+        and not setup.model.drawn_claims
+        and any(each.limit.any() for each in setup.model.treaties_by_year)
+    ):
+        message = (
+            "Excess of loss recovers its expected share of each year's losses. Large claims are not drawn, so the "
+            "treaty removes far less of the tail than it would."
+        )
+        remedy = "To weigh the treaty, have large claims drawn."
+        found.append(
+            Finding(severity="info", code="expected-excess", message=message, remedy=remedy, field="run.large_claims")
+        )
+    found += _risks_at_zero(setup)
     if outcome.means.company["borrowed"].any():
         message = "In some trials the company sells all that it may, and borrows the rest at the short rate."
         found.append(Finding(severity="info", code="borrowing", message=message, exhibit="balance_sheet"))
+    return found
+
+
+def _risks_at_zero(setup: Setup) -> list[Finding]:
+    """Names each source of risk that is switched on, and that the inputs give no size."""
+    model, given, book = setup.model, setup.given, setup.model.book
+    writes = (book.exposures[1:] * book.frequency * book.severity).any(axis=(0, 2))
+    steady = writes & ~(book.frequency_cv + book.severity_cv).any(axis=1)
+    steady[list(model.drawn_claims or ())] = False
+    revised = 0 if model.reserves.revision_cv is None else model.reserves.revision_cv
+    certain = (model.reserves.carried > 0) & (model.reserves.noise_cv + revised == 0)
+    found = []
+    for is_on, lines, message, remedy in (
+        (
+            "reserves" in model.random,
+            certain,
+            "The reserves of {} have no uncertainty but inflation, so the range is too narrow.",
+            "Give the variation of opening reserves in the table of lines, or take them from a reserve review.",
+        ),
+        (
+            bool({"frequency", "severity"} & model.random),
+            steady,
+            "The losses of {} have no uncertainty but inflation and catastrophes, so the range is too narrow.",
+            "Give a standard deviation, or have large claims drawn.",
+        ),
+    ):
+        if is_on and lines.any():
+            named = message.format(listed([setup.line_titles[at] for at in lines.nonzero()[0]]))
+            found.append(Finding(severity="warning", code="risk-at-zero", message=named, remedy=remedy))
+    stocks = np.isin(model.holdings.types, STOCKS) & (model.holdings.statutory > 0)
+    others = {
+        "interest": ("interest rates", not given.interest.volatility),
+        "inflation": (
+            "claim inflation",
+            not np.any(given.inflation.sd * np.abs(model.line_inflation.slope) + model.line_inflation.sd),
+        ),
+        "cycle": (
+            "the underwriting cycle",
+            not np.ptp(model.pricing.price_shift) and not np.ptp(model.pricing.growth_slope),
+        ),
+        "equities": ("stock prices", stocks.any() and not (given.equity.sd * model.holdings.beta[stocks]).any()),
+        "defaults": ("bond defaults", model.bonds.statutory.any() and not model.bonds.default_rate.any()),
+    }
+    if names := [name for source, (name, is_zero) in others.items() if is_zero and source in model.random]:
+        found.append(
+            Finding(severity="info", code="risk-at-zero", message=f"These risks are left at zero: {listed(names)}.")
+        )
     return found
 
 
@@ -99,6 +160,7 @@ def summary(setup: Setup, outcome: Outcome, surplus: Surplus) -> dict[str, Any]:
         ],
         "trials": setup.given.run.trials,
         "seed": setup.given.run.seed,
+        "large_claims": "drawn" if setup.model.drawn_claims else "expected",
         "worst_trial": int(outcome.samples[SURPLUS].min(axis=0).argmin()) + 1,
         "lowest_surplus": outcome.samples[SURPLUS].min(),
     }
@@ -157,17 +219,28 @@ def methods(setup: Setup) -> list[str]:
         if setup.given.catastrophe.events_per_year
         else "There are no catastrophes."
     )
+    excess = (
+        f"on each line's {LARGEST_CLAIMS} largest claims of the year, drawn one by one, and on the sum of the others"
+        if setup.model.drawn_claims
+        else "its expected share, given the year's severity"
+    )
+    losses = (
+        "its loss ratio, with a lognormal deviation, on premium at the opening rates, grown by inflation"
+        if not len(setup.inputs.table("business"))
+        else f"{setup.given.run.loss_exposure_basis} exposures times a lognormal frequency and severity, for new, "
+        "first-renewal and later business"
+    )
     return [
         "The model follows D'Arcy, Gorvett, Hettinger and Walling (1998). The short rate takes yearly "
         "Cox-Ingersoll-Ross steps and sets the yield curve. General inflation follows it, and each line's inflation "
         "follows general inflation. Stocks follow the market by their beta.",
         "Each line moves through the underwriting cycle by a Markov chain. Its rate change is its inflation plus the "
         "phase's shift, less the price of growth, held within the states' limits and delayed by their lag. Losses are "
-        f"{setup.given.run.loss_exposure_basis} exposures times a lognormal frequency and severity, for new, "
-        f"first-renewal and later business. {catastrophes}",
-        "Reinsurance applies in order: quota share, excess of loss (its expected share, given the year's severity), "
-        "the catastrophe cover for each event, and stop loss. Reserves are paid out on each line's pattern, and "
-        "develop with unexpected inflation and noise in the payments.",
+        f"{losses}. {catastrophes}",
+        f"Reinsurance applies in order: quota share, excess of loss ({excess}), the catastrophe cover for each event, "
+        "stop loss, and the adverse development cover. A treaty covers the losses of its years, so it takes over the "
+        "premium unearned when it starts. Reserves are paid out on each line's pattern, and develop with unexpected "
+        "inflation, noise in the payments, and yearly revisions of the opening reserves.",
         "Bonds are held at amortised cost, less defaults, and valued on the curve. Cash flow is invested at each "
         "year's end; a shortfall is met by sales at market value. Capital gains are not taxed.",
     ]

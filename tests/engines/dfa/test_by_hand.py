@@ -74,7 +74,7 @@ def test_unexpected_inflation_and_a_deficiency_develop_the_reserves():
 
 
 def test_a_quota_share_cedes_premium_and_losses_for_a_commission():
-    setup = small(treaties="line,quota_share,ceding_commission\nAuto,0.25,0.3")
+    setup = small(treaties="line,quota_share,ceding_commission,first_year\nAuto,0.25,0.3,2029")
     assert path_of(setup, "underwriting_gain")[0] == pytest.approx(750_000 - 450_000 - 200_000 + 75_000)
     assert path_of(setup, "ceded_loss_ratio")[0] == pytest.approx(0.6)
     assert path_of(setup, "surplus_aid")[0] == pytest.approx(0.3 * 125_000 / (1_225_000 + 175_000))
@@ -91,7 +91,7 @@ def test_the_excess_layer_takes_its_share_of_loss_and_not_of_claims(mean, cv, re
 
 
 def test_excess_of_loss_applies_to_the_claim_that_the_quota_share_leaves():
-    treaty = "line,quota_share,retention,limit,claim_cv,excess_cost\nAuto,0.5,2000,5000,0,0.1"
+    treaty = "line,quota_share,retention,limit,claim_cv,excess_cost,first_year\nAuto,0.5,2000,5000,0,0.1,2029"
     setup = small(treaties=treaty)
     assert path_of(setup, "excess_recoveries")[0] == pytest.approx(100 * (3000 - 2000), rel=1e-5)
     assert path_of(setup, "net_written")[0] == pytest.approx(400_000)
@@ -180,7 +180,7 @@ def test_defaults_lose_what_is_not_recovered():
     assert (drawn > 0).mean() == pytest.approx(0.1, abs=0.03)
 
 
-STOCK = HOLDINGS + "Cash,cash,1000000,,\nStock,common,1000000,0.5,0.02"
+STOCK = HOLDINGS + "Cash,cash,1000000,,0\nStock,common,1000000,0.5,0.02"
 
 
 def test_stocks_grow_by_their_beta_and_pay_dividends_on_top():

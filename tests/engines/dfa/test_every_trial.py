@@ -15,6 +15,12 @@ TREATIES = """line,quota_share,ceding_commission,retention,limit,claim_cv,excess
 HMP,0.4,0.3,20000,1000000,3,0.05,0.04
 WC,1,0.25,,,,,
 CAL,0,0,50000,500000,2,0.1,0"""
+CHANGING = """line,quota_share,ceding_commission,retention,limit,claim_cv,excess_cost,first_year
+HMP,0.4,0.3,2000,1000000,3,0.05,1990
+HMP,0.1,0.2,50000,1000000,3,0.02,2000
+WC,1,0.25,,,,,1999
+WC,0,0,,,,,2001"""
+UNCERTAIN = (EXAMPLES / "dfa" / "lines.csv").read_text().replace("payment_cv", "reserve_cv")
 RISKY = """class,spread,default_rate,recovery,tax_exempt
 US government bonds,0,0,0,no
 Tax-exempt bonds,-0.01,0.05,0.5,yes
@@ -31,6 +37,9 @@ CHANGES = st.fixed_dictionaries(
         "reinsurance.catastrophe.annual_limit": st.floats(0, 1e8),
         "reinsurance.catastrophe.premium": st.floats(0, 2e7),
         "reinsurance.stop_loss.premium": st.floats(0, 2e7),
+        "run.large_claims": st.just("drawn"),
+        "reinsurance.catastrophe.first_year": st.just(2000),
+        "reinsurance.adverse_development": st.just({"retention": 1e5, "limit": 2e7, "premium": 3e6, "share": 0.8}),
         "correlation.losses": st.floats(-0.1, 1),
         "correlation.reserves": st.floats(0, 1),
         "investing.rebalance": st.booleans(),
@@ -45,7 +54,10 @@ CHANGES = st.fixed_dictionaries(
 
 
 @settings(max_examples=80, phases=[Phase.generate])
-@given(CHANGES, st.sampled_from([{}, {"treaties": TREATIES, "bond_classes": RISKY}]))
+@given(
+    CHANGES,
+    st.sampled_from([{}, {"treaties": TREATIES, "bond_classes": RISKY}, {"treaties": CHANGING, "lines": UNCERTAIN}]),
+)
 def test_the_identities_hold_in_every_trial(changes, tables):
     setup = example(changes, **tables)
     projection = projected(setup)

@@ -8,6 +8,8 @@ from app.exhibits.model import Column, Exhibit, plain
 from app.studies.dfa.exhibits import common
 from app.studies.dfa.exhibits.common import simulated
 from app.studies.dfa.exhibits.opening import age_key
+from app.studies.dfa.inputs.business import premium_rows
+from app.studies.dfa.inputs.reading import BLANK
 from app.studies.dfa.inputs.setup import Setup
 from app.studies.dfa.outputs import AGE_AMOUNTS, AGE_TITLES
 from app.studies.dfa.samples import Means
@@ -64,7 +66,8 @@ def loss_ratios(setup: Setup, means: Means, section: str) -> list[Exhibit]:
         own = {basis: table for basis, table in tables.items() if basis != "ceded" or cedes[:, line].any()}
         for table in (workings, *own.values()):
             common.heading(table, age_key(setup, line, None), title)
-        for age in (*range(len(AGES)), None):
+        ages = range(len(AGES) if premium_rows(setup.inputs)[line] == BLANK else 0)
+        for age in (*ages, None):
             key, label = age_key(setup, line, age), "All ages" if age is None else AGE_TITLES[age]
             figures = {
                 name: means.lines[name][:, line] if age is None else means.ages[name][:, line, age]
@@ -73,13 +76,13 @@ def loss_ratios(setup: Setup, means: Means, section: str) -> list[Exhibit]:
             ratios = {basis: loss_ratio(figures, basis) for basis in _RATIOS}
             for at, year in enumerate(years):
                 cells = {name: plain(each[at]) for name, each in (figures | ratios).items()}
-                if age is None:
+                if age is None and ages:
                     parts = [f"{age_key(setup, line, each)}_{year}" for each in range(len(AGES))]
                     cells |= {name: (cells[name], added(f"[{name}@{part}]" for part in parts)) for name in AGE_AMOUNTS}
                 workings.add(f"{key}_{year}", f"{label}, {year}", blanked(cells))
             for basis, table in own.items():
                 pairs = zip(ratios[basis], (f"[losses_by_age!{basis}@{key}_{year}]" for year in years), strict=True)
-                table.add(key, label, common.by_year(setup, pairs), "total" if age is None else "body")
+                table.add(key, label, common.by_year(setup, pairs), "total" if age is None and ages else "body")
     note = (
         "The accident year's loss and ALAE over earned premium. A line's catastrophes are shared among its ages by "
         "premium, and stop loss recoveries among all lines and ages by net loss."

@@ -14,9 +14,10 @@ from app.exhibits.formats import show
 from app.exhibits.formulas import safe_key, table_cell
 from app.exhibits.model import Chart, Column, Exhibit
 from app.studies.dfa.exhibits import common
-from app.studies.dfa.inputs.business import business_rows, planned_growth
-from app.studies.dfa.inputs.reading import numbers
+from app.studies.dfa.inputs.business import business_rows, planned_growth, premium_rows
+from app.studies.dfa.inputs.reading import BLANK, numbers, selection_key
 from app.studies.dfa.inputs.setup import Setup
+from app.studies.dfa.inputs.treaties import rows_in
 from app.studies.dfa.outputs import AGE_TITLES
 
 SECTION = "Opening position and plan"
@@ -39,8 +40,12 @@ def _cell(setup: Setup, table: str, column: str, row: int | None) -> str | None:
 
 
 def _flat_premium(setup: Setup) -> str:
-    covers = (name for name in ("catastrophe", "stop_loss") if getattr(setup.given.reinsurance, name).limit)
-    return "".join(f"-[$reinsurance.{name}.premium]" for name in covers)
+    flat = float(setup.model.treaties_at_opening.flat_premium.sum())
+    return (
+        "-[$reinsurance.opening.flat_premium]"
+        if setup.given.reinsurance.opening.flat_premium
+        else f"-{flat:.6f}" * bool(flat)
+    )
 
 
 def opening_formulas(setup: Setup) -> dict[str, str]:
@@ -63,20 +68,41 @@ def opening_formulas(setup: Setup) -> dict[str, str]:
 
 
 def _retained(setup: Setup, line: int) -> str:
-    covers, treaties = setup.given.reinsurance, setup.inputs.table("treaties")
-    row = next(iter(np.flatnonzero(setup.inputs.lines.column(treaties, "line") == line).tolist()), None)
-    limits = {
-        "excess": setup.model.treaties.limit[line],
-        "catastrophe": covers.catastrophe.limit,
-        "stop_loss": covers.stop_loss.limit,
-    }
+    """The formula of the share of the opening year's premium that a line kept; none where it kept it all."""
+    terms, fixed = setup.model.treaties_at_opening, setup.given.reinsurance.opening
+    if not terms.quota_share[line] and not terms.cost[line]:
+        return ""
+    if fixed.quota_share or fixed.cost:
+        keys = [(term, key) for term in ("quota_share", "cost") for key in getattr(fixed, term)]
+        own = [(term, key) for term, key in keys if setup.inputs.lines.find(key) == line]
+        if any(key != selection_key(key) for _, key in own):
+            return ""
+        return "-".join(["1", *(f"[$reinsurance.opening.{term}.{key}]" for term, key in own)])
+    year = setup.model.years[0] - 1
+    row = next(rows[line] for undated in (False, True) if (rows := rows_in(setup.inputs, year, undated))[line] != BLANK)
+    limits = {"excess": terms.limit[line], "catastrophe": terms.catastrophe.limit, "stop_loss": terms.stop_loss.limit}
     columns = ["quota_share", *(f"{cover}_cost" for cover, limit in limits.items() if limit)]
-    ceded = list(filter(None, (_cell(setup, "treaties", column, row) for column in columns)))
-    return "-".join(["1", *ceded]) if ceded else ""
+    return "-".join(["1", *filter(None, (_cell(setup, "treaties", column, row) for column in columns))])
+
+
+def _as_premium(setup: Setup, line: int, row: int) -> dict[str, Cell]:
+    """The cells, with their formulas, in which a line given as premium differs from one given by age."""
+    book, premium = setup.model.book, table_cell("premiums", "premium", row)
+    unearned = _cell(setup, "premiums", "unearned", row) if book.rate[line, 0] else None
+    kept = reinsurance.retained_share(setup.model.treaties_at_opening)[line]
+    return {
+        "share_earned": (book.share_earned[line, 0], f"1-{unearned}/{premium}" if unearned else ""),
+        "prior": (book.prior_written[line, 0], _cell(setup, "premiums", "prior_premium", row) or premium),
+        "net_written": (kept * (book.exposures[0, line, 0] * book.rate[line, 0]), f"{premium}*[retained]"),
+    }
 
 
 def opening_book(setup: Setup) -> Exhibit:
-    book, kept, amount = setup.model.book, reinsurance.retained_share(setup.model.treaties), common.amount_format(setup)
+    book, kept, amount = (
+        setup.model.book,
+        reinsurance.retained_share(setup.model.treaties_at_opening),
+        common.amount_format(setup),
+    )
     written = kept[:, None] * business.written_premium(book.exposures[0], book.rate)
     earned = business.earned(written, kept[:, None] * book.prior_written, book.share_earned)
     unearned = business.unearned(written, book.share_earned)
@@ -84,26 +110,31 @@ def opening_book(setup: Setup) -> Exhibit:
     derived = {"net_written": written, "net_earned": earned, "unearned": unearned}
     net_earned = "[share_earned]*[net_written]+(1-[share_earned])*[prior]*[retained]"
     table = common.new_table(setup, "opening_book", f"Premium of {setup.model.years[0] - 1}", SECTION)
+    written_formula = "[exposures]*[rate]*[retained]" if len(setup.inputs.table("business")) else None
     table.columns = [
         Column(key="exposures", title="Written exposures", format="count"),
         Column(key="rate", title="Average rate", format="amount:2" if book.rate.max() > 10 else "amount:6"),
         Column(key="share_earned", title="Share earned in the year", format="percent"),
         Column(key="prior", title="Direct written a year earlier", format=amount),
         Column(key="retained", title="Premium retained", format="percent", note="Before any flat treaty premium."),
-        Column(key="net_written", title="Net written", format=amount, formula="[exposures]*[rate]*[retained]"),
+        Column(key="net_written", title="Net written", format=amount, formula=written_formula),
         Column(key="net_earned", title="Net earned", format=amount, formula=net_earned),
         Column(key="unearned", title="Net unearned", format=amount, formula="(1-[share_earned])*[net_written]"),
     ]
     for line, places in enumerate(business_rows(setup.inputs).tolist()):
         common.heading(table, age_key(setup, line, None), setup.line_titles[line])
         retained = kept[line], _retained(setup, line)
+        if (row := premium_rows(setup.inputs)[line]) != BLANK:
+            whole = {name: each[line, 0] for name, each in derived.items()} | {"retained": retained}
+            table.add(age_key(setup, line, 0), "All ages", whole | _as_premium(setup, line, row))
+            continue
         for age, at in enumerate(places):
             prior = (_cell(setup, "business", f"prior_{name}", at) or f"[{name}]" for name in ("exposures", "rate"))
             cells = {name: each[line, age] for name, each in derived.items()}
             cells |= {name: (each[line, age], table_cell("business", name, at)) for name, each in given.items()}
             cells |= {"prior": (book.prior_written[line, age], "*".join(prior)), "retained": retained}
             table.add(age_key(setup, line, age), AGE_TITLES[age], cells)
-    return table.total(("exposures", "prior", "net_written", "net_earned", "unearned")).done()
+    return table.total(("exposures", "prior", "net_written", "net_earned", "unearned")).drop_empty_columns().done()
 
 
 def _planned_cell(setup: Setup, column: str, line: int, year: int) -> str | None:
@@ -154,7 +185,7 @@ def exposure_plan(setup: Setup) -> Exhibit:
         ratios = [table_cell("business", "renewal_ratio", at) for at in places]
         for at, exposures in enumerate(model.book.exposures[:, line]):
             year, notes = model.years[0] - 1 + at, {}
-            cells: dict[str, Cell] = {"total": exposures.sum()}
+            cells: dict[str, Cell] = {} if BLANK in places else {"total": exposures.sum()}
             formulas = [f"[opening_book!exposures@{age_key(setup, line, age)}]" for age in range(len(AGES))]
             if at:
                 cells["growth"] = replace(setup.inputs.growth[at - 1, line], formula=_growth_formula(setup, line, year))
@@ -167,9 +198,14 @@ def exposure_plan(setup: Setup) -> Exhibit:
                     f"ROUND([new@^]*{ratios[0]},0)",
                     f"ROUND([first_renewal@^]*{ratios[1]}+[later_renewal@^]*{ratios[2]},0)",
                 ]
-            cells |= dict(zip(AGES, zip(exposures, formulas, strict=True), strict=True))
+            if BLANK not in places:
+                cells |= dict(zip(AGES, zip(exposures, formulas, strict=True), strict=True))
+            elif not at:
+                continue
             key = f"{safe_key(model.lines[line])}_{year}"
             table.add(key, year, cells, marks=dict.fromkeys(notes, "override"), notes=notes)
+    if not len(setup.inputs.table("business")):
+        return table.drop_empty_columns().done("Premium grows by this, and by the change in rates.")
     return table.done(
         "Renewals are last year's exposures at their renewal ratios, rounded.",
         "New business makes up the growth, and takes any exposures that the plan adds.",

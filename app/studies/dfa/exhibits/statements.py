@@ -101,9 +101,10 @@ def statements(setup: Setup, means: Means, section: str, amount: str) -> list[Ex
             table.add(name, label, own, "total" if name in _TOTALS else "body")
         return table.done(note, layout="triangle")
 
+    covered = ["development_recoveries"] if setup.model.development_cover else []
     return [
         exhibit("balance_sheet", "Statutory balance sheet", _SHEET),
         exhibit("income_statement", "Statutory income statement", _INCOME),
         exhibit("surplus_account", "Surplus account", _ACCOUNT, "It closes at the balance sheet's surplus."),
-        exhibit("cash_and_tax", "Cash and tax", dict.fromkeys(_CASH, "")),
+        exhibit("cash_and_tax", "Cash and tax", dict.fromkeys([*_CASH, *covered], "")),
     ]

@@ -45,13 +45,19 @@ def holdings(inputs: Inputs) -> Holdings:
     refuse_where(
         table, (types == "common") & np.isnan(beta), "beta", "Common stock needs a beta.", "The market's is 1."
     )
+    is_cash, given = (types == "cash") & (not inputs.first_rules), numbers(table, "income_yield", np.nan)
+    unstated = is_cash & np.isnan(given)
+    if (unstated & (statutory > 0)).any():
+        message, remedy = "Cash is given no yield, so it earns the short rate.", "For idle cash, give a yield of 0."
+        inputs.note("info", "cash-at-short-rate", message, remedy, table="investments")
     return Holdings(
         names=Names.of("class", table, "class").names,
         types=types,
         statutory=statutory,
         market=numbers(table, "market_value", statutory),
         beta=np.nan_to_num(beta),
-        income_yield=numbers(table, "income_yield"),
+        income_yield=np.where(unstated, inputs.given.interest.initial_rate, np.nan_to_num(given)),
+        floating=unstated | (is_cash & (given > 0) & inputs.given.investing.cash_floats),
     )
 
 

@@ -1,5 +1,6 @@
 """The book, its growth by state, its prices and its expenses."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from app.engines.dfa import business, pricing
 from app.engines.dfa.economy import respond
 from app.engines.dfa.model import AGES, Book, Expenses, Floats, Integers, Pricing, Regression
+from app.findings import InputError
 from app.studies.dfa.inputs.reading import (
     AGE_NAMES,
     BLANK,
@@ -19,6 +21,9 @@ from app.studies.dfa.inputs.reading import (
     refuse_where,
     selection_key,
 )
+from app.studies.dfa.tables import BUSINESS, PREMIUMS
+
+NOTIONAL_EXPOSURES = 1e9  # so many that rounding them changes nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,31 +114,94 @@ def footprint(inputs: Inputs) -> Footprint:
     return Footprint(growth, np.where(grown[1:].any(axis=-1, keepdims=True), grown[1:], weights), index[1:], shares)
 
 
+def premium_rows(inputs: Inputs) -> Integers:
+    """Each line's row in the table of premiums, or BLANK where its business is given by age."""
+    table = inputs.table("premiums")
+    lines, rows = inputs.lines.column(table, "line"), np.full(len(inputs.lines), BLANK)
+    refuse_repeats(table, "line", lines)
+    rows[lines] = np.arange(len(table))
+    return rows
+
+
 def business_rows(inputs: Inputs) -> Integers:
-    """The row of each line and age."""
-    table = inputs.table("business")
+    """The row of each line and age, or BLANK for a line that is given as premium and a loss ratio."""
+    table, by_age = inputs.table("business"), premium_rows(inputs) == BLANK
+    if by_age.all() and "business" not in inputs.data.tables:
+        columns = [", ".join(each.name for each in spec.columns if each.required) for spec in (BUSINESS, PREMIUMS)]
+        remedy = f"Add business.csv with the columns {columns[0]}; or premiums.csv with {columns[1]}."
+        raise InputError.of("missing-table", f"The table “{BUSINESS.title}” is missing.", remedy, table="business")
     lines, ages = inputs.lines.column(table, "line"), AGE_NAMES.column(table, "age")
     refuse_repeats(table, "age", lines, ages)
+    message = f"This line is also in the table “{PREMIUMS.title}”."
+    refuse_where(table, ~by_age[lines], "line", message, "Give it in one of the two.")
     rows = np.full((len(inputs.lines), len(AGES)), BLANK)
     rows[lines, ages] = np.arange(len(table))
-    if lacking := [f"{inputs.lines.names[line]} {AGES[age]}" for line, age in np.argwhere(rows == BLANK)]:
-        remedy = "Give each line all three ages. One that has no business yet takes 0 exposures."
+    absent = np.argwhere((rows == BLANK) & by_age[:, None])
+    if lacking := [f"{inputs.lines.names[line]} {AGES[age]}" for line, age in absent]:
+        remedy = (
+            "Give each line all three ages, or its premium and loss ratio. An age with no business takes 0 exposures."
+        )
         raise table.error("missing-age", f"There is no row for {listed(lacking)}.", remedy, column="age")
     return rows
 
 
-def book(inputs: Inputs, growth: Floats) -> Book:
-    table, rows = inputs.table("business"), business_rows(inputs)
+def _of_premiums(inputs: Inputs, drawn: Mapping[int, float]) -> dict[str, Floats]:
+    """The table of premiums in the columns of the table of business: each line is one age, of notional exposures."""
+    table = inputs.table("premiums")
+    lines, premium = inputs.lines.column(table, "line"), numbers(table, "premium")
+    ratio, sd, unearned = (
+        numbers(table, "loss_ratio"),
+        numbers(table, "loss_ratio_sd"),
+        numbers(table, "unearned", premium / 2),
+    )
+    message = "This is more than the written premium."
+    refuse_where(table, unearned > premium, "unearned", message, "Put the excess among other liabilities.")
+    message = "This is more than a hundred times the loss ratio."
+    refuse_where(table, sd > 100 * ratio, "loss_ratio_sd", message, "A percentage needs its % sign.")
+    share_earned = 1 - unearned / np.maximum(premium, 1e-300)
+    # Earned premium lags prices. This keeps the loss ratio as given for as long as rates follow expected inflation.
+    inflation = expected_inflation(inputs)[lines]
+    losses = ratio * premium * (1 + share_earned * inflation) / (1 + inflation)
+    mean_claim = numbers(table, "mean_claim")
+    mean_claim = np.where(mean_claim > 0, mean_claim, 1)
+    # Drawn claims bring their own variance, which the deviation already includes.
+    squares = np.array([1 + drawn[line] ** 2 if line in drawn else 0 for line in lines.tolist()])
+    of_claims, variance = squares * mean_claim / np.maximum(losses, 1e-100), (sd / np.maximum(ratio, 1e-100)) ** 2
+    return {
+        "exposures": np.full_like(premium, NOTIONAL_EXPOSURES),
+        "rate": premium / NOTIONAL_EXPOSURES,
+        "prior_written": numbers(table, "prior_premium", premium),
+        "share_earned": share_earned,
+        "frequency": losses / mean_claim / NOTIONAL_EXPOSURES,
+        "frequency_cv": np.sqrt(np.maximum(variance - of_claims, 0)),
+        "severity": mean_claim,
+    }
 
-    def cv(name: str) -> Floats:
-        mean, sd = numbers(table, name), numbers(table, f"{name}_sd")
-        message = "This is more than a hundred times the mean."
-        refuse_where(table, sd > 100 * mean, f"{name}_sd", message, "Give the deviation of the yearly average.")
-        return (sd / np.maximum(mean, 1e-300))[rows]
 
-    exposures, rate = numbers(table, "exposures"), numbers(table, "rate")
-    added = _planned(inputs, "added_exposures", 0.0)
-    projected = business.project_exposures(exposures[rows], numbers(table, "renewal_ratio")[rows], growth, added)
+def book(inputs: Inputs, growth: Floats, drawn: Mapping[int, float] | None = None) -> Book:
+    """`drawn` has the lines whose claims are drawn, with the variation of one claim."""
+    table, rows, in_premiums = inputs.table("business"), business_rows(inputs), premium_rows(inputs)
+    given = {
+        name: numbers(table, name)
+        for name in ("exposures", "rate", "renewal_ratio", "share_earned", "frequency", "severity")
+    }
+    for name in ("frequency", "severity"):
+        sd, message = numbers(table, f"{name}_sd"), "This is more than a hundred times the mean."
+        refuse_where(table, sd > 100 * given[name], f"{name}_sd", message, "Give the deviation of the yearly average.")
+        given[f"{name}_cv"] = sd / np.maximum(given[name], 1e-300)
+    given["prior_written"] = numbers(table, "prior_exposures", given["exposures"]) * numbers(
+        table, "prior_rate", given["rate"]
+    )
+    terms = {name: np.append(values, 0)[rows] for name, values in given.items()}  # BLANK picks the zero
+    whole = in_premiums != BLANK
+    for name, values in _of_premiums(inputs, drawn or {}).items():
+        terms[name][whole, 0] = values[in_premiums[whole]]
+
+    plan, added = inputs.table("plan"), _planned(inputs, "added_exposures", 0.0)
+    unknown = whole[inputs.lines.column(plan, "line")] & (numbers(plan, "added_exposures") > 0)
+    message = "This line is given as premium, so it has no exposures to add to."
+    refuse_where(plan, unknown, "added_exposures", message, "Give its growth, or its business by age.")
+    projected = business.project_exposures(terms.pop("exposures"), terms.pop("renewal_ratio"), growth, added)
     totals = projected.sum(axis=-1)
     if over := np.flatnonzero((totals[1:] > totals[:-1] * (1 + growth) + added + 1).any(axis=0)).tolist():
         message = f"Renewals alone exceed the plan for {listed([inputs.lines.names[at] for at in over])}."
@@ -147,18 +215,8 @@ def book(inputs: Inputs, growth: Floats) -> Book:
     if idle := np.flatnonzero(~totals.any(axis=0) & (growth > 0).any(axis=0)).tolist():
         message = f"There is no business in {listed([inputs.lines.names[at] for at in idle])}, so growth adds none."
         inputs.note("warning", "growth-from-nothing", message, "Give added exposures in the plan.", table="plan")
-    _check_loss_ratios(inputs, rows[projected.any(axis=0)])
-    return Book(
-        exposures=projected,
-        rate=rate[rows],
-        prior_written=(numbers(table, "prior_exposures", exposures) * numbers(table, "prior_rate", rate))[rows],
-        share_earned=numbers(table, "share_earned")[rows],
-        frequency=numbers(table, "frequency")[rows],
-        frequency_cv=cv("frequency"),
-        severity=numbers(table, "severity")[rows],
-        severity_cv=cv("severity"),
-        losses_follow_earned=inputs.given.run.loss_exposure_basis == "earned",
-    )
+    _check_loss_ratios(inputs, rows[projected.any(axis=0) & (rows != BLANK)])
+    return Book(exposures=projected, losses_follow_earned=inputs.given.run.loss_exposure_basis == "earned", **terms)
 
 
 def _check_loss_ratios(inputs: Inputs, rows: Integers) -> None:
@@ -182,10 +240,14 @@ def line_inflation(inputs: Inputs) -> Regression:
     return Regression(*(numbers(table, f"inflation_{term}")[:, None] for term in ("intercept", "slope", "sd")))
 
 
-def inflation_in_reserves(inputs: Inputs) -> Floats:
+def expected_inflation(inputs: Inputs) -> Floats:
+    """Each line's, at the opening short rate."""
     general = respond(general_inflation(inputs), np.array(inputs.given.interest.initial_rate))
-    expected = np.maximum(respond(line_inflation(inputs), general)[:, 0], -0.5)
-    return numbers(inputs.table("lines"), "inflation_in_reserves", expected)
+    return np.maximum(respond(line_inflation(inputs), general)[:, 0], -0.5)
+
+
+def inflation_in_reserves(inputs: Inputs) -> Floats:
+    return numbers(inputs.table("lines"), "inflation_in_reserves", expected_inflation(inputs))
 
 
 def _phases(inputs: Inputs) -> Names:

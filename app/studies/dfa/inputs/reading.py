@@ -100,6 +100,7 @@ class Inputs:
     findings: list[Finding] = field(default_factory=list)
     growth: dict[tuple[int, int], Selectable] = field(default_factory=dict)  # by the places of its year and line
     shares: dict[str, Selectable] = field(default_factory=dict)  # of new money, by class
+    first_rules: bool = False  # release 0.1.0's: cash has a fixed yield, and the opening sheet is net of every treaty
 
     def __post_init__(self) -> None:
         lines = self.table("lines")
@@ -144,16 +145,16 @@ class Inputs:
         given = numbers(table, "year").astype(np.intp)
         at = given - self.years[0]
         outside = (at < 0) | (at >= self.given.run.years)
-        self._note_unused(sorted(set(given[outside].tolist())), table=table.name, file=table.file or table.name)
+        self.note_unused(sorted(set(given[outside].tolist())), table=table.name, file=table.file or table.name)
         return np.where(outside, BLANK, at)
 
     def by_year(self, amounts: Mapping[str, float], path: str) -> Floats:
         if wrong := [year for year in amounts if not re.fullmatch(r"[0-9]{4}", year)]:
             raise refusal(path, f"“{wrong[0]}” is not a year.", "Write each line like 2030 = 1,000,000.")
-        self._note_unused([year for year in amounts if int(year) not in self.years], field=path)
+        self.note_unused([year for year in amounts if int(year) not in self.years], field=path)
         return np.array([amounts.get(str(year), 0.0) for year in self.years])
 
-    def _note_unused(self, years: Sequence[object], **place: str) -> None:
+    def note_unused(self, years: Sequence[object], **place: str) -> None:
         if years:
             message = f"Figures for {listed(years)} lie outside the years projected, and were not used."
             self.note("info", "year-not-projected", message, None, **place)

@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import get_args
 
@@ -10,15 +10,16 @@ import numpy as np
 
 from app.data.dataset import Dataset
 from app.engines.dfa.draws import CHUNK_TRIALS
-from app.engines.dfa.model import Accruals, Interest, Model, Regression, Source, Tax
+from app.engines.dfa.model import Accruals, ControlLevel, Interest, Model, Regression, Source, Tax
 from app.engines.dfa.projection import opening_position
 from app.findings import Finding
 from app.studies.dfa.assumptions import DfaAssumptions
-from app.studies.dfa.inputs import assets, business, claims, events
+from app.studies.dfa.inputs import assets, business, claims, events, treaties
 from app.studies.dfa.inputs.reading import AGE_NAMES, BLANK, Inputs, numbers, refusal, refuse_where
 from app.studies.dfa.outputs import OUTPUT_NAMES, OUTPUTS, Selector, why_not
 
 MOST_LINE_YEARS, MOST_TRIAL_YEARS, MOST_TRIAL_LINE_YEARS = 2_000, 2_500_000, 25_000_000
+UNSIMULATED = ("actuals", "sources")  # tables that move no trial
 
 
 @dataclass(frozen=True)
@@ -62,22 +63,24 @@ class Setup:
     @cached_property
     def fingerprint(self) -> str:
         """The same for any two runs with the same trials."""
-        data = Dataset(tables={name: table for name, table in self.inputs.data.tables.items() if name != "actuals"})
+        data = Dataset(
+            tables={name: table for name, table in self.inputs.data.tables.items() if name not in UNSIMULATED}
+        )
         assumptions = self.given.model_dump_json(exclude={"commentary", "risk"})
-        return hashlib.sha256(f"{data.checksum()}{assumptions}".encode()).hexdigest()
+        return hashlib.sha256(f"{data.checksum()}{assumptions}{self.inputs.first_rules}".encode()).hexdigest()
 
 
 _recent: list[Setup] = []
 _lock = threading.Lock()
 
 
-def setup_of(data: Dataset, given: DfaAssumptions) -> Setup:
-    """Every chunk and page asks for it, so the last few are kept."""
+def setup_of(data: Dataset, given: DfaAssumptions, first_rules: bool = False) -> Setup:
+    """Every chunk and page asks for it, so the last few are kept. `first_rules` is for runs stored by 0.1.0."""
     with _lock:
         for setup in _recent:
-            if setup.inputs.data is data and setup.given == given:
+            if setup.inputs.data is data and setup.given == given and setup.inputs.first_rules == first_rules:
                 return setup
-    inputs = Inputs(data, given)
+    inputs = Inputs(data, given, first_rules=first_rules)
     _refuse_too_large(inputs)
     with np.errstate(over="ignore", invalid="ignore"):
         setup = Setup(inputs, _model(inputs), _actuals(inputs))
@@ -108,10 +111,12 @@ def _model(inputs: Inputs) -> Model:
         message = "With the speed of reversion, this must come to more than zero."
         raise refusal("interest.market_price_of_risk", message, "Raise one of them.")
     where = business.footprint(inputs)
-    book = business.book(inputs, where.growth)
+    drawn = treaties.drawn_claims(inputs)
+    book = business.book(inputs, where.growth, drawn)
     catastrophes = events.events(inputs, where, book)
     bonds, holdings = assets.bonds(inputs), assets.holdings(inputs)
-    return Model(
+    programme = treaties.programme(inputs, book, catastrophes)
+    model = Model(
         years=inputs.years,
         lines=inputs.lines.names,
         seed=given.run.seed,
@@ -124,7 +129,7 @@ def _model(inputs: Inputs) -> Model:
         book=book,
         expenses=business.expenses(inputs),
         events=catastrophes,
-        treaties=claims.treaties(inputs, book, catastrophes),
+        treaties=programme.years[0],
         reserves=claims.opening_reserves(inputs),
         bonds=bonds,
         holdings=holdings,
@@ -133,7 +138,26 @@ def _model(inputs: Inputs) -> Model:
         accruals=Accruals(**given.balance_sheet.model_dump(exclude={"stated_surplus"})),
         capital=inputs.by_year(given.company.capital, "company.capital"),
         mixing=claims.mixing(inputs),
+        later_treaties=programme.years[1:],
+        drawn_claims=drawn,
+        control_level=_control_level(inputs),
     )
+    return replace(
+        model,
+        opening_treaties=treaties.at_opening(inputs, model, programme),
+        development_cover=treaties.development_cover(inputs, model.reserves),
+    )
+
+
+def _control_level(inputs: Inputs) -> ControlLevel | None:
+    terms = inputs.given.rbc
+    if (rest := 1 - terms.premium_weight - terms.reserve_weight) < -1e-9:
+        message = "The weights of premium and reserves come to more than 100%."
+        raise refusal("rbc.reserve_weight", message, "Lower one of them.")
+    if not terms.acl:
+        return None
+    weights = {"net_written": terms.premium_weight, "reserves": terms.reserve_weight, "invested_assets": max(rest, 0)}
+    return ControlLevel({base: terms.acl * weight for base, weight in weights.items()}, terms.adjustment)
 
 
 def _actuals(inputs: Inputs) -> tuple[Actual, ...]:

@@ -44,7 +44,9 @@ def render_dfa(
     except NotReady:
         pass
     choices = setup and {
-        "outputs": [(group, list(each)) for group, each in groupby(list_outputs(), lambda output: output.group)],
+        "outputs": [
+            (group, list(each)) for group, each in groupby(list_outputs(setup.given), lambda output: output.group)
+        ],
         "lines": list(zip(setup.model.lines, setup.line_titles, strict=True)),
         "ages": list(zip(AGES, AGE_TITLES, strict=True)),
         "years": [(str(year), str(year)) for year in setup.model.years],
