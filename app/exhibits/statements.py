@@ -13,6 +13,7 @@ from app.data.financials import (
     line_item,
 )
 from app.data.items import item_words
+from app.data.periods import period_title
 from app.data.statements import FINANCIALS, PRIOR, TOTAL, Statement, StatementValue, origin_order
 from app.exhibits.build import ExhibitBuilder
 from app.exhibits.model import Column, Exhibit, Mark
@@ -47,9 +48,8 @@ def origin_title(origin: str) -> str:
 
 
 def month_title(yyyymm: int) -> str:
-    """A bare year for December, as statements are known."""
-    year, month = divmod(yyyymm, 100)
-    return str(year) if month == 12 else f"{year}-{month:02}"
+    """A bare year for December, as statements are known, and the quarter's name at another quarter's end."""
+    return period_title(yyyymm)
 
 
 def lay_out(statement: Statement) -> list[Exhibit]:

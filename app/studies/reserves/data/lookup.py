@@ -10,6 +10,7 @@ from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept_book
 from app.studies.reserves.data.recipes import BASES
+from app.studies.reserves.groups import combined, members_of
 
 _MOST_LISTED = 20
 
@@ -19,6 +20,8 @@ def chosen_statements(data: Dataset, company: str | None, line: str | None) -> l
     books = data.books()
     code = _company(books, company, line)
     lines = _lines(books, code)
+    if members := members_of(line, lines):
+        return combined([books[code, each] for each in members])
     return books[code, _only(_matching(lines, line), lines, "line", "lines", line)]
 
 

@@ -1,6 +1,7 @@
 """Since the prior review: actual against expected, and the bridge from its ultimate to this one's."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import fsum
 
 import numpy as np
@@ -61,6 +62,7 @@ def roll_forward(review: Review, statements: Sequence[Statement], assumptions: R
             part.exhibits.append(_close([since, *year_to_date], [each.exhibits[0] for each in tables]))
         part.add(*tables, Part(charts=_chart(since, tables[0].exhibits[0])))
         part.add(_against_expected(position, then), _stale_overrides(position, then), _stale_tails(position, then))
+        part.add(_stale_factors(position, then))
     return part
 
 
@@ -203,6 +205,23 @@ def _stale_tails(position: Position, then: Position) -> Part:
             )
             remedy, exhibit = f"Select a tail from {age} months.", factors_key(position, measure)
             part.findings.append(finding_on(position.book, "warning", "stale-tail", message, remedy, exhibit=exhibit))
+    return part
+
+
+def _stale_factors(position: Position, then: Position) -> Part:
+    """A missing or added diagonal can change the step between ages, and with it what a typed factor stands for."""
+    part = Part()
+    for measure in (each for each in position.projections if each in then.projections):
+        now, before = position.projections[measure], then.projections[measure]
+        ends, ended = (dict(pairwise(each.triangle.ages)) for each in (now, before))
+        typed = [age for age, own in now.choices.ages.items() if own.factor and own == before.choices.ages.get(age)]
+        for age in (each for each in typed if each in ends and ended.get(each, ends[each]) != ends[each]):
+            message = (
+                f"The {position.basis} {measure} factor typed for {age}–{ended[age]} months now stands for "
+                f"{age}–{ends[age]}, as the diagonals that make ratios have changed."
+            )
+            remedy, exhibit = "Type it again, or add the missing diagonal.", factors_key(position, measure)
+            part.findings.append(finding_on(position.book, "warning", "stale-factor", message, remedy, exhibit=exhibit))
     return part
 
 

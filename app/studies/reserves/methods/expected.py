@@ -61,8 +61,11 @@ def _chain_ladder(position: Position) -> Floats:
 
 
 def starting_ratio(position: Position, exposure: Exposure) -> float:
+    """The chain ladder's over all origins; undefined where it projects none of those that have losses."""
     ultimate = _chain_ladder(position)
     known = ~np.isnan(ultimate + exposure.amounts)
+    if not ultimate[known].any() and any(np.nansum(each.triangle.latest) for each in position.projections.values()):
+        return np.nan
     return float(divide(ultimate[known].sum(), exposure.amounts[known].sum()))
 
 
@@ -122,6 +125,10 @@ def _workings(position: Position) -> Part:
     if position.projections:
         part.exhibits.append(by_origin(f"{basis}_cape_cod", f"{capital(basis)} Cape Cod", section, book, columns))
     part.selections += _selections(position, exposure)
+    if np.isnan(loss_ratios(position, exposure)).any():
+        message = f"No {basis} expected loss ratio can be taken from the chain ladder, so the methods on it need one."
+        key, remedy = f"{basis}_expected", "Type one, or select the factors that are undefined."
+        part.findings.append(finding_on(book, "info", "no-loss-ratio", message, remedy, exhibit=key))
     part.findings += [*_implausible_ratio(position, exposure), *premium_findings(position, exposure.name)]
     return part
 
@@ -169,6 +176,7 @@ def _expected_columns(position: Position, exposure: Exposure) -> list[Figures]:
         each = (cells_where(covered_column(position, m), book.origins, known) for m in position.projections)
         premium = cells_where("premium", book.origins, known)
         general = f"SUM({','.join(each)})/{len(position.projections)}/SUM({premium})" if premium else ""
+        general = "" if np.isnan(starting_ratio(position, exposure)) else general
     typed = [choices.of_origin(origin).expected_loss_ratio is not None for origin in book.origins]
     formulas = [
         f"[${basis}.origins.{origin}.expected_loss_ratio]" if chosen else general
