@@ -58,7 +58,7 @@ def case_outstanding(paid: Floats, case: Floats, paid_to_ultimate: Floats, incur
     paid_share, incurred_share = divide(1, paid_to_ultimate), divide(1, incurred_to_ultimate)
     developed = paid + np.where(case == 0, 0.0, case * divide(1 - paid_share, incurred_share - paid_share))
     fails = case_ratio_fails(paid, case, paid_to_ultimate, incurred_to_ultimate)
-    return np.where(fails, (paid + case) * incurred_to_ultimate, developed)
+    return np.where(fails, chain_ladder(paid + case, incurred_to_ultimate), developed)
 
 
 def case_ratio_fails(paid: Floats, case: Floats, paid_to_ultimate: Floats, incurred_to_ultimate: Floats) -> Mask:
