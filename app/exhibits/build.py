@@ -28,7 +28,11 @@ class Part:
     @property
     def nbytes(self) -> int:
         """Roughly the memory that it takes."""
-        return sum(each.nbytes for each in self.exhibits)
+        return 1_000 * len(self.findings) + sum(each.nbytes for each in self.pieces)
+
+    @property
+    def pieces(self) -> list[Exhibit | Chart]:
+        return [*self.exhibits, *self.charts]
 
     def add(self, *others: "Part") -> "Part":
         for other in others:

@@ -87,7 +87,12 @@ class Exhibit(BaseModel):
     @property
     def nbytes(self) -> int:
         """Roughly the memory that it takes."""
-        return 2_000 + sum(1_000 + 200 * len(row.values) for row in self.rows)
+        return 2_000 + sum(1_200 + 70 * len(row.values) + 130 * len(row.formulas) for row in self.rows)
+
+    @property
+    def pieces(self) -> "list[Exhibit]":
+        """What a cache counts once, however many of its values hold it."""
+        return [self]
 
     def row(self, key: str) -> Row:
         for row in self.rows:
@@ -114,6 +119,12 @@ class Chart(BaseModel):
     mark: Literal["bar", "line"] | None = Field(default=None, description="Set where it plots whole columns.")
     series: list[str] = Field(default=[], description="The keys of those columns.")
     spec: Annotated[dict[str, Any], BeforeValidator(plain)] = Field(description="Vega-Lite, with its data.")
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly the memory that it takes."""
+        points = (each.get("data", {}).get("values", ()) for each in (self.spec, *self.spec.get("layer", ())))
+        return 5_000 + 300 * sum(map(len, points))
 
 
 class KeyFigure(BaseModel):
@@ -163,9 +174,12 @@ class Result(BaseModel):
 
     @property
     def nbytes(self) -> int:
-        """Roughly the memory that it takes. A chart holds its data again."""
-        drawn = {chart.exhibit for chart in self.charts}
-        return 20_000 + sum(each.nbytes * (2 if each.key in drawn else 1) for each in self.exhibits)
+        """Roughly the memory that it takes."""
+        return 20_000 + 1_000 * len(self.findings) + sum(each.nbytes for each in self.pieces)
+
+    @property
+    def pieces(self) -> list[Exhibit | Chart]:
+        return [*self.exhibits, *self.charts]
 
     def exhibit(self, key: str) -> Exhibit:
         for exhibit in self.exhibits:

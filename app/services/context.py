@@ -81,8 +81,8 @@ class Runtime:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.database = Database(settings.database_url)
-        self.datasets: Cache[Dataset] = Cache(256 * MEGABYTE, bytes_of)
-        self.results: Cache[Result] = Cache(128 * MEGABYTE, bytes_of)
+        self.datasets: Cache[Dataset] = Cache(192 * MEGABYTE, bytes_of)
+        self.results: Cache[Result] = Cache(96 * MEGABYTE, bytes_of)
         self.pool = ThreadPoolExecutor(max_workers=1, thread_name_prefix="job")
         self.pooled: set[int] = set()  # the jobs that wait in the pool
         self.broker = Broker(settings.broker_url, settings.broker_queue) if settings.broker_url else None
