@@ -30,4 +30,4 @@ def worker(
             print("A worker on this machine is answering." if answering else "No worker on this machine answers.")
             raise typer.Exit(0 if answering else 1)
     logging.config.dictConfig(log_config(settings.log_level or "info"))
-    raise typer.Exit(work(broker, settings, processes or os.cpu_count() or 1))
+    raise typer.Exit(work(broker, processes or os.cpu_count() or 1))
