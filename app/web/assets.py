@@ -1,16 +1,16 @@
 """The stylesheet, scripts and chart library, all from this server."""
 
 import hashlib
-import subprocess
-import sys
 import threading
 from functools import cache
 
 from fastapi import APIRouter, Response
 
 from app import __version__
+from app.child import ChildStopped, in_child
 from app.resources import folder
-from app.services.errors import NotFound
+from app.services.errors import NotFound, Unavailable
+from app.web.chart_library import bundle
 
 router = APIRouter()
 _MEDIA_TYPES = {"css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
@@ -31,8 +31,10 @@ def _assets() -> dict[str, bytes]:
 @cache
 def _chart_library() -> bytes:
     """Built in a child process, since it holds the interpreter's lock for two seconds."""
-    script = "import sys, vl_convert; sys.stdout.buffer.write(vl_convert.javascript_bundle().encode())"
-    return subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, check=True).stdout
+    try:
+        return in_child(bundle, seconds=120, megabytes=4096)
+    except ChildStopped as stopped:
+        raise Unavailable(f"The chart library could not be prepared ({stopped.cause}). Try again shortly.") from stopped
 
 
 @cache

@@ -1,0 +1,7 @@
+"""The browser's chart library. Apart, as a child process imports it."""
+
+
+def bundle() -> bytes:
+    import vl_convert
+
+    return vl_convert.javascript_bundle().encode()
