@@ -1,6 +1,12 @@
 """Puts the application together."""
 
 import gc
+import mimetypes
+import multiprocessing
+import os
+import signal
+import threading
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any, Literal
@@ -10,7 +16,6 @@ from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 from fastapi_offline import FastAPIOffline
 from pydantic import BaseModel
-from sqlalchemy import text
 
 from app import __version__
 from app.http.access import Access, wants_page
@@ -22,6 +27,7 @@ from app.logs import request_id
 from app.resources import modules_of
 from app.services.context import Runtime
 from app.services.errors import Throttled
+from app.services.health import HealthCheck
 from app.services.jobs import queue
 from app.settings import Settings, load_settings
 from app.studies.registry import kinds
@@ -42,6 +48,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     settings = settings or load_settings()
     runtime = Runtime(settings)
     runtime.database.migrate()
+    # Windows takes these from its registry, where they are often wrong, and browsers then refuse the files of /docs.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
@@ -87,17 +96,33 @@ def serving_app() -> FastAPI:
     return app
 
 
+def supervised_app() -> FastAPI:
+    """For one of several web processes. It ends with its parent, which can tell it nothing when killed."""
+    threading.Thread(target=_end_with_parent, name="parent", daemon=True).start()
+    return serving_app()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        signal.raise_signal(signal.SIGTERM)  # frees the port at once, and lets requests finish
+        time.sleep(30)
+        os._exit(1)
+
+
 def _add_routes(app: FastAPI, runtime: Runtime) -> None:
     refused = {"model": ErrorBody, "description": "Refused. Every error has this shape."}
-    down = {"model": ErrorBody, "description": "The database or the broker is down. Try again shortly."}
+    down = {
+        "model": ErrorBody,
+        "description": "The database or the broker is down, or the disk is full. Try again shortly.",
+    }
+
+    check = HealthCheck(runtime)
 
     @app.get("/healthz", tags=["server"], responses={503: down})
-    def health() -> Health:
-        """Answers once the database does, and the broker if there is one."""
-        with runtime.database.reading() as db:
-            db.execute(text("SELECT 1"))
-        if runtime.broker:
-            runtime.broker.check()
+    async def health() -> Health:
+        """Says within five seconds whether the database answers and has room, and whether any broker answers."""
+        await check.passed()
         return Health()
 
     app.include_router(assets.router, include_in_schema=False)

@@ -1,6 +1,8 @@
 """A backup is a SQLite file, whichever database it came from. So restoring one also moves work between databases."""
 
+import errno
 import os
+import stat
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -8,7 +10,7 @@ from pathlib import Path
 
 from sqlalchemy import URL, Connection, MetaData, Table, exc, func, inspect, select, text
 
-from app.db.database import Database, schema_revision
+from app.db.database import Database, is_full, is_outage, schema_revision
 from app.findings import InputError
 
 # Logins and half-finished chunks mean nothing on another day.
@@ -19,7 +21,7 @@ Counts = dict[str, int]
 
 def back_up(source: Database, path: Path) -> Counts:
     """Copies one moment's state without stopping writers. The file appears whole or not at all."""
-    if path.exists():
+    if os.path.exists(path):
         raise InputError.of("file-exists", "This file already exists.", "Choose another name.", file=str(path))
     try:
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:
@@ -35,12 +37,15 @@ def back_up(source: Database, path: Path) -> Counts:
 
 def restore(path: Path, target: Database) -> Counts:
     """Into a database with no work in it, in one transaction. An older release's backup is upgraded on the way."""
-    if not path.is_file():
-        raise InputError.of("no-file", "There is no such file.", "Give a backup or a SQLite database.", file=str(path))
+    _check_readable(path)
     with tempfile.TemporaryDirectory() as folder:
         with _opened(path) as backup:
             _check_sound(backup)
-            _snapshot(backup, Path(folder, "upgraded"))
+            try:
+                _snapshot(backup, Path(folder, "upgraded"))
+            except OSError as error:
+                message = f"A working copy cannot be written in {tempfile.gettempdir()}: {error.strerror}."
+                raise InputError.of("cannot-write", message, "Free some space, or set TMPDIR.") from None
         with _opened(Path(folder, "upgraded")) as upgraded:
             upgraded.migrate()
             target.migrate()
@@ -55,13 +60,35 @@ def _opened(path: Path) -> Iterator[Database]:
         yield database
 
 
+def _check_readable(path: Path) -> None:
+    try:
+        is_file = stat.S_ISREG(path.stat().st_mode)
+        if is_file:
+            path.open("rb").close()
+    except (FileNotFoundError, NotADirectoryError):
+        is_file = False
+    except OSError as error:
+        remedy = "A backup is readable by its owner alone. Restore as that user, or change the file's owner."
+        raise _cannot_open(path, error.strerror, remedy) from None
+    if not is_file:
+        raise InputError.of("no-file", "There is no such file.", "Give a backup or a SQLite database.", file=str(path))
+
+
+def _cannot_open(path: Path | str, cause: object, remedy: str) -> InputError:
+    message = f"This file cannot be opened: {cause}. Nothing was restored."
+    return InputError.of("cannot-open", message, remedy, file=str(path))
+
+
 def _check_sound(backup: Database) -> None:
     try:
         with backup.reading() as db:
             sound = db.scalar(text("PRAGMA integrity_check(1)")) == "ok" and inspect(db.connection()).has_table(
                 "studies"
             )
-    except exc.DBAPIError:
+    except exc.DBAPIError as error:
+        if is_outage(error):
+            remedy = "Stop what is using it, or copy it, with any -wal file beside it, to a folder that you may write."
+            raise _cannot_open(backup.name, error.orig, remedy) from None
         sound = False
     if not sound:
         message = "This is not a backup of Reserve Review, or it is damaged. Nothing was restored."
@@ -77,11 +104,16 @@ def _snapshot(source: Database, path: Path) -> Counts:
         if revision is None:
             message = f"The database {source.name} holds nothing of Reserve Review's."
             raise InputError.of("empty-database", message, "Check RESERVE_REVIEW_DATABASE_URL.")
-        copy.migrate(revision)
-        with copy.writing() as db:
-            counts = _copy(connection, db.connection())
-        with closing(copy.engine.raw_connection()) as raw:
-            raw.cursor().execute("PRAGMA journal_mode=DELETE")  # one file, which opens on read-only media too
+        try:
+            copy.migrate(revision)
+            with copy.writing() as db:
+                counts = _copy(connection, db.connection())
+            with closing(copy.engine.raw_connection()) as raw:
+                raw.cursor().execute("PRAGMA journal_mode=DELETE")  # one file, which opens on read-only media too
+        except Exception as error:
+            if copy.has_lacked_room or is_full(error):  # which is no fault of the source's
+                raise OSError(errno.ENOSPC, "the disk is full") from None
+            raise
     return counts
 
 

@@ -1,5 +1,7 @@
 """Connections, transactions and migrations, alike on SQLite and PostgreSQL."""
 
+import errno
+import selectors
 import sqlite3
 import threading
 import time
@@ -13,6 +15,7 @@ from alembic.config import Config
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import URL, Connection, Engine, Update, create_engine, event, exc, make_url, text
+from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.orm import Session
 
 from app.findings import InputError
@@ -26,6 +29,7 @@ _POSTGRESQL_TIMEOUTS = {
     "keepalives_interval": 5,
     "tcp_user_timeout": 20_000,
 }
+_PING_SECONDS = 3
 _SQLITE_OUTAGES = ("SQLITE_BUSY", "SQLITE_CANTOPEN", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY")
 _POSTGRESQL_OUTAGES = ("08", "40", "53", "57", "58")  # classes of SQLSTATE
 
@@ -37,6 +41,12 @@ class Database:
         # SQLite's own wait for its one writer polls; a lock hands over at once.
         self._writer: AbstractContextManager[Any] = threading.Lock() if self.is_sqlite else nullcontext()
         self._for_writing = self.engine.execution_options(writing=True)
+        self.has_lacked_room = False  # since the health check last found some
+        event.listen(self.engine, "handle_error", self._note)
+
+    def _note(self, failure: ExceptionContext) -> None:
+        if is_full(failure.original_exception):
+            self.has_lacked_room = True
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
@@ -91,7 +101,8 @@ class Database:
         except (exc.DBAPIError, sqlite3.Error) as error:
             cause = str(getattr(error, "orig", error)).partition("\n")[0].rstrip(".")
             message = f"The database {self.name} cannot be used: {cause}."
-            raise InputError.of("database-unusable", message, "Check that it is running and undamaged.") from None
+            remedy = "Free some space on its disk." if is_full(error) else "Check that it is running and undamaged."
+            raise InputError.of("database-unusable", message, remedy) from None
 
     @property
     def name(self) -> str:
@@ -124,12 +135,23 @@ def schema_revision(connection: Connection) -> str | None:
 def is_outage(error: BaseException) -> bool:
     """Whether the database is down, full or too busy, so that the same request may work later."""
     if not isinstance(error, exc.DBAPIError):
-        return isinstance(error, exc.TimeoutError)
+        # The pool has no class for giving up on connections that open and then answer no ping.
+        return isinstance(error, exc.TimeoutError) or error.args == ("This connection is closed",)
     if isinstance(error.orig, sqlite3.Error):
         return getattr(error.orig, "sqlite_errorname", "").startswith(_SQLITE_OUTAGES)
     state = getattr(error.orig, "sqlstate", None) or "08"  # a failed connection has none
     return error.connection_invalidated or (
         isinstance(error, exc.OperationalError) and state[:2] in _POSTGRESQL_OUTAGES
+    )
+
+
+def is_full(error: BaseException) -> bool:
+    """Whether a write failed for want of room. SQLite reports a quota or a limit on a file's size as a failed write."""
+    cause = getattr(error, "orig", error)
+    return (
+        getattr(cause, "sqlite_errorname", None) in ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE")
+        or getattr(cause, "sqlstate", None) == "53100"
+        or (isinstance(cause, OSError) and cause.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG))
     )
 
 
@@ -148,10 +170,9 @@ def _engine(address: str | URL) -> Engine:
 
 def _postgresql_engine(url: URL) -> Engine:
     try:
-        return create_engine(
+        engine = create_engine(
             url.set(drivername="postgresql+psycopg"),
             connect_args={name: value for name, value in _POSTGRESQL_TIMEOUTS.items() if name not in url.query},
-            pool_pre_ping=True,
             pool_size=10,
             max_overflow=30,
             hide_parameters=True,
@@ -159,6 +180,30 @@ def _postgresql_engine(url: URL) -> Engine:
     except ImportError:
         remedy = "Install Reserve Review with its `server` extra."
         raise InputError.of("no-driver", "The driver for PostgreSQL is not installed.", remedy) from None
+    event.listen(engine, "checkout", _ping)
+    return engine
+
+
+def _ping(connection: Any, *_: Any) -> None:
+    """In place of the pool's own ping, which waits for ever on a frozen server whose machine keeps the line open."""
+    from psycopg import OperationalError, pq
+
+    line = connection.pgconn
+    try:
+        line.send_query(b"")
+        with selectors.DefaultSelector() as selector:
+            selector.register(line.socket, selectors.EVENT_READ)
+            while True:
+                while line.is_busy():
+                    if not selector.select(_PING_SECONDS):
+                        raise exc.InvalidatePoolError
+                    line.consume_input()
+                if (result := line.get_result()) is None:
+                    return
+                if result.status != pq.ExecStatus.EMPTY_QUERY:
+                    raise exc.InvalidatePoolError
+    except OperationalError:
+        raise exc.InvalidatePoolError from None
 
 
 def _sqlite_engine(url: URL) -> Engine:

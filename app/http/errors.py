@@ -9,11 +9,12 @@ from pydantic import BaseModel
 from sqlalchemy import exc
 from starlette.exceptions import HTTPException
 
-from app.db.database import is_outage
+from app.db.database import is_full, is_outage
 from app.exhibits.report.printing import ReportsBusy
 from app.findings import Finding, InputError
 from app.logs import request_id
 from app.services.errors import Conflict, Forbidden, NotFound, NotReady, NotSignedIn, Refusal, Throttled, Unavailable
+from app.services.health import DISK_FULL, UNREACHABLE
 
 _STATUS: dict[type[Exception], int] = {
     NotSignedIn: 401,
@@ -44,8 +45,11 @@ def is_unstorable(error: Exception) -> bool:
 
 
 def problem_of(error: Exception) -> Problem:
+    # An upload that cannot be spooled comes wrapped as a bad request.
+    if is_full((error.__cause__ or error) if isinstance(error, HTTPException) else error):
+        error = Unavailable(DISK_FULL)
     if is_outage(error):
-        error = Unavailable("The database cannot be reached just now. Saved work is safe. Try again shortly.")
+        error = Unavailable(UNREACHABLE)
     if isinstance(error, ReportsBusy):
         error = Unavailable(str(error))
     if is_unstorable(error):

@@ -47,14 +47,19 @@ def postgresql_database():
 class Redis:
     """A Redis of the test's own, on a loopback port. It keeps nothing across a restart."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
+        """`tls` is a certificate's file and its key's."""
+        self.tls = tls
         with socket.create_server(("127.0.0.1", 0)) as free:
             self.port = free.getsockname()[1]
         self.password = uuid.uuid4().hex
-        self.url = f"redis://:{self.password}@127.0.0.1:{self.port}/0"
+        self.url = f"{'rediss' if tls else 'redis'}://:{self.password}@127.0.0.1:{self.port}/0"
 
     def start(self):
         options = "--bind", "127.0.0.1", "--port", str(self.port), "--save", "", "--requirepass", self.password
+        if self.tls:
+            options += "--port", "0", "--tls-port", str(self.port), "--tls-auth-clients", "no"
+            options += "--tls-cert-file", self.tls[0], "--tls-key-file", self.tls[1]
         self.process = subprocess.Popen([program("redis-server"), *options], stdout=subprocess.DEVNULL)
         eventually(self._listening)
         return self
@@ -74,7 +79,7 @@ class Redis:
 
 
 class Relay:
-    """Stands between the product and a test database, so that the test can cut the line and mend it."""
+    """Stands between the product and a test database, so that the test can cut or freeze the line and mend it."""
 
     def __init__(self, database_url):
         direct = make_url(database_url)
@@ -82,6 +87,8 @@ class Relay:
         self.listener = socket.create_server(("127.0.0.1", 0))
         self.url = direct.set(host="127.0.0.1", port=self.listener.getsockname()[1]).render_as_string(False)
         self.sockets, self.up = [], True
+        self.flowing = threading.Event()
+        self.flowing.set()
         threading.Thread(target=self._accept, daemon=True).start()
 
     def _accept(self):
@@ -97,10 +104,10 @@ class Relay:
                     pair[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     threading.Thread(target=self._carry, args=pair, daemon=True).start()
 
-    @staticmethod
-    def _carry(source, sink):
+    def _carry(self, source, sink):
         with suppress(OSError):
             while data := source.recv(65536):
+                self.flowing.wait()
                 sink.sendall(data)
 
     def cut(self):
@@ -108,8 +115,13 @@ class Relay:
         while self.sockets:
             self._close(self.sockets.pop())
 
+    def freeze(self):
+        """Connections stay open and new ones are accepted, but nothing is answered."""
+        self.flowing.clear()
+
     def mend(self):
         self.up = True
+        self.flowing.set()
 
     @staticmethod
     def _close(connection):
@@ -121,4 +133,5 @@ class Relay:
 
     def __exit__(self, *_):
         self.cut()
+        self.flowing.set()
         self._close(self.listener)

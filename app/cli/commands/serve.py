@@ -32,7 +32,7 @@ def serve(
         remedy = "Listen on 127.0.0.1, or create the first administrator with `reserve-review users add NAME`."
         raise InputError.of("not-loopback", message, remedy)
     config = uvicorn.Config(
-        serving_app() if processes == 1 else "app.server:serving_app",
+        serving_app() if processes == 1 else "app.server:supervised_app",
         factory=processes > 1,
         workers=processes,
         log_config=log_config(settings.log_level or ("info" if accounts else "warning")),

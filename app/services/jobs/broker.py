@@ -4,11 +4,17 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
+from urllib.parse import parse_qs, urlencode
 
 from app.findings import InputError
 from app.services.errors import Unavailable
 
 _TIMEOUT = 3
+_UNTRUSTED = (
+    "The job queue's certificate cannot be verified, so no job can start and nothing was saved. It must be in date, "
+    "name the host, and come from an authority that this machine trusts or that RESERVE_REVIEW_BROKER_URL gives, "
+    "as ?ssl_ca_certs=FILE."
+)
 Errand = Literal["job", "chunks"]
 
 
@@ -22,7 +28,7 @@ class Broker:
         except ImportError:
             remedy = "Install Reserve Review with its `server` extra."
             raise InputError.of("no-celery", "A broker is set, but Celery is not installed.", remedy) from None
-        self.celery = Celery("reserve-review", broker=url, set_as_current=False)
+        self.celery = Celery("reserve-review", broker=_verifying(url), set_as_current=False)
         self.celery.conf.update(
             task_default_queue=queue,
             task_ignore_result=True,
@@ -50,7 +56,9 @@ class Broker:
         try:
             with self.celery.connection_for_write(transport_options={"max_retries": 0}) as connection:
                 yield connection.ensure_connection(max_retries=0)
-        except (OperationalError, RedisError, OSError):
+        except (OperationalError, RedisError, OSError) as error:
+            if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                raise Unavailable(_UNTRUSTED) from None
             message = "The job queue cannot be reached, so no job can start and nothing was saved. Try again shortly."
             raise Unavailable(message) from None
 
@@ -67,6 +75,20 @@ class Broker:
         with self._connection() as connection:
             replies = self.celery.control.ping(timeout=_TIMEOUT, connection=connection)
         return any(name.endswith(f"@{socket.gethostname()}") for reply in replies for name in reply)
+
+
+def _verifying(url: str) -> str:
+    """Celery checks no certificate unless the address asks, nor if it asks with a word that Celery does not know."""
+    if not url.startswith("rediss://"):
+        return url
+    address, _, query = url.partition("?")
+    options = {name: values[-1] for name, values in parse_qs(query).items()}
+    wanted = options.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if wanted not in ("required", "optional", "none"):
+        message = "In RESERVE_REVIEW_BROKER_URL, ssl_cert_reqs must be required, optional or none."
+        raise InputError.of("broker-url", message, "Leave it out, to have the certificate verified.")
+    defaults = {"ssl_check_hostname": str(wanted != "none")}
+    return f"{address}?{urlencode({**defaults, **options, 'ssl_cert_reqs': wanted})}"
 
 
 def task_name(errand: Errand) -> str:
