@@ -116,7 +116,9 @@ class Chart(BaseModel):
     title: str
     exhibit: str = Field(description="Key of the exhibit it draws, and stands beside.")
     lead: bool = Field(default=False, description="Whether it is also shown with the answer.")
-    mark: Literal["bar", "line"] | None = Field(default=None, description="Set where it plots whole columns.")
+    mark: Literal["bar", "line", "scatter"] | None = Field(
+        default=None, description="Set where it plots whole columns."
+    )
     series: list[str] = Field(default=[], description="The keys of those columns.")
     spec: Annotated[dict[str, Any], BeforeValidator(plain)] = Field(description="Vega-Lite, with its data.")
 
