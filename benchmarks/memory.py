@@ -1,6 +1,7 @@
-"""The resident memory of a real server and its children, on Linux: `python -m benchmarks.memory`."""
+"""The resident memory of a real server and its children, on Linux: `python -m benchmarks.memory [PART...]`."""
 
 import os
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -30,8 +31,8 @@ def megabytes(pid: int) -> float:
 def serving() -> Iterator[tuple[httpx.Client, int]]:
     with (
         tempfile.TemporaryDirectory() as folder,
-        Server(f"sqlite:///{folder}/benchmark.sqlite3") as server,
-        httpx.Client(base_url=server.url, timeout=900) as client,
+        Server(f"sqlite:///{folder}/benchmark.sqlite3", report_seconds=3600) as server,
+        httpx.Client(base_url=server.url, timeout=3600) as client,
     ):
         yield client, server.process.pid
 
@@ -51,22 +52,30 @@ def reports(name: str, client: httpx.Client, pid: int, count: int) -> None:
 
 
 def edits(name: str, client: httpx.Client, pid: int, edit: Callable[[int], httpx.Response]) -> None:
-    held, start = [], time.perf_counter()
+    print(f"{name}, MB after each:", end="")
+    start = time.perf_counter()
     for number in range(EDITS):
         ok(edit(number))
         client.get("/studies/1").raise_for_status()
-        held.append(f"{megabytes(pid):.0f}")
-    print(f"{name}, {(time.perf_counter() - start) / EDITS:.1f} s each: {', '.join(held)} MB", flush=True)
+        print(f" {megabytes(pid):.0f}", end="", flush=True)
+    print(f"; {(time.perf_counter() - start) / EDITS:.1f} s each")
 
 
-def main() -> None:
+def six_reports() -> None:
     with serving() as (client, pid):
         ok(client.post(f"{API}/examples/reserves"))
         reports("HAM", client, pid, 6)
+
+
+def large_report() -> None:
     with serving() as (client, pid):
         upload(client, [monthly_triangle(MONTHS)])
-        client.get("/studies/1").raise_for_status()
         reports(f"{MONTHS} months", client, pid, 1)
+
+
+def large_edits() -> None:
+    with serving() as (client, pid):
+        upload(client, [monthly_triangle(MONTHS)])
         study = f"{API}/studies/1"
         edits(
             "Selecting a factor",
@@ -86,4 +95,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    for part in (six_reports, large_report, large_edits):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
