@@ -71,7 +71,7 @@ def case_ratio_fails(paid: Floats, case: Floats, paid_to_ultimate: Floats, incur
     held, unpaid = incurred_share - paid_share, 1 - paid_share
     expected = np.abs((paid + case) * incurred_to_ultimate) * held
     magnified = (unpaid > 3 * held) & (np.abs(case) > 3 * expected)
-    return np.asarray((case != 0) & ((held <= 1e-12) | (unpaid <= 1e-12) | magnified))
+    return np.asarray((np.abs(case) > 0) & ((held <= 1e-12) | (unpaid <= 1e-12) | magnified))
 
 
 def weighted(ultimates: Floats, weights: Floats) -> Floats:
