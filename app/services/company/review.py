@@ -9,14 +9,17 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.data.statements import FINANCIALS, line_title
+from app.data.statements import FINANCIALS, GROUP_SIGN, line_title
 from app.db.datasets import save_statement_datasets, statement_ids
 from app.db.models import Company, Revision, StatementVersion, Study, now
 from app.db.statements import current_ids
+from app.services.company.suggestions import renewed, written_out
 from app.services.context import Context
 from app.services.studies.revision_log import add_revision, complete, find_revision
 from app.studies.assumptions import validate
 from app.studies.registry import kind_named
+from app.studies.reserves.groups import members_of
+from app.studies.reserves.selections.suggested import is_untouched
 
 KIND = "company"
 
@@ -51,9 +54,24 @@ def open_review(
     review.archived = False
     db.add(review)
     db.flush()
+    if not review.latest_revision:
+        named = own["lines"] if own else ()
+        give_suggestions(context, db, (each for each in line_reviews(db, company.id) if each.line not in named))
     pages = StatementVersion.company_id == company.id, StatementVersion.line == FINANCIALS
     follow_lines(context, db, review, change, own, list(db.scalars(current_ids(context.workspace_id).where(*pages))))
     return review
+
+
+def give_suggestions(context: Context, db: Session, lines: Iterable[Study]) -> None:
+    """Adds a revision with the suggested selections to each of these lines that has none of its own."""
+    for study in lines:
+        last = find_revision(db, study)
+        if is_untouched(validate(kind_named(study.kind), last.assumptions)):
+            held = complete(kind_named(study.kind), last.assumptions)
+            wanted = written_out(db, statement_ids(db, last.dataset_id), held | {"start": "suggested"})
+            if wanted != held:
+                change = "Took the suggested selections, for the company review"
+                add_revision(context, db, study, last.dataset_id, wanted, change)
 
 
 def new_review(context: Context, company: Company) -> Study:
@@ -67,10 +85,15 @@ def keep_in_step(context: Context, db: Session, study: Study, change: str) -> No
     if not study.is_main:
         return
     if study.kind == KIND:
-        _lead_lines(context, db, study, find_revision(db, study))
-        follow_lines(context, db, study, "Took the lines as they stand")
+        revision = find_revision(db, study)
+        _lead_lines(context, db, study, revision)
+        # The revision is not stored yet. A second one for what the lines made of it could never be undone.
+        revision.dataset_id, revision.assumptions = _as_lines_stand(context, db, study, revision)
     elif review := find_review(db, study.company_id):
-        follow_lines(context, db, review, f"{line_title(study.line or '')}: {change}")
+        own = find_revision(db, review).assumptions
+        members = (study.line or "").split(GROUP_SIGN)
+        groups = [each for each in own.get("groups", []) if not (study.archived and each == members)]
+        follow_lines(context, db, review, f"{line_title(study.line or '')}: {change}", own | {"groups": groups})
 
 
 def follow_lines(
@@ -82,25 +105,74 @@ def follow_lines(
     pages: list[int] | None = None,
 ) -> None:
     """Adds a revision where the lines are not as in the last. `pages` replaces its financial pages."""
-    lines = {each.line: find_revision(db, each) for each in line_reviews(db, review.company_id)}
     last = find_revision(db, review) if review.latest_revision else None
-    ids = set(_by_line(db, last).get(FINANCIALS, ()) if last and pages is None else pages or ())
-    ids.update(*(statement_ids(db, each.dataset_id) for each in lines.values()))
-    given = own if own is not None else last.assumptions if last else {}
-    held = {"company": None, "valuation_year": None, "lines": {line: each.assumptions for line, each in lines.items()}}
-    assumptions = complete(kind_named(KIND), given | held)
-    dataset_id = _dataset(context, db, last, ids)
+    dataset_id, assumptions = _as_lines_stand(context, db, review, last, own, pages)
     if not last or dataset_id != last.dataset_id or assumptions != complete(kind_named(KIND), last.assumptions):
         add_revision(context, db, review, dataset_id, assumptions, change)
         review.worked_at = now()
 
 
+def _as_lines_stand(
+    context: Context,
+    db: Session,
+    review: Study,
+    last: Revision | None,
+    own: dict[str, Any] | None = None,
+    pages: list[int] | None = None,
+) -> tuple[int, dict[str, Any]]:
+    """The company's dataset and assumptions, from the latest revision of each line."""
+    given = own if own is not None else last.assumptions if last else {}
+    lines = {each.line or "": find_revision(db, each) for each in line_reviews(db, review.company_id)}
+    filed = {line: _by_line(db, each).get(line, []) for line, each in lines.items()}
+    lines = {line: each for line, each in lines.items() if filed[line]}
+    groups = [each for each in given.get("groups", []) if all(line in lines for line in each)]
+    lines |= _keep_groups(context, db, review, groups, filed, given.get("lines", {}))
+    ids = set(_by_line(db, last).get(FINANCIALS, ()) if last and pages is None else pages or ())
+    held = {line: complete(kind_named("reserves"), each.assumptions) for line, each in lines.items()}
+    fixed = {"company": None, "valuation_year": None, "groups": groups, "lines": held}
+    return _dataset(context, db, last, ids.union(*filed.values())), complete(kind_named(KIND), given | fixed)
+
+
+def _keep_groups(
+    context: Context,
+    db: Session,
+    review: Study,
+    groups: list[list[str]],
+    filed: dict[str, list[int]],
+    given: dict[str, Any],
+) -> dict[str, Revision]:
+    """The latest revision of each group's review, which rests on its lines' statements. Past groups are archived."""
+    place = {"workspace_id": review.workspace_id, "company_id": review.company_id, "kind": "reserves", "is_main": True}
+    studies = {each.line: each for each in db.scalars(select(Study).filter_by(**place))}
+    wanted = {GROUP_SIGN.join(each): [id for line in each for id in filed[line]] for each in groups}
+    for name, past in studies.items():
+        if members_of(name, studies):
+            past.archived = name not in wanted
+    for name, ids in wanted.items():
+        title = f"{db.get_one(Company, review.company_id).name}: {line_title(name)}"
+        study = studies.setdefault(name, Study(**place, line=name, name=title, latest_revision=0))
+        db.add(study)
+        db.flush()
+        last = find_revision(db, study) if study.latest_revision else None
+        if last is None:
+            own, change = given.get(name, {"start": "suggested"}) | {"line": name}, "Grouped the lines"
+        elif set(before := statement_ids(db, last.dataset_id)) != set(ids):
+            own, change = renewed(db, before, ids, last.assumptions) or last.assumptions, "Took its lines' statements"
+        else:
+            continue
+        own = written_out(db, ids, complete(kind_named(study.kind), own))
+        add_revision(context, db, study, _dataset(context, db, last, ids), own, change)
+    return {name: find_revision(db, studies[name]) for name in wanted}
+
+
 def _lead_lines(context: Context, db: Session, review: Study, revision: Revision) -> None:
     assumptions = validate(kind_named(KIND), revision.assumptions)
     held = _by_line(db, revision)
-    for study in line_reviews(db, review.company_id):
-        if ids := held.get(study.line or ""):
-            last, wanted = find_revision(db, study), assumptions.of_line(study.line).model_dump(mode="json")
+    held |= {name: [id for line in lines for id in held.get(line, ())] for name, lines in assumptions.members.items()}
+    for study in db.scalars(select(Study).filter_by(company_id=review.company_id, kind="reserves", is_main=True)).all():
+        if (ids := held.get(study.line or "")) and (not study.archived or study.line in assumptions.members):
+            last = find_revision(db, study)
+            wanted = written_out(db, ids, assumptions.of_line(study.line).model_dump(mode="json"))
             dataset_id = _dataset(context, db, last, ids)
             if dataset_id != last.dataset_id or wanted != complete(kind_named(study.kind), last.assumptions):
                 change = f"From the company review: {revision.change}"

@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.data.dataset import Dataset
-from app.data.statements import FINANCIALS, line_title
+from app.data.statements import FINANCIALS, GROUP_SIGN, line_title
 from app.db.datasets import save_statement_datasets, statement_ids
-from app.db.models import Company, Study, now
+from app.db.models import Company, StatementVersion, Study, now
 from app.services.company import review
+from app.services.company.suggestions import renewed, written_out
 from app.services.context import Context
 from app.services.studies.revision_log import add_revision, complete, find_revision
 from app.studies.assumptions import validate
@@ -74,7 +75,11 @@ def update_reviews(
     # A copy of a company's review holds its own selections, so the lines take only the data.
     is_company_copy = bool(given.company and given.copy_name)
     for_lines = Instructions(None, None, {}, False, None) if is_company_copy else given
-    _update_lines(context, db, {b: each for b, each in arrivals.items() if each.line != FINANCIALS}, reviews, for_lines)
+    lines = {book: each for book, each in arrivals.items() if each.line != FINANCIALS}
+    joining = [book for book in lines if book not in reviews and (book[0], FINANCIALS) in reviews]
+    _update_lines(context, db, lines, reviews, for_lines)
+    if not given.is_restored:
+        review.give_suggestions(context, db, (reviews[book] for book in joining))
     for id, company in companies.items():
         book = id, FINANCIALS
         if book in arrivals or given.company:
@@ -91,6 +96,7 @@ def _update_lines(
 ) -> None:
     defaults = complete(kind_named("reserves"), {})
     due: list[tuple[Study, list[int], Assumptions | None]] = []
+    following = _following(db, arrivals, reviews, defaults)
     for book, arrival in arrivals.items():
         if book not in reviews:
             reviews[book] = _new_review(context, arrival)
@@ -102,24 +108,45 @@ def _update_lines(
         if given.is_restored:
             if _differs_from_workbook(db, study, arrival.uploaded_ids, assumptions or defaults):
                 due.append((study, arrival.uploaded_ids, assumptions))
-        elif _follows_upload(db, study, arrival, assumptions, defaults):
-            due.append((study, arrival.latest_ids, assumptions))
+        elif assumptions:
+            assumptions = written_out(db, arrival.latest_ids, assumptions)
+            if not study.latest_revision or arrival.is_new or assumptions != _standing(db, study):
+                due.append((study, arrival.latest_ids, assumptions))
+        elif not study.latest_revision or (study.is_main and book in following):
+            due.append((study, arrival.latest_ids, None))
     datasets = save_statement_datasets(db, context.workspace_id, [ids for _, ids, _ in due])
-    for (study, _, assumptions), dataset_id in zip(due, datasets, strict=True):
-        add_revision(context, db, study, dataset_id, assumptions or defaults, given.change)
+    for (study, ids, assumptions), dataset_id in zip(due, datasets, strict=True):
+        start = defaults if given.is_restored else following.get((study.company_id or 0, study.line or ""), defaults)
+        add_revision(context, db, study, dataset_id, written_out(db, ids, assumptions or start), given.change)
         if assumptions:
             study.worked_at = now()
 
 
-def _follows_upload(
-    db: Session, study: Study, arrival: Arrival, assumptions: Assumptions | None, defaults: Assumptions
-) -> bool:
-    """A review without selections follows the data. One with selections waits to be rolled forward."""
-    if not study.latest_revision:
-        return True
-    if assumptions:
-        return arrival.is_new or assumptions != _standing(db, study)
-    return arrival.is_new and _standing(db, study) == defaults
+def _following(
+    db: Session, arrivals: Mapping[Book, Arrival], reviews: Mapping[Book, Study], defaults: Assumptions
+) -> dict[Book, Assumptions]:
+    """The reviews that follow the new data, with what they start from. One with selections waits to be rolled forward.
+
+    Under a company's review, suggested selections are made afresh; but no line goes to a later date without the rest.
+    """
+    starts: dict[Book, Assumptions | None] = {}
+    later: set[Book] = set()
+    for book, study in reviews.items():
+        reached = [arrivals.get((book[0], line)) for line in dict.fromkeys([book[1], *book[1].split(GROUP_SIGN)])]
+        new = [id for each in reached if each and each.is_new for id in each.latest_ids]
+        if new and (book in arrivals or not study.archived):
+            standing = _standing(db, study)
+            starts[book] = defaults if standing == defaults else None
+            if (book[0], FINANCIALS) in reviews:
+                held = statement_ids(db, find_revision(db, study).dataset_id)
+                starts[book] = starts[book] or renewed(db, held, new if book in arrivals else held, standing)
+                later |= {book} if _latest_valuation(db, new) > _latest_valuation(db, held) else set()
+    waiting = {book[0] for book in later if starts[book] is None}
+    return {book: start for book, start in starts.items() if start and not (book in later and book[0] in waiting)}
+
+
+def _latest_valuation(db: Session, ids: list[int]) -> int:
+    return db.scalar(select(func.max(StatementVersion.valuation)).where(StatementVersion.id.in_(ids))) or 0
 
 
 def _differs_from_workbook(db: Session, study: Study, ids: list[int], assumptions: Assumptions) -> bool:

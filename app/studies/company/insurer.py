@@ -8,65 +8,16 @@ from typing import Any
 from app.data.dataset import Dataset
 from app.data.financials import IN_THOUSANDS, figures_of, financials_among
 from app.data.statements import TOTAL, Statement, StatementValue, line_title, size_of_units
-from app.exhibits.formulas import safe_key, statement_cell
-from app.exhibits.model import Result
+from app.exhibits.formulas import statement_cell
 from app.exhibits.terms import Term, sum_of_terms
 from app.findings import Finding, InputError, Severity
 from app.studies.company.assumptions import CompanyAssumptions
-from app.studies.reserves import kind as reserves
+from app.studies.company.lines import LineReview as LineReview
+from app.studies.company.lines import review_group, review_line
 from app.studies.reserves.answer.totals import holds_other_lines
 from app.studies.reserves.answer.wording import date_of
-from app.studies.reserves.assumptions import ReserveAssumptions
-from app.studies.reserves.data.book import Book
-from app.studies.reserves.data.lookup import chosen_book, chosen_company
-
-
-@dataclass(frozen=True, eq=False)
-class LineReview:
-    """A line's review, or the reason that it has none."""
-
-    line: str
-    statements: Sequence[Statement]
-    assumptions: ReserveAssumptions
-    book: Book | None = None
-    result: Result | None = None
-    problems: Sequence[Finding] = ()
-
-    @property
-    def key(self) -> str:
-        return f"line_{safe_key(self.line)}"
-
-    @property
-    def title(self) -> str:
-        return line_title(self.line)
-
-    @property
-    def is_empty(self) -> bool:
-        return any(each.code == "all-zero" for each in self.problems)
-
-    def is_uncertain(self, basis: str) -> bool:
-        """Whether the line's own verdict is qualified."""
-        return self.result is not None and bool(self.result.summary.get(f"{basis}_doubts"))
-
-    def figure(self, name: str) -> float | None:
-        """From the review's summary, in the line's own units."""
-        value = self.result.summary.get(name) if self.result else None
-        return float(value) if isinstance(value, int | float) else None
-
-    def stated(self, valuation: int, part: str, item: str, origin: str = TOTAL) -> Term:
-        """A figure of the statement of that date. A total that the file lacks is the sum of its rows."""
-        held = self._latest.get((valuation, part, item), {})
-        chosen = [held[origin]] if origin in held else held.values() if origin == TOTAL else ()
-        return sum_of_terms(Term(value.value, statement_cell(valuation, value, self.line)) for value in chosen)
-
-    @cached_property
-    def _latest(self) -> dict[tuple[int, str, str], dict[str, StatementValue]]:
-        found: dict[tuple[int, str, str], dict[str, StatementValue]] = {}
-        for statement in self.statements:
-            for value in statement.values:
-                if value.evaluation == statement.valuation:
-                    found.setdefault((statement.valuation, value.part, value.item), {})[value.origin] = value
-        return found
+from app.studies.reserves.data.lookup import chosen_company
+from app.studies.reserves.groups import members_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +34,11 @@ class Insurer:
     @property
     def year(self) -> int:
         return self.valuation // 100
+
+    @property
+    def filed_lines(self) -> list[LineReview]:
+        """The lines in the total as the statement has them, with each group taken apart."""
+        return [each for line in self.lines for each in line.members or [line]]
 
     def scale(self, review: LineReview) -> float:
         """What turns a line's amounts into the company's units."""
@@ -121,10 +77,7 @@ def statements_of_company(data: Dataset, company: str | None) -> list[Statement]
 def insurer_of(data: Dataset, assumptions: CompanyAssumptions) -> Insurer:
     statements = statements_of_company(data, assumptions.company)
     books = {line: filed for (_, line), filed in Dataset(tuple(statements)).books().items()}
-    if unknown := [line for line in assumptions.lines if line not in books]:
-        message, remedy = f"The company has no line “{unknown[0]}”.", f"Use one of: {', '.join(books)}."
-        raise InputError.of("invalid-assumption", message, remedy, field=f"lines.{unknown[0]}")
-    reviews = [_review(line, filed, assumptions.of_line(line)) for line, filed in books.items()]
+    reviews = _reviews(books, assumptions)
     if not any(each.book for each in reviews):
         raise InputError(*(problem for each in reviews for problem in each.problems))
     apart = [each for each in reviews if not holds_other_lines(each.line) and each.book]
@@ -140,6 +93,9 @@ def insurer_of(data: Dataset, assumptions: CompanyAssumptions) -> Insurer:
         if each is not summary and not each.is_empty
         if (why := _why_apart(each, valuation, units) or (None if each in lines else "it may hold the other lines"))
     }
+    if any(_has_reserve(each) for each in lines if each not in left_out):
+        lacking = (each for each in lines if each not in left_out and not _has_reserve(each))
+        left_out |= dict.fromkeys(list(lacking), "its data gives neither a carried nor an indicated reserve")
     pages = [each for each in financials_among(statements) if each.valuation <= valuation]
     return Insurer(
         code=current[0].company_code,
@@ -153,15 +109,30 @@ def insurer_of(data: Dataset, assumptions: CompanyAssumptions) -> Insurer:
     )
 
 
-def _review(line: str, statements: Sequence[Statement], assumptions: ReserveAssumptions) -> LineReview:
-    data, settings = Dataset(tuple(statements)), assumptions.model_copy(update={"company": None, "line": None})
-    try:
-        return LineReview(line, statements, settings, chosen_book(data, settings), reserves.run(data, settings))
-    except InputError as error:
-        if error.findings[0].code == "invalid-assumption":
-            placed = (each.model_copy(update={"field": f"lines.{line}.{each.field}"}) for each in error.findings)
-            raise InputError(*placed) from None
-        return LineReview(line, statements, settings, problems=error.findings)
+def _reviews(books: dict[str, list[Statement]], assumptions: CompanyAssumptions) -> list[LineReview]:
+    """Of each line that is in no group, and of each group in the place of its first line."""
+    named = {f"lines.{line}": line for line in assumptions.lines if not members_of(line, books)}
+    named |= {f"groups.{at}.{n}": line for at, group in enumerate(assumptions.groups) for n, line in enumerate(group)}
+    for field, line in named.items():
+        if line not in books:
+            message, remedy = f"The company has no line “{line}”.", f"Use one of: {', '.join(books)}."
+            raise InputError.of("invalid-assumption", message, remedy, field=field)
+        if field.startswith("groups") and holds_other_lines(line):
+            message = f"“{line_title(line)}” may hold the other lines already, so it cannot be in a group."
+            raise InputError.of("invalid-assumption", message, "Leave it out.", field=field)
+    groups = assumptions.members
+    group_of = {line: name for name, members in groups.items() for line in members}
+    return [
+        review_group(name, {line: books[line] for line in groups[name]}, assumptions.of_line(name))
+        if name in groups
+        else review_line(name, books[name], assumptions.of_line(name))
+        for name in dict.fromkeys(group_of.get(line, line) for line in books if not members_of(line, books))
+    ]
+
+
+def _has_reserve(review: LineReview) -> bool:
+    names = (f"{basis}_{name}_reserve" for basis in ("net", "gross") for name in ("carried", "indicated"))
+    return any(review.figure(name) is not None for name in names)
 
 
 def _why_apart(review: LineReview, valuation: int, units: str | None) -> str | None:

@@ -3,14 +3,18 @@
 from dataclasses import replace
 
 from app.data.dataset import Dataset
+from app.exhibits.build import Part
 from app.exhibits.model import Result
 from app.findings import by_severity
 from app.studies.company import verdict
 from app.studies.company.assumptions import CompanyAssumptions
+from app.studies.company.bridge import bridge
 from app.studies.company.insurer import insurer_of, statements_of_company
 from app.studies.company.iris import iris
+from app.studies.company.outcomes import answers, correlation_part
 from app.studies.company.position import financial_position, position_of
-from app.studies.company.reserves import reserves_by_line
+from app.studies.company.reserves import basis_of, reserves_by_line
+from app.studies.company.status import line_status
 from app.studies.company.tie_outs import tie_outs
 from app.studies.kind import StudyKind
 from app.studies.reserves.answer.wording import date_of
@@ -25,7 +29,9 @@ def run(data: Dataset, assumptions: CompanyAssumptions) -> Result:
     insurer = insurer_of(data, assumptions)
     contents = reserves_by_line(insurer)
     by_basis = list(contents.exhibits)
-    contents.add(tie_outs(insurer))
+    answered = [answers(insurer, each, assumptions) for each in by_basis]
+    _add_by_line(contents, line_status(insurer, basis_of(by_basis[0])), *(part for _, part in answered))
+    contents.add(correlation_part(insurer, assumptions), bridge(insurer), tie_outs(insurer))
     position = position_of(insurer) if insurer.financials else None
     if position:
         contents.add(iris(insurer, position), financial_position(insurer, position))
@@ -41,17 +47,27 @@ def run(data: Dataset, assumptions: CompanyAssumptions) -> Result:
     return Result(
         kind="company",
         title=f"{insurer.name or 'All lines'}, at {date_of(insurer.valuation)}",
-        verdict=verdict.verdict(insurer, by_basis, doubts),
+        verdict=verdict.verdict(insurer, [(a, of) for (a, _), of in zip(answered, by_basis, strict=True)], doubts),
         caveats=verdict.caveats(insurer, by_basis, doubts),
         units=insurer.units,
         summary={"company_code": insurer.code, "company_name": insurer.name, "valuation": insurer.valuation}
         | contents.summary,
-        key_figures=list(verdict.key_figures(by_basis, position)),
+        key_figures=list(verdict.key_figures(contents.exhibits, position)),
         findings=findings,
-        methods=[_METHOD],
+        methods=[_METHOD, *contents.methods],
+        selections=contents.selections,
         exhibits=contents.exhibits,
         charts=contents.charts,
     )
+
+
+def _add_by_line(contents: Part, *parts: Part) -> None:
+    """Adds parts whose summaries each give more of every line's figures, under `lines`."""
+    lines = contents.summary["lines"]
+    for part in parts:
+        for line, figures in part.summary["lines"].items():
+            lines[line] |= figures
+    contents.add(*parts).summary["lines"] = lines
 
 
 def _narrow(data: Dataset, assumptions: CompanyAssumptions) -> Dataset:

@@ -17,16 +17,24 @@ SECTION = "Reserves by line"
 UNREAD = "unread"
 BASES = ("net", "gross")
 _UNPAID = partial(Column, group="Unpaid loss and defense", note="is from the line's own review.")
-_CARRIED = partial(Column, group="Carried")
+_WITH = partial(Column, group="With adjusting expense")
 _COLUMNS = [
     _UNPAID(key="carried_reserve", title="Carried"),
     _UNPAID(key="indicated_reserve", title="Indicated"),
     Column(key="redundancy", title="Redundancy (shortfall)", formula="[carried_reserve]-[indicated_reserve]"),
     Column(key="share", title="Of carried", format="percent", formula="[redundancy]/[carried_reserve]"),
-    _CARRIED(key="adjusting_carried", title="Adjusting expense", note="is from Schedule P, Part 1."),
-    _CARRIED(key="total_carried", title="With adjusting expense", formula="[carried_reserve]+[adjusting_carried]"),
+    Column(key="benchmark_reserve", title="Benchmark", note="is from the line's own review."),
+    Column(key="adjusting_carried", title="Adjusting expense", note="is as carried in Schedule P, Part 1."),
+    _WITH(key="total_carried", title="Carried", formula="[carried_reserve]+[adjusting_carried]"),
+    _WITH(key="total_indicated", title="Indicated", formula="[indicated_reserve]+[adjusting_carried]"),
 ]
-_SUMMED = ("carried_reserve", "indicated_reserve", "redundancy", "adjusting_carried", "total_carried")
+_SUMMED = [each.key for each in _COLUMNS if each.key != "share"]
+_ESTIMATES = ("indicated_reserve", "benchmark_reserve")
+
+
+def basis_of(exhibit: Exhibit) -> str:
+    """The basis of an exhibit of reserves by line."""
+    return exhibit.key.removesuffix("_lines")
 
 
 def reserves_by_line(insurer: Insurer) -> Part:
@@ -39,11 +47,8 @@ def reserves_by_line(insurer: Insurer) -> Part:
             for review in insurer.lines:
                 by_line[review.line] |= _summary(basis, exhibit.row(review.key))
     if not part.exhibits:
-        part.exhibits.append(_finished(insurer, _lines(insurer, "net", False)))
-    for name in next(iter(by_line.values())):
-        if name.endswith(("_benchmark_reserve", "_prior_reserve")):
-            amounts = [line[name] for line in by_line.values()]
-            part.summary[name] = None if None in amounts else sum(amounts)
+        part.exhibits.append(_finished(insurer, _lines(insurer, "net", [])))
+    part.summary["net_prior_reserve"] = sum(line["net_prior_reserve"] for line in by_line.values())
     for years, name in enumerate(("one_year_development", "two_year_development"), 1):
         part.summary[name] = schedule_p.development(insurer, years).value
     part.summary["lines"] = by_line
@@ -61,7 +66,6 @@ def _figure(insurer: Insurer, review: LineReview, name: str) -> float | None:
 
 def _own_figures(insurer: Insurer, review: LineReview) -> dict[str, Any]:
     return {
-        "net_benchmark_reserve": _figure(insurer, review, "net_calibrated_reserve"),
         "net_prior_reserve": _figure(insurer, review, "net_prior_reserve") or 0.0,
         "one_year_development": schedule_p.development(insurer, 1, review).value,
         "two_year_development": schedule_p.development(insurer, 2, review).value,
@@ -72,35 +76,41 @@ def _summary(basis: str, row: Row) -> dict[str, Any]:
     return {f"{basis}_{key}": row.values.get(key) for key in _SUMMED}
 
 
-def _cells(carried: Term, indicated: Term, adjusting: Term) -> Cells:
+def _cells(carried: Term, adjusting: Term, estimates: dict[str, Term]) -> Cells:
+    indicated = estimates["indicated_reserve"]
     redundancy = (carried - indicated).value
-    cells: dict[str, Cell] = {"carried_reserve": carried, "indicated_reserve": indicated}
-    cells |= {"redundancy": redundancy, "share": ratio(redundancy, carried.value)}
-    return cells | {"adjusting_carried": adjusting, "total_carried": (carried + adjusting).value}
+    cells: dict[str, Cell] = {"carried_reserve": carried, **estimates}
+    cells |= {"redundancy": redundancy, "share": ratio(redundancy, carried.value), "adjusting_carried": adjusting}
+    return cells | {"total_carried": (carried + adjusting).value, "total_indicated": (indicated + adjusting).value}
 
 
-def _reserves(insurer: Insurer, review: LineReview, basis: str) -> tuple[Term, Term, Term]:
-    """The carried reserve, the indicated one, and the carried adjusting expense."""
-    carried, indicated = (_figure(insurer, review, f"{basis}_{name}_reserve") for name in ("carried", "indicated"))
-    return Term(carried), Term(indicated), schedule_p.adjusting_unpaid(insurer, basis, review)
+def _reserves(insurer: Insurer, review: LineReview, basis: str) -> tuple[Term, Term, dict[str, Term]]:
+    """The carried reserve, the carried adjusting expense, and the estimates by column."""
+    carried, *estimates = (Term(_figure(insurer, review, f"{basis}_{key}")) for key in ("carried_reserve", *_ESTIMATES))
+    return carried, schedule_p.adjusting_unpaid(insurer, basis, review), dict(zip(_ESTIMATES, estimates, strict=True))
 
 
-def _lines(insurer: Insurer, basis: str, at_carried: bool) -> ExhibitBuilder:
-    """A row for each line. With `at_carried`, a line that has no estimate is taken at its carried reserve."""
+def _add_row(
+    table: ExhibitBuilder, key: str, label: str, reserves: tuple[Term, Term, dict[str, Term]], wanted: list[str]
+) -> None:
+    """Adds a line. Where it lacks an estimate that is `wanted`, it is taken at its carried reserve."""
+    carried, adjusting, estimates = reserves
+    lacking = [each for each in wanted if estimates[each].value is None and carried.value is not None]
+    cells = _cells(carried, adjusting, estimates | dict.fromkeys(lacking, carried.named("[carried_reserve]")))
+    marks, notes = (dict.fromkeys(lacking, each) for each in ("projected", "Taken at carried"))
+    table.worked(key, label, cells, marks=marks, notes=notes)
+
+
+def _lines(insurer: Insurer, basis: str, wanted: list[str]) -> ExhibitBuilder:
     table = ExhibitBuilder(f"{basis}_lines", f"{capital(basis)} reserves by line", SECTION, "Line", units=insurer.units)
     for review in insurer.lines:
-        carried, indicated, adjusting = _reserves(insurer, review, basis)
-        marked = {}
-        if at_carried and indicated.value is None and carried.value is not None:
-            indicated = carried.named("[carried_reserve]")
-            marked = {"marks": {"indicated_reserve": "projected"}, "notes": {"indicated_reserve": "Taken at carried"}}
-        table.worked(review.key, review.title, _cells(carried, indicated, adjusting), **marked)
+        _add_row(table, review.key, review.title, _reserves(insurer, review, basis), wanted)
     return table
 
 
 def _exhibit(insurer: Insurer, basis: str) -> Exhibit | None:
     """The reserves by line; None where no line has a reserve on this basis."""
-    estimated = any(each.figure(f"{basis}_indicated_reserve") is not None for each in insurer.lines)
+    estimated = [key for key in _ESTIMATES if any(each.figure(f"{basis}_{key}") is not None for each in insurer.lines)]
     if not estimated and all(each.figure(f"{basis}_carried_reserve") is None for each in insurer.lines):
         return None
     table = _lines(insurer, basis, estimated)
@@ -113,7 +123,7 @@ def _exhibit(insurer: Insurer, basis: str) -> Exhibit | None:
     return _finished(insurer, table, whole)
 
 
-def _add_unread(insurer: Insurer, table: ExhibitBuilder, whole: Row, estimated: bool) -> None:
+def _add_unread(insurer: Insurer, table: ExhibitBuilder, whole: Row, estimated: list[str]) -> None:
     """Adds what the Summary carries beyond the lines that were read, so that the total is still the company's."""
 
     def rest(column: str) -> Term:
@@ -124,9 +134,8 @@ def _add_unread(insurer: Insurer, table: ExhibitBuilder, whole: Row, estimated: 
 
     carried = rest("carried_reserve")
     if carried.value is not None and carried.value > schedule_p.rounding(insurer):
-        cells = _cells(carried, carried.named("[carried_reserve]") if estimated else Term(), rest("adjusting_carried"))
-        marks = {"indicated_reserve": "projected"} if estimated else {}
-        table.worked(UNREAD, "Lines not read: the rest of the Summary", cells, marks=marks)
+        reserves = carried, rest("adjusting_carried"), dict.fromkeys(_ESTIMATES, Term())
+        _add_row(table, UNREAD, "Lines not read: the rest of the Summary", reserves, estimated)
 
 
 def _cell(row: Row, column: str) -> Term:
@@ -146,8 +155,7 @@ def _finished(insurer: Insurer, table: ExhibitBuilder, *below: Row) -> Exhibit:
             del row.values[key]
     return table.done(
         "Reserves include the Prior row, as carried." if insurer.financials or insurer.summary else None,
-        any(row.marks for row in table.rows)
-        * "An indicated reserve in italics is no estimate: it is taken at carried.",
+        any(row.marks for row in table.rows) * "A reserve in italics is no estimate: it is taken at carried.",
     )
 
 
@@ -161,7 +169,7 @@ def _findings(insurer: Insurer, exhibits: list[Exhibit]) -> Iterator[Finding]:
             "warning", "line-left-out", f"{review.title} is not reviewed here: {why}.", line=review.line
         )
     for exhibit in exhibits:
-        basis = exhibit.key.removesuffix("_lines")
+        basis = basis_of(exhibit)
         if names := [row.label for row in taken_at_carried(exhibit) if row.key != UNREAD]:
             message = f"There is no {basis} estimate for {listed(names)}, so the total takes what is carried."
             remedy = "Open the line: its review says what it needs."

@@ -25,6 +25,6 @@ def development(insurer: Insurer, years: int, of: LineReview | None = None) -> T
 
 def rounding(insurer: Insurer, of: LineReview | None = None) -> float:
     """The gap that rounding can leave. Each cell is rounded to a thousand, and the Summary adds up the lines' cells."""
-    return round(10 * max(1, 1 if of else len(insurer.lines) / 2) ** 0.5) * (
+    return round(10 * max(1, 1 if of else len(insurer.filed_lines) / 2) ** 0.5) * (
         1 if insurer.units == "thousands" else 1000
     )

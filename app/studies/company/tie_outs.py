@@ -37,7 +37,7 @@ class _Tie:
 
 def tie_outs(insurer: Insurer) -> Part:
     groups: dict[LineReview | None, list[_Tie]] = {None: list(_of_company(insurer))}
-    groups |= {each: list(_of_line(insurer, each)) for each in insurer.lines if not holds_other_lines(each.line)}
+    groups |= {each: list(_of_line(insurer, each)) for each in insurer.filed_lines if not holds_other_lines(each.line)}
     part = Part()
     table = ExhibitBuilder("tie_outs", "Schedule P against the rest of the statement", SECTION, "", *_COLUMNS)
     for review, ties in groups.items():
@@ -101,7 +101,7 @@ def _of_company(insurer: Insurer) -> Iterator[_Tie]:
     net, label = unpaid(insurer, LOSS_AND_DEFENSE, "net"), "Net unpaid loss and defense"
     left = stated("incurred", "loss_dcc_incurred_net") - stated("paid", "loss_dcc_paid_net")
     # Part 2 is before tabular discount too, which only the notes give.
-    tabular = any(each.line == "wkcomp" for each in insurer.lines) and ((left - net).value or 0) > 0
+    tabular = any(each.line == "wkcomp" for each in insurer.filed_lines) and ((left - net).value or 0) > 0
     yield _Tie(
         "parts", label, net, left, "Part 2 less Part 3", "Part 2 is before tabular discount" if tabular else None
     )

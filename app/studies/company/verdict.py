@@ -8,15 +8,20 @@ from app.exhibits.terms import Term
 from app.findings import Finding
 from app.studies.company.insurer import Insurer
 from app.studies.company.position import Position
-from app.studies.company.reserves import taken_at_carried
+from app.studies.company.reserves import BASES, basis_of, taken_at_carried
+from app.studies.reserves.answer.figures import Answer, beside_verdict, verdict_clause
 from app.studies.reserves.answer.wording import span
 from app.wording import capital, listed
 
 _UNREAD = ("table-left-out", "line-left-out", "lines-missing")
-
-
-def _basis(exhibit: Exhibit) -> str:
-    return exhibit.key.removesuffix("_lines")
+_KEY_FIGURES = {
+    "carried_reserve": "carried reserve",
+    "indicated_reserve": "indicated reserve",
+    "redundancy": "redundancy (shortfall)",
+    "benchmark_reserve": "benchmark",
+    "total_carried": "carried, in all",
+    "total_indicated": "indicated, in all",
+}
 
 
 def _total(exhibit: Exhibit, column: str) -> float | None:
@@ -28,29 +33,31 @@ def _tolerance(insurer: Insurer) -> float:
     return min(each.assumptions.adequate_within for each in insurer.lines)
 
 
-def verdict(insurer: Insurer, by_basis: Sequence[Exhibit], findings: Sequence[Finding]) -> str:
+def verdict(insurer: Insurer, answers: Sequence[tuple[Answer, Exhibit]], findings: Sequence[Finding]) -> str:
+    """A sentence for each basis, then the chance that the reserves are enough."""
     doubts = {
         "part of the statement is not in it": any(each.code in _UNREAD for each in findings),
         "Schedule P does not tie to the rest of the statement": any(each.code == "tie-out" for each in findings),
     }
     reasons = [reason for reason, holds in doubts.items() if holds]
-    return " ".join(f"{capital(_sentence(insurer, each, reasons))}." for each in by_basis)
+    tested = [each for each in answers if each[0].indicated is not None]
+    first, last = (
+        [f"{capital(_sentence(insurer, *each, reasons))}." for each in answers if (each in tested) == is_tested]
+        for is_tested in (True, False)
+    )
+    return " ".join([*first, *beside_verdict(*(answer for answer, _ in tested)), *last])
 
 
-def _sentence(insurer: Insurer, exhibit: Exhibit, doubts: list[str]) -> str:
-    basis = _basis(exhibit)
-    carried, indicated = _total(exhibit, "carried_reserve"), _total(exhibit, "indicated_reserve")
+def _sentence(insurer: Insurer, answer: Answer, exhibit: Exhibit, doubts: list[str]) -> str:
+    basis, carried, indicated = answer.basis, answer.carried, answer.indicated
     if indicated is None:
         amount = "" if carried is None else f" of {in_words(carried, insurer.units)}"
         return f"{basis} reserves{amount} cannot be tested on this data"
     if carried is None:
         return f"the indicated {basis} reserve is {'minus ' * (indicated < 0)}{in_words(indicated, insurer.units)}"
-    gap = carried - indicated
     reasons = [*doubts, *_doubts(insurer, exhibit, abs(carried))]
-    judgement = f"{in_words(gap, insurer.units)} {'redundant' if gap > 0 else 'short'}"
-    judgement = "adequate" if abs(gap) <= _tolerance(insurer) * abs(carried) + 1e-9 else judgement
     but = f", but this is uncertain: {listed(reasons[:2])}" if reasons else ""
-    return f"{basis} reserves {'look' if reasons else 'are'} {judgement}{but}"
+    return f"{verdict_clause(answer, 'look' if reasons else 'are')}{but}"
 
 
 def _doubts(insurer: Insurer, exhibit: Exhibit, carried: float) -> Iterator[str]:
@@ -62,7 +69,7 @@ def _doubts(insurer: Insurer, exhibit: Exhibit, carried: float) -> Iterator[str]
     material = _tolerance(insurer) * carried
     if sum(size(row.key) for row in taken_at_carried(exhibit)) > material:
         yield "some of the reserve is taken at carried"
-    doubtful = [each for each in insurer.lines if each.is_uncertain(_basis(exhibit))]
+    doubtful = [each for each in insurer.lines if each.is_uncertain(basis_of(exhibit))]
     if sum(size(each.key) for each in doubtful) > material:
         yield f"the estimate is in doubt for {'one line' if len(doubtful) == 1 else f'{len(doubtful)} lines'}"
 
@@ -71,27 +78,27 @@ def caveats(insurer: Insurer, by_basis: Sequence[Exhibit], findings: Sequence[Fi
     notes = [each.message for each in findings if each.code in _UNREAD][:4]
     notes += filter(None, (_lines_short(insurer, each) for each in by_basis if len(insurer.lines) > 1))
     if any(_total(each, "redundancy") is not None for each in by_basis):
-        within = f"{_tolerance(insurer) * 100:g}%"
         notes.append(
-            f"Reserves are for loss and defense expense; adjusting expense is shown as carried. "
-            f"“Adequate” means that the indication is within {within} of the carried reserve."
+            "Reserves are for loss and defense expense; adjusting expense is shown as carried. "
+            "“Adequate” means that Carried is in the reasonable range, which is the sum of the lines'."
         )
     return notes
 
 
 def _lines_short(insurer: Insurer, exhibit: Exhibit) -> str | None:
     """Names the lines that are short, which the total can hide."""
-    short = []
-    for each in insurer.lines:
-        gap, carried = (Term.of(exhibit, each.key, column).value or 0 for column in ("redundancy", "carried_reserve"))
-        if -gap > each.assumptions.adequate_within * abs(carried) + 1e-9:
-            short.append((gap, f"{each.title} ({in_words(gap, insurer.units)})"))
-    return f"Short on a {_basis(exhibit)} basis: {listed([words for _, words in sorted(short)])}." if short else None
+    short = [
+        (gap, f"{each.title} ({in_words(gap, insurer.units)})")
+        for each in insurer.lines
+        if each.says(f"{basis_of(exhibit)}_standing") == "short"
+        if (gap := Term.of(exhibit, each.key, "redundancy").value or 0) < 0
+    ]
+    return f"Short on a {basis_of(exhibit)} basis: {listed([words for _, words in sorted(short)])}." if short else None
 
 
 def gross_needs(insurer: Insurer, by_basis: Sequence[Exhibit]) -> Iterator[Finding]:
     """Part 1 gives one gross diagonal, so a gross estimate needs the statements before it."""
-    gross = next((each for each in by_basis if _basis(each) == "gross"), None)
+    gross = next((each for each in by_basis if basis_of(each) == "gross"), None)
     filed = [each for review in insurer.lines for each in review.statements if each.layout != "triangle"]
     if gross and filed and _total(gross, "indicated_reserve") is None:
         years_filed = {each.year for each in filed}
@@ -106,37 +113,26 @@ def gross_needs(insurer: Insurer, by_basis: Sequence[Exhibit]) -> Iterator[Findi
 
 
 def line_findings(insurer: Insurer) -> Iterator[Finding]:
-    """The warnings of each line's review, under the line's name. Its exhibits are not the company's."""
-    for review in insurer.lines:
-        for each in review.result.findings if review.result else ():
-            if each.severity != "info":
-                yield each.model_copy(
-                    update={"message": f"{review.title}: {each.message}", "line": review.line, "exhibit": None}
-                )
+    """The warnings of each line's review, and those of the pages that are no line's."""
+    yield from (each for review in insurer.lines for each in review.open_findings)
     for review in [insurer.summary] if insurer.summary else ():
         yield from (each for filed in review.statements for each in filed.findings if each.severity != "info")
     yield from (each for statement in insurer.financials for each in statement.findings)
 
 
-def key_figures(by_basis: Sequence[Exhibit], position: Position | None) -> Iterator[KeyFigure]:
-    labels = {
-        "carried_reserve": "carried reserve",
-        "indicated_reserve": "indicated reserve",
-        "redundancy": "redundancy (shortfall)",
-    }
-    surplus = position("surplus") if position else Term()
-    for exhibit in by_basis:
-        for column, label in labels.items():
-            if (term := Term.of(exhibit, "total", column)).value is not None:
+def key_figures(exhibits: Sequence[Exhibit], position: Position | None) -> Iterator[KeyFigure]:
+    """The totals, from the exhibits of reserves by line and of their ranges."""
+    surplus, by_key = position("surplus") if position else Term(), {each.key: each for each in exhibits}
+    for basis in (basis for basis in BASES if f"{basis}_lines" in by_key):
+        for column, label in _KEY_FIGURES.items():
+            if (term := Term.of(by_key[f"{basis}_lines"], "total", column)).value is not None:
                 share = (term / surplus).value if column == "redundancy" and (surplus.value or 0) > 0 else None
                 note = None if share is None else f"{show(abs(share), 'percent')} of surplus"
-                yield KeyFigure(
-                    label=f"{capital(_basis(exhibit))} {label}", value=term.value, note=note, formula=term.formula
-                )
-    adjusting = Term.of(by_basis[0], "total", "adjusting_carried")
-    for label, term in (
-        (f"{capital(_basis(by_basis[0]))} adjusting expense, carried", adjusting),
-        ("Surplus", surplus),
-    ):
-        if term.value is not None:
-            yield KeyFigure(label=label, value=term.value, formula=term.formula)
+                note = "with adjusting expense" if column.startswith("total") else note
+                yield KeyFigure(label=f"{capital(basis)} {label}", value=term.value, note=note, formula=term.formula)
+        ranges = by_key.get(f"{basis}_outcomes")
+        if ranges and (term := Term.of(ranges, "company", "chance_enough")).value is not None:
+            label = f"Chance that {basis} carried is enough"
+            yield KeyFigure(label=label, value=term.value, format="percent:0", formula=term.formula)
+    if surplus.value is not None:
+        yield KeyFigure(label="Surplus", value=surplus.value, formula=surplus.formula)

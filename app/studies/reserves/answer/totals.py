@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from app.data.statements import line_title, size_of_units
-from app.exhibits.build import Cells, ExhibitBuilder
+from app.exhibits.build import Cell, Cells, ExhibitBuilder
 from app.exhibits.model import Column, Exhibit, Result
 from app.studies.reserves.answer.wording import date_of
 from app.wording import capital, listed
@@ -83,8 +83,16 @@ def _exhibit(
 ) -> Exhibit:
     title = f"{capital(basis)} reserves by line, at {date_of(valuation)}"
     table = ExhibitBuilder(f"{basis}_lines", title, "Company total", "Line", *_COLUMNS, units=units)
-    for review in (each for each in reviews if each.study_id not in apart):
-        table.add(review.study_id, line_title(review.line), _cells(basis, review, units))
+    counted = [(each, _cells(basis, each, units)) for each in reviews if each.study_id not in apart]
+    is_estimated = any(cells["selected_ultimate"] is not None for _, cells in counted)
+    for review, cells in counted:
+        taken: dict[str, Cell] = {}
+        if is_estimated and cells["selected_ultimate"] is None and cells["carried"] is not None:
+            taken = {"selected_ultimate": cells["carried"], "indicated_reserve": cells["carried_reserve"]}
+            taken["redundancy"] = 0.0
+        table.add(review.study_id, line_title(review.line), {**cells, **taken}, marks=dict.fromkeys(taken, "projected"))
+    if at_carried := [row.label for row in table.rows if row.marks]:
+        notes = [*notes, f"There is no estimate for {listed(at_carried)}, so the total takes what is carried."]
     if lacking := [row.label for row in table.rows if None in row.values.values()]:
         notes = [*notes, f"A total is undefined where a line lacks the figure, as for {listed(lacking)}."]
     table.total(each.key for each in _COLUMNS)
