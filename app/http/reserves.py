@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from app.http.dependencies import Text
 from app.studies.reserves.data.recipes import Basis
-from app.studies.reserves.forecasting.listing import Choice, Showing, SortKey
+from app.studies.reserves.forecasting.listing import COMPANY_RANKING, Choice, Level, Showing, SortKey
 
 _BLANK_IS_NONE = BeforeValidator(lambda given: None if given == "" else given)  # a form sends its empty boxes
 
@@ -30,10 +30,19 @@ async def choice(
         _BLANK_IS_NONE,
         Query(description="The least carried reserve, in the row's units."),
     ] = None,
-    sort: SortKey = "company_name",
+    sort: Annotated[
+        SortKey | None, Query(description="If not given, lines go by name and companies by redundancy to surplus.")
+    ] = None,
     descending: bool = False,
+    by: Annotated[Level, Query(description="A row for each line, or for each company.")] = "line",
+    tiny_last: Annotated[
+        bool | None,
+        Query(description="Ranks tiny or negative reserves last. If not given, it does so for companies only."),
+    ] = None,
 ) -> Choice:
-    return Choice(search, line, show, min_carried, sort, descending)
+    usual = COMPANY_RANKING if by == "company" else Choice()
+    tiny_last = usual.tiny_last if tiny_last is None else tiny_last
+    return Choice(search, line, show, min_carried, sort or usual.sort, descending, tiny_last, by)
 
 
 GivenChoice = Annotated[Choice, Depends(choice)]

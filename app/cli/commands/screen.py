@@ -25,6 +25,11 @@ class BacktestFormat(StrEnum):
     csv = "csv"
 
 
+class Level(StrEnum):
+    line = "line"
+    company = "company"
+
+
 def register(cli: typer.Typer) -> None:
     cli.command()(screen)
     cli.command("back-test")(backtest)
@@ -37,17 +42,20 @@ def screen(
     as_of: AsOf = None,
     format: Annotated[ScreenFormat, typer.Option()] = ScreenFormat.table,
     out: Out = None,
+    by: Annotated[
+        Level, typer.Option(help="A row for each line, or for each company, the weakest first.")
+    ] = Level.line,
 ) -> None:
     """Estimate every company and line in the files."""
     from app.ingest.reader import read
-    from app.studies.reserves.forecasting.listing import Choice, chosen_rows, render_screen
-    from app.studies.reserves.forecasting.screen import screen_dataset
+    from app.studies.reserves.forecasting.listing import COMPANY_RANKING, Choice, listed_rows, render_screen
 
     data = read(read_paths(paths), options=options)
-    rows = chosen_rows(screen_dataset(data, as_of), Choice())
+    rows = listed_rows(data, as_of, COMPANY_RANKING if by is Level.company else Choice())
     report([*data.findings, *dict.fromkeys(each for statement in data.statements for each in statement.findings)])
     if lacking := sum(row.reason is not None for row in rows):
-        print(f"info: {lacking:,} of {len(rows):,} books have no estimate; each row gives the reason.", file=sys.stderr)
+        of = f"{len(rows):,} {'companies' if by is Level.company else 'books'}"
+        print(f"info: {lacking:,} of {of} have no estimate; each row gives the reason.", file=sys.stderr)
     write_output(render_screen(rows, format.value), out)
 
 

@@ -29,6 +29,11 @@ class Joined:
     shares: Floats  # each line's covariance with the total, over the total's variance
 
     @property
+    def nbytes(self) -> int:
+        """The memory that it takes."""
+        return self.amounts.nbytes + self.levels.nbytes
+
+    @property
     def percentiles(self) -> Floats:
         """The 1st to the 99th."""
         return np.interp(PERCENTILES, self.levels, self.amounts)

@@ -2,6 +2,7 @@
 
 from app.exhibits.terms import Term, sum_of_terms
 from app.studies.company.insurer import Insurer, LineReview
+from app.studies.reserves.answer.totals import rounding_over
 
 LOSS_AND_DEFENSE = ("loss_case", "loss_bulk", "dcc_case", "dcc_bulk")
 
@@ -24,7 +25,5 @@ def development(insurer: Insurer, years: int, of: LineReview | None = None) -> T
 
 
 def rounding(insurer: Insurer, of: LineReview | None = None) -> float:
-    """The gap that rounding can leave. Each cell is rounded to a thousand, and the Summary adds up the lines' cells."""
-    return round(10 * max(1, 1 if of else len(insurer.filed_lines) / 2) ** 0.5) * (
-        1 if insurer.units == "thousands" else 1000
-    )
+    """The gap that rounding can leave, in one line or in all."""
+    return rounding_over(1 if of else len(insurer.filed_lines), insurer.units)

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 from fastapi import APIRouter, Response
 
 from app.api.bodies import file_of
@@ -8,26 +10,25 @@ from app.http.reserves import AsOf, Cuts, GivenBasis, GivenChoice, Line
 from app.services.reserves import screen
 from app.services.studies.exports import Download
 from app.studies.exporting import FORMATS
-from app.studies.reserves.forecasting.listing import ScreenFormat, chosen_rows
+from app.studies.reserves.forecasting.listing import Row, ScreenFormat
 from app.studies.reserves.forecasting.peers import PeerComparison
 from app.studies.reserves.forecasting.reports import backtests_csv
-from app.studies.reserves.forecasting.screen import ScreenRow
 
 router = APIRouter(tags=["screen and back-tests"])
 
 
 @router.get("/screen")
-def get_screen(context: Caller, choice: GivenChoice, as_of: AsOf = None) -> list[ScreenRow]:
-    """The calibrated method on every stored company and line, as `reserve-review screen` gives it."""
-    return chosen_rows(screen.stored_screen(context, as_of), choice)
+def get_screen(context: Caller, choice: GivenChoice, as_of: AsOf = None) -> Sequence[Row]:
+    """The benchmark on every stored company and line, as `reserve-review screen` gives it."""
+    return screen.chosen_screen(context, as_of, choice)
 
 
 @router.post("/screen", openapi_extra=OPTIONS_SCHEMA)
 def screen_files(
     context: Caller, files: GivenFiles, options: GivenOptions, choice: GivenChoice, as_of: AsOf = None
-) -> list[ScreenRow]:
+) -> Sequence[Row]:
     """The same for the files sent, which are not stored."""
-    return chosen_rows(screen.screen_files(context, files, options, as_of), choice)
+    return screen.screen_files(context, files, options, as_of, choice)
 
 
 @router.get(
@@ -36,7 +37,7 @@ def screen_files(
     responses=file_of(*(FORMATS[name].media_type for name in ("xlsx", "csv", "json", "table"))),
 )
 def export_screen(context: Caller, format: ScreenFormat, choice: GivenChoice, as_of: AsOf = None) -> Response:
-    return attachment(screen.screen_download(chosen_rows(screen.stored_screen(context, as_of), choice), format))
+    return attachment(screen.screen_download(screen.chosen_screen(context, as_of, choice), format))
 
 
 @router.get("/companies/{company_id}/peers")

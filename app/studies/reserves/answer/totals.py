@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import sqrt
 
 from app.data.statements import line_title, size_of_units
 from app.exhibits.build import Cell, Cells, ExhibitBuilder
@@ -38,6 +39,11 @@ class LineReview:
 def holds_other_lines(line: str) -> bool:
     """Whether a line is, or may be, all of a company's lines as one."""
     return line.casefold() in _WHOLE_COMPANY or line == "unspecified"
+
+
+def rounding_over(lines: int, units: str | None) -> float:
+    """The gap that rounding can leave between the Summary and its lines, each of whose cells is in whole thousands."""
+    return round(10 * sqrt(max(1, lines / 2))) * (1 if units == "thousands" else 1000)
 
 
 def company_totals(reviews: Sequence[LineReview], failed: Sequence[str] = ()) -> list[Exhibit]:

@@ -17,7 +17,7 @@ from app.studies.reserves.forecasting.outcomes import Outcome, outcome_of, with_
 from app.studies.reserves.forecasting.subjects import batches, leading_basis
 
 METHOD_TITLES = {
-    "calibrated": "Calibrated",
+    "calibrated": "Benchmark",
     "paid": "Chain ladder, paid",
     "incurred": "Chain ladder, incurred",
     "mean": "Mean of the two chain ladders",

@@ -4,15 +4,17 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
+from app.data.dataset import Dataset
 from app.data.statements import line_title
 from app.exhibits.build import ExhibitBuilder
 from app.exhibits.delimited import to_csv
 from app.exhibits.model import Column, Exhibit
 from app.exhibits.statements import month_title
 from app.exhibits.text import exhibit_lines
-from app.studies.reserves.forecasting.screen import ScreenRow
+from app.studies.reserves.forecasting.companies import CompanyRow, company_rows, surplus_in
+from app.studies.reserves.forecasting.screen import WIDE_IBNR_GAP, ScreenRow, screen_dataset
 
 SortKey = Literal[
     "company_name",
@@ -29,44 +31,64 @@ SortKey = Literal[
     "loss_ratio",
     "paid_to_date",
     "horizon_paid",
+    "benchmark_reserve",
+    "benchmark_low",
+    "benchmark_high",
+    "benchmark_without_ibnr",
+    "ibnr_gap",
+    "suggested_reserve",
+    "surplus",
+    "redundancy_to_surplus",
 ]
-Showing = Literal["all", "estimated", "deficient", "below_range", "above_range", "adverse", "no_estimate"]
+Level = Literal["line", "company"]
+Row = ScreenRow | CompanyRow
+R = TypeVar("R", bound=Row)
+Showing = Literal["all", "estimated", "deficient", "below_range", "above_range", "adverse", "ibnr_gap", "no_estimate"]
 ScreenFormat = Literal["table", "json", "csv", "xlsx"]
 
 SHOWING_TITLES: dict[Showing, str] = {
-    "all": "All books",
+    "all": "All",
     "estimated": "With an estimate",
-    "deficient": "Carried below indicated",
+    "deficient": "Carried below the benchmark",
     "below_range": "Carried below the 90% range",
     "above_range": "Carried above the 90% range",
     "adverse": "Adverse one-year development",
+    "ibnr_gap": "Booked IBNR looks low",
     "no_estimate": "Without an estimate",
 }
+_SHARED = [
+    Column(key="carried_reserve", title="Carried"),
+    Column(key="suggested_reserve", title="Suggested"),
+    Column(key="benchmark_reserve", title="Reserve", group="Benchmark"),
+    Column(key="benchmark_low", title="5th percentile", group="Benchmark"),
+    Column(key="benchmark_high", title="95th percentile", group="Benchmark"),
+    Column(key="benchmark_without_ibnr", title="Ignoring booked IBNR", group="Benchmark"),
+    Column(key="redundancy", title="Redundancy", group="Carried against the benchmark"),
+    Column(key="redundancy_ratio", title="Of carried", group="Carried against the benchmark", format="percent:0"),
+    Column(key="carried_percentile", title="Percentile", group="Carried against the benchmark", format="percent:0"),
+]
 COLUMNS = [
-    Column(key="carried_reserve", title="Carried", group="Reserve"),
-    Column(key="indicated_reserve", title="Indicated", group="Reserve"),
-    Column(key="indicated_low", title="Low", group="90% range"),
-    Column(key="indicated_high", title="High", group="90% range"),
-    Column(key="redundancy", title="Amount", group="Redundancy"),
-    Column(key="redundancy_ratio", title="Of carried", group="Redundancy", format="percent:0"),
-    Column(key="carried_percentile", title="Carried percentile", format="percent:0"),
+    *_SHARED,
     Column(key="one_year_development", title="One year", group="Development", format="percent:0"),
     Column(key="two_year_development", title="Two years", group="Development", format="percent:0"),
-    Column(key="horizon_paid", title="Paid by last age"),
 ]
-GROUPS = [(group, len(list(columns))) for group, columns in groupby(COLUMNS, lambda column: column.group)]
+COMPANY_COLUMNS = [
+    *_SHARED,
+    Column(key="surplus", title="Amount", group="Surplus"),
+    Column(key="redundancy_to_surplus", title="Redundancy to it", group="Surplus", format="percent"),
+]
 NOTES = [
-    "Indicated is the calibrated method's median with its tail, from the latest statements and with no selections. "
-    "A review starts from the chain ladder instead, so its indication differs; it shows this figure beside its own.",
-    "The method leans on each company's own case and carried reserves. A company that holds both too low pulls its "
-    "indication down too, so a reserve within the range may still be short: read its development as well.",
-    "Redundancy is carried less indicated; a deficiency is in parentheses. The carried percentile is the chance that "
-    "the carried reserve is enough.",
-    "Development is the change in carried ultimates as a share of the reserve then held; above zero it is adverse.",
-    "Paid by last age forecasts cumulative paid at the triangle's last age, over all origins. It has no tail, so it is "
-    "not to be compared with carried amounts.",
+    "The benchmark takes no selections. Suggested is the reserve that a review indicates with the suggested selections.",
+    "Redundancy is carried less the benchmark; a deficiency is in parentheses. The percentile is that of the carried "
+    "reserve in the benchmark's range.",
+    "The benchmark leans on what the company has booked, so low IBNR pulls it down. Where ignoring booked IBNR raises "
+    f"it by more than {WIDE_IBNR_GAP:.0%}, the figure is flagged.",
+    "Development is the change in carried ultimates as a share of the reserve then held; above zero it is adverse. "
+    "Surplus is from the statement's financial pages.",
 ]
-_SHARES = {column.key for column in COLUMNS if column.format.startswith("percent")} | {"loss_ratio"}
+LEAST_RANKED = 1_000_000  # in whole currency; below it, a few claims decide every ratio
+_SHARES = {each.key for each in (*COLUMNS, *COMPANY_COLUMNS) if "percent" in each.format} | {"loss_ratio", "ibnr_gap"}
+_LOW_IBNR = f"Booked IBNR looks low: ignoring it raises the benchmark by more than {WIDE_IBNR_GAP:.0%}."
 
 
 @dataclass(frozen=True)
@@ -79,35 +101,82 @@ class Choice:
     min_carried: float | None = None
     sort: SortKey = "company_name"
     descending: bool = False
+    tiny_last: bool = False  # in a ranking by redundancy or by a share
+    by: Level = "line"
 
 
-def chosen_rows(rows: Sequence[ScreenRow], choice: Choice) -> list[ScreenRow]:
-    """Rows that lack the figure sorted on come last either way."""
+COMPANY_RANKING = Choice(sort="redundancy_to_surplus", tiny_last=True, by="company")
+
+
+def chosen_rows(rows: Sequence[R], choice: Choice) -> list[R]:
+    """Rows that lack the figure sorted on come last either way. Those with no surplus go by their redundancy."""
     kept = [row for row in rows if _matches(row, choice)]
-    kept.sort(key=lambda row: (row.company_name.casefold(), row.company_code, row.line))
-    known = [row for row in kept if getattr(row, choice.sort) is not None]
-    known.sort(key=lambda row: _sort_value(row, choice.sort), reverse=choice.descending)
-    return known + [row for row in kept if getattr(row, choice.sort) is None]
+    kept.sort(key=lambda row: (row.company_name.casefold(), row.company_code, getattr(row, "line", "")))
+    keys: list[SortKey] = ["redundancy", choice.sort] if choice.sort == "redundancy_to_surplus" else [choice.sort]
+    for key in keys:
+        known = [row for row in kept if getattr(row, key, None) is not None]
+        known.sort(key=lambda row: _sort_value(row, key), reverse=choice.descending)
+        kept = known + [row for row in kept if getattr(row, key, None) is None]
+    if choice.tiny_last and choice.sort in (*_SHARES, "redundancy"):
+        by_share = "redundancy" not in keys
+        kept.sort(key=lambda row: (getattr(row, keys[0], None) is None, _is_tiny(row, by_share)))
+    return kept
 
 
-def _sort_value(row: ScreenRow, key: SortKey) -> Any:
+def listed_rows(data: Dataset, as_of: int | None, choice: Choice) -> Sequence[Row]:
+    """The chosen rows of the screen of some files."""
+    rows = screen_dataset(data, as_of)
+    return chosen_rows(company_rows(rows, surplus_in(data.statements)) if choice.by == "company" else rows, choice)
+
+
+def _is_tiny(row: Row, by_share: bool) -> bool:
+    """A large benchmark earns a small carried reserve its place by amount, but its ratios would still mean little."""
+    carried = row.carried_reserve or 0
+    size = carried if by_share else max(carried, row.benchmark_reserve or 0)
+    return carried <= 0 or (row.units is not None and size * row.unit_size < LEAST_RANKED)
+
+
+def columns_of(rows: Sequence[Row]) -> list[Column]:
+    """The figures shown for such rows. Surplus is left out where no company has it."""
+    if not any(isinstance(row, CompanyRow) for row in rows):
+        return COLUMNS
+    return COMPANY_COLUMNS if any(getattr(row, "surplus", None) is not None for row in rows) else _SHARED
+
+
+def groups_of(columns: Sequence[Column]) -> list[tuple[str | None, int]]:
+    """Each heading over the columns, with the number that it spans."""
+    return [(group, len(list(members))) for group, members in groupby(columns, lambda column: column.group)]
+
+
+def notes_of(row: Row) -> list[str]:
+    """What to know about a row's figures."""
+    return [_LOW_IBNR] * row.ibnr_flag + row.notes
+
+
+def lines_title(row: Row) -> str:
+    """The row's line, or how many it adds up."""
+    lines = [row.line] if isinstance(row, ScreenRow) else row.lines
+    return line_title(lines[0]) if len(lines) == 1 else f"{len(lines)} lines" if lines else ""
+
+
+def _sort_value(row: Row, key: SortKey) -> Any:
     if key in ("company_name", "line"):
-        return (line_title(row.line) if key == "line" else row.company_name).casefold()
+        return (lines_title(row) if key == "line" else row.company_name).casefold()
     return getattr(row, key) * (1 if key in _SHARES else row.unit_size)
 
 
-def _matches(row: ScreenRow, choice: Choice) -> bool:
+def _matches(row: Row, choice: Choice) -> bool:
     wanted, carried = choice.search.strip().casefold(), row.carried_reserve
     if wanted not in row.company_name.casefold() and wanted != row.company_code.casefold():
         return False
-    if choice.line and row.line != choice.line:
+    if choice.line and choice.line not in ([row.line] if isinstance(row, ScreenRow) else row.lines):
         return False
     if choice.min_carried is not None and (carried is None or carried < choice.min_carried):
         return False
     return _is_shown(row, choice.show)
 
 
-def _is_shown(row: ScreenRow, show: Showing) -> bool:
+def _is_shown(row: Row, show: Showing) -> bool:
     level = 0.5 if row.carried_percentile is None else row.carried_percentile
     return {
         "all": True,
@@ -115,51 +184,52 @@ def _is_shown(row: ScreenRow, show: Showing) -> bool:
         "deficient": round(row.redundancy or 0, 6) < 0,
         "below_range": level < 0.05,
         "above_range": level > 0.95,
-        "adverse": (row.one_year_development or 0) > 0,
+        "adverse": (getattr(row, "one_year_development", None) or 0) > 0,
+        "ibnr_gap": row.ibnr_flag,
         "no_estimate": row.reason is not None,
     }[show]
 
 
-def company_title(row: ScreenRow) -> str:
+def company_title(row: Row) -> str:
     return row.company_name or row.company_code or "Company not named"
 
 
-def counts(rows: Sequence[ScreenRow]) -> dict[Showing, int]:
+def counts(rows: Sequence[Row]) -> dict[Showing, int]:
     counted: list[Showing] = ["deficient", "below_range", "above_range", "no_estimate"]
     return {show: sum(_is_shown(row, show) for row in rows) for show in counted}
 
 
-def terms(row: ScreenRow) -> dict[str, str]:
+def terms(row: Row) -> dict[str, str]:
     """What a row's amounts are."""
     valuation = month_title(row.valuation) if row.valuation else ""
     return {"basis": row.basis or "", "units": row.units or "units not stated", "valuation": valuation}
 
 
-def common_terms(rows: Sequence[ScreenRow]) -> dict[str, str]:
+def common_terms(rows: Sequence[Row]) -> dict[str, str]:
     """The terms that every row with an estimate shares."""
     each = [terms(row) for row in rows if row.reason is None]
     return {name: term for first in each[:1] for name, term in first.items() if all(e[name] == term for e in each)}
 
 
-def screen_exhibit(rows: Sequence[ScreenRow]) -> Exhibit:
-    common = common_terms(rows)
+def screen_exhibit(rows: Sequence[Row]) -> Exhibit:
+    common, shown = common_terms(rows), columns_of(rows)
     varying = [name for name in ("basis", "units", "valuation") if name not in common]
-    columns = [*(Column(key=key, title=key.title(), format="text") for key in ("code", "line", *varying)), *COLUMNS]
+    columns = [*(Column(key=key, title=key.title(), format="text") for key in ("code", "line", *varying)), *shown]
     columns.append(Column(key="notes", title="Notes", format="text"))
     table = ExhibitBuilder("screen", "Reserve screen", "Screen", "Company", *columns)
     for at, row in enumerate(rows):
-        values = {column.key: getattr(row, column.key) for column in COLUMNS if row.reason is None}
+        values = {column.key: getattr(row, column.key) for column in shown if row.reason is None}
         values |= {
             "code": "" if row.company_code == row.company_name.casefold() else row.company_code,
-            "line": line_title(row.line),
+            "line": lines_title(row),
             **{name: terms(row)[name] for name in varying},
-            "notes": row.reason or " ".join(row.notes),
+            "notes": row.reason or " ".join(notes_of(row)),
         }
         table.add(at, company_title(row), values)
     return table.done(*NOTES, units=", ".join(common.values()) or None)
 
 
-def render_screen(rows: Sequence[ScreenRow], format: ScreenFormat) -> bytes:
+def render_screen(rows: Sequence[Row], format: ScreenFormat) -> bytes:
     """CSV has every field of the JSON under the same name, and each percentile in a column of its own."""
     if format == "json":
         return json.dumps([row.model_dump() for row in rows], allow_nan=False).encode()
@@ -174,12 +244,17 @@ def render_screen(rows: Sequence[ScreenRow], format: ScreenFormat) -> bytes:
     return "\n".join([title, *exhibit_lines(exhibit), "", *NOTES, ""]).encode()
 
 
-def _csv(rows: Sequence[ScreenRow]) -> str:
-    names = [name for name in ScreenRow.model_fields if name not in ("horizon_paid_percentiles", "notes")]
-    header = [*names, "notes", *(f"horizon_paid_p{level}" for level in range(1, 100))]
+def _csv(rows: Sequence[Row]) -> str:
+    """A line's benchmark fields come last, so that the columns of earlier releases keep their places."""
+    model = type(rows[0]) if rows else ScreenRow
+    names = [name for name, field in model.model_fields.items() if not field.exclude]
+    names = [name for name in names if name not in ("horizon_paid_percentiles", "notes")]
+    cut = names.index("benchmark_reserve") if model is ScreenRow else len(names)
+    first, last = [*names[:cut], "notes"], names[cut:]
+
+    def cells(row: Row, fields: list[str]) -> list[object]:
+        return [" ".join(each) if isinstance(each := getattr(row, name), list) else each for name in fields]
+
     blanks: Sequence[object] = [""] * 99
-    lines = (
-        [*(getattr(row, name) for name in names), " ".join(row.notes), *(row.horizon_paid_percentiles or blanks)]
-        for row in rows
-    )
-    return to_csv([header, *lines])
+    lines = ([*cells(row, first), *(row.horizon_paid_percentiles or blanks), *cells(row, last)] for row in rows)
+    return to_csv([[*first, *(f"horizon_paid_p{level}" for level in range(1, 100)), *last], *lines])

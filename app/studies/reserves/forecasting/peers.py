@@ -16,11 +16,11 @@ from app.studies.reserves.forecasting.screen import ScreenRow
 MOST_PEERS = 20
 _QUARTILES = {"lower": "Lower quartile", "median": "Median", "upper": "Upper quartile"}
 _MEASURES = {
-    "redundancy_ratio": "Redundancy, of carried",
+    "redundancy_ratio": "Redundancy against the benchmark, of carried",
     "carried_percentile": "Carried percentile",
     "one_year_development": "One-year development",
     "two_year_development": "Two-year development",
-    "loss_ratio": "Indicated loss ratio",
+    "loss_ratio": "Benchmark loss ratio",
 }
 
 

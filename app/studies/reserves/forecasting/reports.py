@@ -16,7 +16,7 @@ from app.exhibits.model import Chart, Column, Exhibit, Result, plain
 from app.findings import InputError
 from app.studies.reserves.forecasting.backtests import METHOD_TITLES, Backtest, trials_of
 
-_RANGED = {"calibrated": "Calibrated", "paid": "Chain ladder, paid, with Mack's range"}
+_RANGED = {"calibrated": "Benchmark", "paid": "Chain ladder, paid, with Mack's range"}
 _SCORE_COLUMNS = [
     Column(key="median_reserve_error", title="Median, of later payments", format="percent", group="Error"),
     Column(key="mean_total_error", title="Mean, of cumulative paid", format="percent", group="Error"),
@@ -38,7 +38,7 @@ _METHODS = [
     "The usual methods run without selections: all-year volume-weighted factors, a tail to the oldest carried "
     "ultimate, and the Cape Cod loss ratio. The paid pattern says how much of each reserve should have been paid by "
     "then. Mack's standard error is read as lognormal.",
-    "The calibrated method was fitted on the CAS Loss Reserve Database, so its record on those books is a little "
+    "The benchmark was fitted on the CAS Loss Reserve Database, so its record on those books is a little "
     "flattering; on any others it is a true test.",
 ]
 
@@ -56,7 +56,7 @@ def book_report(title: str, tests: Sequence[Backtest]) -> Result:
         kind="back-test",
         title=f"{title}, {tests[0].basis}",
         verdict=f"{over}, {closest if np.isfinite(error) else 'nothing further was paid'}. "
-        f"The calibrated 90% range held in {covered} of {count}.",
+        f"The benchmark's 90% range held in {covered} of {count}.",
         caveats=["The valuations share most of their later payments, so they are weak evidence for choosing a method."],
         units=tests[0].units,
         summary={"basis": tests[0].basis, "years": [each.year for each in tests], "scores": _plain_scores(scores)},
@@ -86,7 +86,7 @@ def portfolio_report(tests: Sequence[Backtest], year: int, left_out: int) -> Res
             line: (line_title(line), score(trials_of([each for each in lead if each.line == line], "calibrated")))
             for line in lines
         }
-        title = f"The calibrated method by line: {_GROUPS[name][0].lower()}"
+        title = f"The benchmark by line: {_GROUPS[name][0].lower()}"
         exhibits.append(_score_exhibit("lines", title, "Line", by_line, "Books"))
     lacking = f"Left out, with no forecast at {year} or no known payments after it: {left_out:,}."
     return Result(
@@ -117,7 +117,7 @@ def _portfolio_verdict(tests: Sequence[Backtest], kind: str) -> str:
     ours, usual = (score(trials_of(tests, name)) for name in _RANGED)
     books = f"{len(tests):,} {kind} book{'s' * (len(tests) != 1)}"
     return (
-        f"On {books}, the calibrated method's median error was {show(plain(ours.median_reserve_error), 'percent')} and "
+        f"On {books}, the benchmark's median error was {show(plain(ours.median_reserve_error), 'percent')} and "
         f"its 90% range held {show(plain(ours.coverage), 'percent:0')} of the outcomes. For the paid chain ladder with "
         f"Mack's range, they were {show(plain(usual.median_reserve_error), 'percent')} and "
         f"{show(plain(usual.coverage), 'percent:0')}."

@@ -24,7 +24,8 @@ _NO_CARRIED = "No carried ultimates: projected ones stand in for them."
 _NO_CASE = "No case reserves: the views that need them are left out."
 _NO_TAIL = "With paid amounts alone, nothing is added for payments after the last age."
 _PART_PERIOD = (
-    "The latest origin is not complete: it is projected as a whole period, without premium or carried amounts."
+    "The latest origin is not complete: its payments are projected for the whole period, without premium or carried "
+    "amounts, and the reserve counts the earned part."
 )
 
 

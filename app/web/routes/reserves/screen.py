@@ -21,18 +21,17 @@ templates.globals["screen_listing"] = listing
 
 @router.get("/screen")
 def screen(request: Request, context: Caller, choice: GivenChoice, window: Paging, as_of: AsOf = None) -> Response:
-    if "sort" not in request.query_params:
+    if "sort" not in request.query_params and choice.by == "line":
         choice = replace(choice, sort="redundancy")  # the largest deficiency first
-    rows = screening.stored_screen(context, as_of)
-    chosen = listing.chosen_rows(rows, choice)
+    choice, lines = replace(choice, tiny_last=True), screening.stored_lines(context)
+    chosen = screening.chosen_screen(context, as_of, choice, window)
     return render(
         request,
         context,
         "reserves/screen/screen.html",
-        total=len(rows),
         counts=listing.counts(chosen),
         page=page_of_list(chosen, window),
-        lines=sorted({row.line for row in rows}),
+        lines=lines,
         choice=choice,
         as_of=as_of,
     )
