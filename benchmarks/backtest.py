@@ -1,4 +1,4 @@
-"""Scores the usual methods and the calibrated one on the CAS Loss Reserve Database: `python -m benchmarks.backtest`.
+"""Scores the usual methods and the benchmark on the CAS Loss Reserve Database: `python -m benchmarks.backtest`.
 
 The score is cumulative paid at lag 10, summed over accident years 1998 to 2007, as forecast at the end of 2007.
 """
@@ -11,23 +11,14 @@ from app.engines.reserving import methods, patterns
 from app.engines.reserving.backtest import trials_by_method
 from app.engines.reserving.calibrated.forecast import forecast
 from app.engines.reserving.calibrated.parameters import fitted
-from app.engines.reserving.scoring import HIGH, LOW, Trials, score
+from app.engines.reserving.scoring import HIGH, LOW, Trials
 from app.engines.reserving.triangles import Floats, latest
-from app.exhibits.formats import show
-from app.exhibits.model import plain
-from app.exhibits.text import aligned
 from app.studies.reserves.forecasting.outcomes import with_hindsight
+from benchmarks import reviews
 from benchmarks.calibrate import Sample, cross_validated, fit, samples
 from benchmarks.public_data import SCORED_YEAR, industry, outcomes
+from benchmarks.scores import print_scores
 
-_HEADINGS = {
-    "mean_total_error": "Total error",
-    "median_reserve_error": "Reserve error",
-    "median_bias": "Bias",
-    "coverage": "90% coverage",
-    "median_width": "Width",
-    "ks_distance": "KS",
-}
 _LACKING = {"no_carried": "No carried ultimates", "no_case": "No case reserves", "paid_only": "Paid and premium alone"}
 
 
@@ -55,7 +46,7 @@ def against_later_carried(sample: Sample) -> dict[str, Trials]:
     own = Trials(paid, actual, made.median, *made.quantiles([LOW, HIGH]).T, made.level_of(actual))
     carried = replace(own, forecast=books.carried.sum(axis=-1) - paid, level=own.level * np.nan)
     return {
-        "Calibrated, as shipped": own.where(sample.dense),
+        "Benchmark, as shipped": own.where(sample.dense),
         "  of which workers' compensation": own.where(sample.dense & books.compensation),
         "As carried in 2007": carried.where(sample.dense),
     }
@@ -63,19 +54,11 @@ def against_later_carried(sample: Sample) -> dict[str, Trials]:
 
 def print_detection(trials: dict[str, Trials]) -> None:
     """How many of the reserves that proved short the screen would have picked out."""
-    own, carried = trials["Calibrated, as shipped"], trials["As carried in 2007"].forecast
+    own, carried = trials["Benchmark, as shipped"], trials["As carried in 2007"].forecast
     short = own.actual > 1.1 * carried
     print(f"Of {len(short)} dense books, {short.sum()} proved more than 10% short by lag 10.")
-    for name, flagged in (("indicated", carried < own.forecast), ("the 90% range", carried < own.low)):
+    for name, flagged in (("the benchmark", carried < own.forecast), ("the 90% range", carried < own.low)):
         print(f"Carried below {name}: {flagged.sum()} books, of which {(flagged & short).sum()} proved so.")
-
-
-def print_scores(title: str, trials: dict[str, Trials]) -> None:
-    rows = [[title, "Books", *_HEADINGS.values()]]
-    for name, each in trials.items():
-        scored = score(each)
-        rows.append([name, str(scored.count), *(show(plain(getattr(scored, key)), "percent") for key in _HEADINGS)])
-    print("\n".join(aligned(rows)), end="\n\n", flush=True)
 
 
 def main() -> None:
@@ -84,9 +67,9 @@ def main() -> None:
     later, earlier = ([year for year in given if (year >= 1998) == side] for side in (True, False))
     from_earlier, from_later = (fit([given[year] for year in years]) for years in (earlier, later))
     scored = usual_methods(sample) | {
-        "Calibrated, cross-validated by company": held_out[SCORED_YEAR],
-        "Calibrated, as shipped": sample.trials(fitted()["all"]),
-        "Calibrated, fitted on 1988-1997 triangles": sample.trials(from_earlier),
+        "Benchmark, cross-validated by company": held_out[SCORED_YEAR],
+        "Benchmark, as shipped": sample.trials(fitted()["all"]),
+        "Benchmark, fitted on 1988-1997 triangles": sample.trials(from_earlier),
     }
     print_scores("Dense books at 2007", {name: each.where(sample.dense) for name, each in scored.items()})
     sparse = {name: each.where(~sample.dense) for name, each in list(scored.items())[:3]}
@@ -107,6 +90,7 @@ def main() -> None:
     with_tail = against_later_carried(sample)
     print_scores("Reserve with tail, against carried at lag 10", with_tail)
     print_detection(with_tail)
+    reviews.main()
 
 
 if __name__ == "__main__":

@@ -87,6 +87,7 @@ def test_plain_triangles_make_a_company_review_on_request(client):
         receipt = upload(client, [text_file(f"{line}.csv", text)], company="Illustrative", line=line)
     assert receipt["company_review_id"] is None
     review = ok(client.post(f"{API}/companies/{receipt['statements'][0]['company_id']}/review"))
+    change(client, review["id"], {f"lines.{line}.net": {"weights": {"paid": 1}} for line in ("Motor", "Property")})
     assert result_of(client, review["id"])["summary"]["net_indicated_reserve"] == pytest.approx(50 + 100)
 
 

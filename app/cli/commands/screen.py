@@ -42,9 +42,7 @@ def screen(
     as_of: AsOf = None,
     format: Annotated[ScreenFormat, typer.Option()] = ScreenFormat.table,
     out: Out = None,
-    by: Annotated[
-        Level, typer.Option(help="A row for each line, or for each company, the weakest first.")
-    ] = Level.line,
+    by: Annotated[Level, typer.Option(help="A row for each line, or for each company, ranked.")] = Level.line,
 ) -> None:
     """Estimate every company and line in the files."""
     from app.ingest.reader import read

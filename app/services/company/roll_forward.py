@@ -90,7 +90,7 @@ def roll_forward(
 
 def _dated(assumptions: ReserveAssumptions, valuation: int, is_latest: bool) -> ReserveAssumptions:
     year, month = (None, None) if is_latest else divmod(valuation, 100)
-    return assumptions.model_copy(update={"valuation_year": year, "valuation_month": month})
+    return assumptions.model_copy(update={"valuation_year": year, "valuation_month": None if month == 12 else month})
 
 
 def _book(data: Dataset, line: str, assumptions: ReserveAssumptions) -> Book:

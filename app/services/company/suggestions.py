@@ -34,7 +34,7 @@ def renewed(db: Session, before: Iterable[int], after: Iterable[int], given: Ass
     """The assumptions for the statements `after`, if these hold nothing but the suggestions for those `before`."""
     assumptions = ReserveAssumptions.model_validate(given)
     bare = cleared(assumptions)
-    if bare == assumptions or bare != ReserveAssumptions(line=assumptions.line, prior=assumptions.prior):
+    if bare == assumptions or bare != ReserveAssumptions(line=bare.line, prior=bare.prior, year_start=bare.year_start):
         return None
     book = _book(db, before, assumptions)
     if book and is_as_suggested(book, assumptions) and (onto := _book(db, after, assumptions)):

@@ -18,7 +18,7 @@ def cleared(assumptions: ReserveAssumptions) -> ReserveAssumptions:
 
 def is_as_suggested(book: Book, assumptions: ReserveAssumptions) -> bool:
     """Whether the selections are those that would be suggested for the book."""
-    bare = cleared(assumptions).model_copy(update={"prior": None, "commentary": ""})
+    bare = cleared(assumptions).model_copy(update={"prior": None, "year_start": None, "commentary": ""})
     suggested = book.keep((is_as_suggested, bare.model_dump_json()), lambda: suggest(book, bare))
     return all(assumptions.of_basis(basis) == suggested.of_basis(basis) for basis in BASES)
 

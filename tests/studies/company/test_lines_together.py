@@ -49,7 +49,8 @@ def test_the_total_is_the_balance_sheets_and_each_line_is_its_own_review():
     assert summary["net_total_carried"] == pytest.approx(printed("loss_reserves") + printed("lae_reserves"), abs=10)
     assert summary["tie_outs"] > 20
     assert summary["tie_outs_failed"] == 0
-    alone = RESERVES.run(statement(), validate(RESERVES, {"line": "wkcomp", "net": {"paid": {"latest": 3}}})).summary
+    own = {"line": "wkcomp", "start": "suggested", "net": {"paid": {"latest": 3}}}
+    alone = RESERVES.run(statement(), validate(RESERVES, own)).summary
     assert summary["lines"]["wkcomp"]["net_indicated_reserve"] == alone["net_indicated_reserve"]
     assert "summary" not in summary["lines"]
     lines = sum(each["net_indicated_reserve"] for each in summary["lines"].values())
@@ -92,7 +93,7 @@ def test_a_line_with_no_estimate_is_taken_at_carried_and_named():
 
 def test_a_summary_alone_is_the_one_line():
     """HAM's published answer, from the CAS monograph credited in examples/reserves."""
-    result = reviewed(ham())
+    result = reviewed(ham(), lines={ham().statements[0].line: {"start": "chain_ladder"}})
     assert "Gross reserves are 11.5 million short" in result.verdict
     assert finding(result, "no-financials").severity == "info"
 

@@ -131,8 +131,7 @@ def _figures(lines: Sequence[ScreenRow], whole: ScreenRow | None, units: str | N
         "carried_reserve": reserve("held_reserve"),
         "benchmark_reserve": benchmark,
         "suggested_reserve": reserve("suggested_reserve"),
-        "notes": ["The Summary carries more than the lines that were read. The rest is taken at carried."]
-        * (unread > 0),
+        "notes": ["The Summary carries more than these lines. The rest is taken at carried."] * (unread > 0),
         **ibnr_figures(benchmark, reserve("benchmark_without_ibnr", "benchmark_reserve")),
     }
     if benchmark is not None and found["carried_reserve"] is not None:

@@ -78,7 +78,7 @@ COMPANY_COLUMNS = [
     Column(key="redundancy_to_surplus", title="Redundancy to it", group="Surplus", format="percent"),
 ]
 NOTES = [
-    "The benchmark takes no selections. Suggested is the reserve that a review indicates with the suggested selections.",
+    "The benchmark takes no selections. Suggested is what a review indicates with the suggested selections.",
     "Redundancy is carried less the benchmark; a deficiency is in parentheses. The percentile is that of the carried "
     "reserve in the benchmark's range.",
     "The benchmark leans on what the company has booked, so low IBNR pulls it down. Where ignoring booked IBNR raises "

@@ -184,7 +184,7 @@ def _against_carried(carried: float | None, benchmark: float | None) -> dict[str
 
 
 def ibnr_figures(benchmark: float | None, without: float | None) -> dict[str, Any]:
-    """The benchmark that ignores booked IBNR, and its gap. Only a gap upwards is flagged: low IBNR hides a shortfall."""
+    """The benchmark that ignores booked IBNR, and its gap. Only a gap upwards can hide a shortfall."""
     if benchmark is None or without is None:
         return {}
     is_wide = without - benchmark > max(WIDE_IBNR_GAP * abs(benchmark), 1e-9)

@@ -9,6 +9,7 @@ import numpy as np
 
 from app.data.statements import Statement
 from app.engines.reserving.calibrated.experience import Experience
+from app.engines.reserving.cycles import cycle
 from app.engines.reserving.triangles import Floats, Indices, Mask, latest_index
 from app.findings import InputError
 from app.studies.reserves.data.book import Book, assemble_book
@@ -64,7 +65,7 @@ def subject_of(book: Book, basis: Basis | None = None) -> Subject:
     if whole is None:
         raise _refusal("no-paid", f"There are no {basis} paid amounts to forecast from.", "Add a paid triangle.")
     seen = ~np.isnan(whole)
-    kept = np.flatnonzero(seen.any(axis=0))
+    kept = _developing_columns(book, whole, np.flatnonzero(seen.any(axis=0)))
     paid, ages = whole[:, kept], tuple(np.array(book.ages)[kept].tolist())
     now = latest_index(paid)
     _require_history(book, ages, seen[:, kept], now)
@@ -82,6 +83,14 @@ def subject_of(book: Book, basis: Basis | None = None) -> Subject:
     notes += [_NO_CASE] * (incurred is None) + [_NO_TAIL] * (incurred is None and carried is None)
     latest_carried = None if carried is None else carried[np.arange(len(now)), now]
     return Subject(book, basis, ages, now, paid, incurred, latest_carried, premium, tuple(notes))
+
+
+def _developing_columns(book: Book, paid: Floats, seen: Indices) -> Indices:
+    """The columns seen, less those of past interim diagonals, which the review makes no ratios from either."""
+    if len({age % book.origin_months for age in book.ages}) == 1:
+        return seen
+    regular = seen[cycle(paid[:, seen], [book.ages[at] for at in seen], book.current_ages, book.origin_months)]
+    return regular if np.isin(latest_index(paid), regular).all() else seen
 
 
 def _require_history(book: Book, ages: tuple[int, ...], seen: Mask, now: Indices) -> None:
