@@ -14,7 +14,9 @@ from app.services.studies.catalogue import StudyView
 from app.services.studies.results import assumptions_of, dataset_of
 from app.services.studies.revision_log import find_revision
 from app.services.studies.revisions import Edit
+from app.studies.assumptions import validate
 from app.studies.company.insurer import Insurer, insurer_of
+from app.studies.company.kind import KIND, written_out
 from app.studies.company.together import LinesSelection
 from app.studies.reserves.answer.totals import holds_other_lines
 from app.studies.reserves.groups import members_of
@@ -98,5 +100,6 @@ def set_groups(context: Context, study_id: int, groups: Sequence[Sequence[str]],
     before, after = ([GROUP_SIGN.join(each) for each in held] for held in (assumptions_of(study).groups, groups))
     changes = [f"grouped {line_title(name)}" for name in after if name not in before]
     changes += [f"ungrouped {line_title(name)}" for name in before if name not in after]
-    given = study.assumptions | {"groups": [list(each) for each in groups]}
+    wanted = validate(KIND, study.assumptions | {"groups": [list(each) for each in groups]})
+    given = written_out(dataset_of(context, study), wanted).model_dump(mode="json")
     return revisions.set_assumptions(context, study, given, edit, capital(listed(changes)) or "Reordered the groups")

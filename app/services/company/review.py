@@ -85,10 +85,8 @@ def keep_in_step(context: Context, db: Session, study: Study, change: str) -> No
     if not study.is_main:
         return
     if study.kind == KIND:
-        revision = find_revision(db, study)
-        _lead_lines(context, db, study, revision)
-        # The revision is not stored yet. A second one for what the lines made of it could never be undone.
-        revision.dataset_id, revision.assumptions = _as_lines_stand(context, db, study, revision)
+        _lead_lines(context, db, study, find_revision(db, study))
+        follow_lines(context, db, study, "Took the lines as they stand")
     elif review := find_review(db, study.company_id):
         own = find_revision(db, review).assumptions
         members = (study.line or "").split(GROUP_SIGN)

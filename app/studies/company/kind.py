@@ -1,11 +1,12 @@
 """The `company` study."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from app.data.dataset import Dataset
 from app.exhibits.build import Part
 from app.exhibits.model import Result
-from app.findings import by_severity
+from app.findings import InputError, by_severity
 from app.studies.company import verdict
 from app.studies.company.assumptions import CompanyAssumptions
 from app.studies.company.bridge import bridge
@@ -18,6 +19,9 @@ from app.studies.company.status import line_status
 from app.studies.company.tie_outs import tie_outs
 from app.studies.kind import StudyKind
 from app.studies.reserves.answer.wording import date_of
+from app.studies.reserves.data.lookup import chosen_book
+from app.studies.reserves.groups import members_of
+from app.studies.reserves.selections.suggested import suggest
 
 _METHOD = (
     "Each line is reviewed on its own, with its own selections, and the company's figures are the sums. "
@@ -70,6 +74,19 @@ def _add_by_line(contents: Part, *parts: Part) -> None:
     contents.add(*parts).summary["lines"] = lines
 
 
+def written_out(data: Dataset, assumptions: CompanyAssumptions) -> CompanyAssumptions:
+    """The assumptions as a revision holds them: every line's and group's, with any suggested selections written in."""
+    lines = {}
+    for line in [*(line for _, line in _narrow(data, assumptions).books()), *assumptions.members]:
+        lines[line] = own = assumptions.of_line(line)
+        if own.start == "suggested":
+            with suppress(InputError):  # a run reports it
+                chosen = own.model_copy(update={"company": assumptions.company, "line": line})
+                lines[line] = suggest(chosen_book(data, chosen), own)
+    unknown = {line: own for line, own in assumptions.lines.items() if not members_of(line, lines)}
+    return assumptions.model_copy(update={"lines": unknown | lines, "valuation_year": None})
+
+
 def _narrow(data: Dataset, assumptions: CompanyAssumptions) -> Dataset:
     return replace(data, statements=tuple(statements_of_company(data, assumptions.company)))
 
@@ -83,4 +100,5 @@ KIND = StudyKind(
     example_title="An illustrative insurer's annual statement",
     order=0,
     narrow=_narrow,
+    written_out=written_out,
 )
