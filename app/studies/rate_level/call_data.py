@@ -145,7 +145,15 @@ def _gaps(call: CallData) -> Iterator[Finding]:
 
 
 def call_findings(call: CallData, links: Mapping[str, Links]) -> Iterator[Finding]:
-    """Amounts that can be used, but look wrong."""
+    """Amounts that can be used, but look wrong, and those that cannot be used."""
+    if early := sorted(pair.row for pairs in call.pairs.values() for (year, py), pair in pairs.items() if py == year):
+        numbers = listed(call.table.place(index)["row"] or index + 1 for index in early)
+        message = (
+            f"{'Rows' if len(early) > 1 else 'Row'} {numbers} of the call data {'are' if len(early) > 1 else 'is'} not "
+            "used: the policy year is the calendar year, and a policy year's first report comes a year later."
+        )
+        remedy = "If these are accident years, the indication is wrong: use a pricing study."
+        yield call.table.finding("warning", "before-first-report", message, remedy, early[0], "policy_year")
     for measure, pairs in call.pairs.items():
         for report, ratios in links[measure].ratios.items():
             for year, ratio in ratios.items():

@@ -15,6 +15,9 @@ from app.studies.rate_level.names import by_key, key_of, repeated, words
 from app.wording import listed
 
 _SUM_TOLERANCE = 0.00031  # what rounding half a dozen portions to four decimals can leave
+_LEAST_FACTOR = 0.2
+_LEAST_LIKELY_FACTOR = 0.5
+_USUAL_FACTORS = 0.75, 2
 
 
 @dataclass(frozen=True)
@@ -33,10 +36,49 @@ class RateHistory:
     changes: Mapping[str, Sequence[Change]]  # by market
     rate_market: str
     shares: Mapping[str, Mapping[date, float]]  # of the markets written at loss costs
+    in_percent: bool = False  # whether the table holds 0.05 for a factor of 1.05
+
+    def formula(self, change: Change) -> str:
+        """That of a change's factor."""
+        cell = table_cell(self.table.name, "change_factor", change.row or 0)
+        return f"(1 + {cell})" if self.in_percent else cell
+
+
+def _is_in_percent(table: Table) -> bool:
+    """Whether the changes are fractions, not factors: some are too small for a factor, or all are unlikely as one."""
+    given = {index: change for index, change in enumerate(table.columns["change_factor"]) if change is not None}
+    small = [index for index, change in given.items() if change < _LEAST_FACTOR]
+    large = [index for index, change in given.items() if change >= _USUAL_FACTORS[0]]
+    if small and large:
+        odd, usual = (small[0], large[0]) if len(small) <= len(large) else (large[0], small[0])
+        message = (
+            f"This change is {given[odd]:g} and another is {given[usual]:g}, so factors and percentages are mixed."
+        )
+        remedy = "Write them all as factors, such as 1.05, or all in percent, such as 5% or 0.05."
+        raise table.error("out-of-range", message, remedy, odd, "change_factor")
+    return bool(given) and (bool(small) or max(given.values()) < _LEAST_LIKELY_FACTOR)
+
+
+def change_findings(rates: RateHistory) -> Iterator[Finding]:
+    """How the changes were read, where that could be in doubt."""
+    table, column = rates.table, "change_factor"
+    given = {index: change for index, change in enumerate(table.columns[column]) if change is not None}
+    if rates.in_percent:
+        index = max(given, key=lambda each: abs(given[each]))
+        message = f"The rate changes were read in percent: {given[index]:g} is a factor of {1 + given[index]:g}."
+        yield table.finding("info", "changes-in-percent", message, None, index, column)
+        return
+    all_low = all(change < _USUAL_FACTORS[0] for change in given.values())
+    for index, change in given.items():
+        if all_low or change >= _USUAL_FACTORS[1]:
+            message = f"The change of {change:g} was read as a factor, which is {change - 1:+.0%}."
+            remedy = "If that is wrong, write its factor, such as 1.05 for 5%."
+            yield table.finding("warning", "implausible-change", message, remedy, index, column)
 
 
 def read_rate_history(table: Table, markets: Markets, rounding: Rounding) -> RateHistory:
-    changes = _histories(table, [key_of(name) for name in table.columns["market"]], "change_factor")
+    in_percent = _is_in_percent(table)
+    changes = _histories(table, [key_of(name) for name in table.columns["market"]], "change_factor", in_percent)
     at_rates = [market for market, history in changes.items() if not any(change.share for change in history)]
     named = key_of(markets.rate_market) if markets.rate_market else None
     if named and named not in changes:
@@ -61,7 +103,7 @@ def read_rate_history(table: Table, markets: Markets, rounding: Rounding) -> Rat
             remedy = f"Add the {words(rate_market)} rate level in force on {history[0].effective}."
             raise table.error("short-history", message, remedy, history[0].row, "effective_date")
         shares[market] = loss_cost_shares(history, rates, rounding)
-    return RateHistory(table, changes, rate_market, shares)
+    return RateHistory(table, changes, rate_market, shares, in_percent)
 
 
 def read_benefit_histories(table: Table, components: Sequence[str]) -> dict[str, list[Change]]:
@@ -79,7 +121,7 @@ def read_benefit_histories(table: Table, components: Sequence[str]) -> dict[str,
     return histories
 
 
-def _histories(table: Table, owners: Sequence[str], column: str) -> dict[str, list[Change]]:
+def _histories(table: Table, owners: Sequence[str], column: str, in_percent: bool = False) -> dict[str, list[Change]]:
     histories: dict[str, list[Change]] = {owner: [] for owner in owners}
     for index, row in sorted(enumerate(table.rows()), key=lambda each: each[1]["effective_date"]):
         history = histories[owners[index]]
@@ -88,7 +130,8 @@ def _histories(table: Table, owners: Sequence[str], column: str) -> dict[str, li
         if history and row[column] is None:
             remedy = "Give the change as a factor, such as 1.05. Only the first, base row may leave it empty."
             raise table.error("missing-value", "The change is empty.", remedy, index, column)
-        history.append(Change(row["effective_date"], row[column] or 1.0, index, row.get("loss_cost_share")))
+        factor = 1.0 if row[column] is None else row[column] + in_percent
+        history.append(Change(row["effective_date"], factor, index, row.get("loss_cost_share")))
     return histories
 
 

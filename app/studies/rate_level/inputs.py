@@ -41,6 +41,7 @@ def read_inputs(data: Dataset, given: RateLevelAssumptions, rounding: Rounding) 
     experience_years = _experience_years(call, given)
     years = _policy_years(data, call, given, experience_years)
     rates = histories.read_rate_history(data.tables["rate_changes"], given.markets, rounding)
+    findings += histories.change_findings(rates)
     portions = histories.read_portions(data.tables.get("rate_portions"), rates, years, given.markets, findings)
     benefit_table = data.tables.get("benefit_changes")
     benefits = histories.read_benefit_histories(benefit_table, call.components) if benefit_table else {}

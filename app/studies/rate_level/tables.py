@@ -48,12 +48,12 @@ CALL_DATA = TableSpec(
 RATE_CHANGES = TableSpec(
     "rate_changes",
     "Rate changes",
-    "Each market's changes, as factors, after a base row with none. A market written at loss costs gives its loss "
-    "cost share (loss cost ÷ rate) in its base row, and wherever rolling it forward would not do.",
+    "Each market's changes, all as factors or all in percent, after a base row with none. A market written at loss "
+    "costs gives its loss cost share (loss cost ÷ rate) in its base row, and wherever rolling it forward would not do.",
     (
         _MARKET,
         _EFFECTIVE,
-        _factor("change_factor", "Change factor", "rate_change", blank=True),
+        _share("change_factor", "Change factor", "rate_change", "percent_change", blank=True, minimum=-0.8, maximum=5),
         _share("loss_cost_share", "Loss cost share", required=False, blank=True, minimum=0.05),
     ),
     key=("market", "effective_date"),

@@ -32,10 +32,6 @@ def _key(*parts: object) -> str:
     return "-".join(map(str, parts))
 
 
-def _rate_change(change: Change) -> str:
-    return table_cell("rate_changes", "change_factor", change.row or 0)
-
-
 def _benefit_change(change: Change) -> str:
     return table_cell("benefit_changes", "factor", change.row or 0)
 
@@ -51,12 +47,12 @@ def _rate_history(analysis: Analysis) -> Exhibit:
         for at, change in enumerate(history):
             cells: dict[str, Cell] = {"effective_date": str(change.effective)}
             if at:
-                cells["change"] = change.factor, _rate_change(change)
+                cells["change"] = change.factor, rates.formula(change)
             if market in rates.shares and change.share:
                 cells["share"] = data_cell(analysis, "rate_changes", "loss_cost_share", change.row or 0)
             elif market in rates.shares:
                 since = between(rates.changes[rates.rate_market], history[at - 1].effective, change.effective)
-                rolled = " / ".join(["[share@^] * [change]", *map(_rate_change, since)])
+                rolled = " / ".join(["[share@^] * [change]", *map(rates.formula, since)])
                 cells["share"] = rates.shares[market][change.effective], r.factor(rolled)
             sheet.add(_key(market, change.effective), title(market), cells)
     return sheet.done()
@@ -90,7 +86,7 @@ def _premium_levels(analysis: Analysis) -> Exhibit:
             for at, level in enumerate(levels):
                 when = level.change.effective
                 if at:
-                    formula = r.factor(f"[index@^] * {_rate_change(level.change)}")
+                    formula = r.factor(f"[index@^] * {analysis.inputs.rates.formula(level.change)}")
                 elif market == base:
                     formula = ""
                 else:
@@ -184,7 +180,7 @@ def _factors(analysis: Analysis, name: str, found: Mapping[int, OnLevel]) -> Exh
     for year, each in found.items():
         keys = [_key(year, owner, level.change.effective) for owner, levels in each.levels.items() for level in levels]
         last: Sequence[Level] = each.levels[base]
-        later = " * ".join(map(_rate_change if is_premium else _benefit_change, each.later))
+        later = " * ".join(map(analysis.inputs.rates.formula if is_premium else _benefit_change, each.later))
         cells: dict[str, Cell] = {
             "last_index": (last[-1].index, f"[{source}!index@{keys[-1]}]"),
             "later": (each.later_factor, r.factor(later) if later else ""),
