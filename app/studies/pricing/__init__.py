@@ -1,0 +1,1 @@
+"""A rate indication for any line."""
