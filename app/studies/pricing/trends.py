@@ -1,7 +1,7 @@
 """Premium and loss trend: the series that are fitted, the dates, and each year's factor."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import pairwise
 from typing import Literal
@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from app.data.tables import Table
-from app.engines.pricing.trend import fit_latest
+from app.engines.pricing.trend import Fit, fit_latest
 from app.engines.rate_level.on_level import months_from
 from app.engines.reserving.triangles import Floats
 from app.exhibits.formats import long_date
@@ -35,6 +35,13 @@ class Series:
     months_apart: int = 12
     table: Table | None = None
     rows: Sequence[int] = ()  # each point's index in the table
+    _fits: dict[int, Fit | None] = field(default_factory=dict, repr=False)
+
+    def fit(self, points: int) -> Fit | None:
+        """To the latest points. It is kept, as each trial of the sensitivity asks again."""
+        if points not in self._fits:
+            self._fits[points] = fit_latest(self.values, points, self.months_apart)
+        return self._fits[points]
 
 
 def table_series(table: Table | None, title: str, amount: str, exposure: str) -> Series | None:
@@ -106,7 +113,7 @@ def _fit(name: TrendName, series: Series | None, points: int | None) -> Term:
     if points and points > count:
         message = f"The {name.replace('_', ' ')} is to be fitted to {points} points, and the data has {count}."
         raise InputError.of("too-few-points", message, "Fit fewer, or add the data.", field=f"{name}.points")
-    fit = fit_latest(series.values, points or count, series.months_apart) if series else None
+    fit = series.fit(points or count) if series else None
     return Term(fit.annual, f"[{name}_fits!value@{points or count}]") if fit else NOTHING
 
 

@@ -31,7 +31,7 @@ def trend_part(found: Indication, name: TrendName) -> Part:
     shown = {each.column.key: each for each in columns if each.column.key in ("frequency", "severity", "value")}
     fitted = []
     for points in spans:
-        if fit := fit_latest(series.values, points, series.months_apart):
+        if fit := series.fit(points):
             values = np.array([np.nan] * (count - points) + list(fit.fitted))
             cells = [None] * (count - points) + [""] * points
             title, format = f"{points} points, {fit.annual:+.1%}", shown["value"].column.format
