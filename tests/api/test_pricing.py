@@ -1,4 +1,4 @@
-from pytest import approx
+import pytest
 
 from tests.support.api import API, ok, refused, result_of, upload
 from tests.support.files import text_file
@@ -23,7 +23,7 @@ def test_a_line_is_priced_from_the_revision_asked_for(client):
     ok(client.post(f"{API}/studies/{study}/factors/net_paid/typed", json={"factors": {"12": 2}}))
     for query, ultimates in (({"revision": 1}, 3000), ({}, 3800)):
         priced = ok(client.post(f"{API}/studies/{study}/pricing", json=REQUEST, params=query), 201)
-        assert result_of(client, priced["id"])["summary"]["indicated_change"] == approx(ultimates / 4400 / 0.75)
+        assert result_of(client, priced["id"])["summary"]["indicated_change"] == pytest.approx(ultimates / 4400 / 0.75)
 
 
 def test_a_change_of_five_starts_no_study(client):

@@ -1,7 +1,6 @@
 """Werner and Modlin, Basic Ratemaking (2016), Appendices A to C. The book rounds each step, so years agree to 0.04%."""
 
 import pytest
-from pytest import approx
 
 from tests.support.pricing import column, example_texts, indication
 from tests.support.workbooks import (
@@ -38,7 +37,7 @@ def test_each_year_is_the_books(name):
     result = indication(example_texts(name))
     assert result.findings == []
     for place, published in BY_YEAR[name].items():
-        assert column(result, *place) == approx(published, rel=4e-4), place
+        assert column(result, *place) == pytest.approx(published, rel=4e-4), place
 
 
 def test_personal_auto():
@@ -47,16 +46,16 @@ def test_personal_auto():
     published |= {"indicated_change": 0.938, "credibility": 1, "complement_change": 1.062, "weighted_change": 0.938}
     assert {key: round(result.summary[key], 3) for key in published} == published
     assert result.verdict == "The indicated rate change is −6.2%."
-    assert result.exhibit("bridge").value("experience", "level") == approx(4178174 / 6325151)
+    assert result.exhibit("bridge").value("experience", "level") == pytest.approx(4178174 / 6325151)
     assert round(result.exhibit("bridge").value("change", "level"), 3) == -0.062
-    assert result.exhibit("sensitivity").value("expenses_profit", "higher") == approx(0.732 / 0.77 - 1, abs=5e-4)
+    assert result.exhibit("sensitivity").value("expenses_profit", "higher") == pytest.approx(0.732 / 0.77 - 1, abs=5e-4)
 
 
 def test_homeowners():
     summary = example("pricing", "pricing-homeowners").result.summary
     published = {"pure_premium": 469.88, "weighted_pure_premium": 493.63, "reinsurance": 15.68}
     published |= {"fixed_expense": 77.83, "indicated_rate": 850.76}
-    assert {key: summary[key] for key in published} == approx(published, abs=0.01)
+    assert {key: summary[key] for key in published} == pytest.approx(published, abs=0.01)
     assert summary["indicated_change"] is None
 
 
@@ -64,7 +63,7 @@ def test_medical_malpractice():
     summary = example("pricing", "pricing-malpractice").result.summary
     published = {"loss_ratio": 1.085, "permissible_loss_ratio": 0.703, "credibility": 0.644, "weighted_change": 1.416}
     assert {key: round(summary[key], 3) for key in published} == published
-    assert summary["indicated_change"] == approx(
+    assert summary["indicated_change"] == pytest.approx(
         1.085 / 0.703, abs=0.0005 / 0.703
     )  # the book divides the rounded ratio
 
