@@ -49,3 +49,12 @@ def test_a_fit_replaces_the_typed_trend_and_is_traced(client):
     assert (
         "loss_trend_fits" in client.get(f"{API}/studies/{study}/exhibits/loss_trend_selection/trace", params=place).text
     )
+
+
+def test_development_is_selected_by_the_reserve_reviews_routes(client):
+    [study] = ok(client.post(f"{API}/examples/pricing"))["study_ids"]
+    factors = f"{API}/studies/{study}/factors/net_incurred"
+    ok(client.post(f"{factors}/tail", json={"tail": {"factor": 1.1}}))
+    assert ok(client.get(factors))["title"] == "Reported losses"
+    assert result_of(client, study)["summary"]["loss_ratio"] == pytest.approx(0.619 * 1.1, abs=6e-4)
+    refused(client.get(f"{API}/studies/{study}/methods/net"), 404)

@@ -20,7 +20,7 @@ def test_from_a_reserve_review_to_an_indication(page):
 
     page.get_by_role("link", name="Trends", exact=True).click()
     page.get_by_role("button", name="Select the fit to 3 points").click()
-    expect(page.get_by_role("row", name="Latest 3 points")).to_contain_text("Selected")
+    expect(page.get_by_role("row", name="3 points")).to_contain_text("Selected")
     expect(page.locator("#verdict")).not_to_have_text(before)
 
     page.get_by_role("link", name="2. Premium").click()

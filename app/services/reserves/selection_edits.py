@@ -13,6 +13,8 @@ from app.services.studies.catalogue import StudyView
 from app.services.studies.results import assumptions_of, dataset_of
 from app.services.studies.revisions import Edit
 from app.studies.assumptions import with_changes
+from app.studies.pricing import development
+from app.studies.pricing.tables import TRIANGLE
 from app.studies.reserves.analysis import analyse
 from app.studies.reserves.data.lookup import chosen_book
 from app.studies.reserves.data.recipes import Basis
@@ -36,8 +38,19 @@ def review_of(context: Context, study: StudyView) -> Review:
 
 def factor_sheet(context: Context, study: StudyView, triangle: str | None = None) -> workbench.FactorSheet:
     """Of the first triangle, if none is named."""
-    review = review_of(context, study)
-    return workbench.factor_sheet(review, _known_triangle(review, triangle))
+    review, title = _with_triangles(context, study)
+    sheet = workbench.factor_sheet(review, _known_triangle(review, triangle))
+    return sheet.model_copy(update={"title": title, "triangles": {sheet.triangle: title}}) if title else sheet
+
+
+def _with_triangles(context: Context, study: StudyView) -> tuple[Review, str | None]:
+    """The review whose factors are selected. A rate indication gives one of its triangle alone, and its title."""
+    if study.kind != "pricing":
+        return review_of(context, study), None
+    table, given = dataset_of(context, study).tables.get(TRIANGLE.name), assumptions_of(study)
+    if not table or given.losses.at_ultimate:
+        raise NotFound("This study develops no triangle: its ultimates or its factors are given.")
+    return development.develop(table, given).review, development.TITLE
 
 
 def _known_triangle(review: Review, triangle: str | None) -> str:
@@ -92,10 +105,9 @@ class OpenTriangle:
 
 def open_triangle(context: Context, study_id: int, triangle: str, edit: Edit) -> OpenTriangle:
     study = revisions.open_for_edit(context, study_id, edit)
-    review = review_of(context, study)
-    return OpenTriangle(
-        context, study, edit, review, *workbench.projections_of(review)[_known_triangle(review, triangle)]
-    )
+    review, title = _with_triangles(context, study)
+    usual, projection = workbench.projections_of(review)[_known_triangle(review, triangle)]
+    return OpenTriangle(context, study, edit, review, title or usual, projection)
 
 
 def set_excluded(opened: OpenTriangle, target: ExcludedRatio | ExcludedDiagonal, excluded: bool) -> StudyView:

@@ -33,7 +33,9 @@ def complement_change(work: Workings) -> Term:
     if loss.value is not None and not work.inputs.has("premium_trend"):
         net = loss if premium.value is None else (ONE + loss) / (ONE + premium) - 1
         net = work.line(SHEET, "net_trend", "Net trend, a year", net)
-        years = work.pick(SHEET, "complement.trend_years", "Years of trend", _years_since(work), "factor:2", 0.25)
+        years = work.pick(
+            SHEET, "complement.trend_years", "Years of trend in the complement", _years_since(work), "factor:2", 0.25
+        )
         indicated = work.pick(SHEET, "complement.last_indicated_change", "Change last indicated")
         taken = work.pick(SHEET, "complement.last_change_taken", "Change last taken")
         trended = ((ONE + indicated) / (ONE + taken) * grown(net, years)).otherwise(grown(net, years)) - 1

@@ -18,6 +18,7 @@ from app.studies.pricing.assumptions import Filing, PricingAssumptions
 from app.studies.pricing.development import Developed, develop
 
 _ODD_CHANGE = 0.5
+_LONGEST_WAIT = 36  # months from the experience to the new rates
 _LEVEL_COLUMNS = {"on_level", "on_level_premium"}
 
 
@@ -63,7 +64,11 @@ def read_inputs(data: Dataset, given: PricingAssumptions) -> Inputs:
     years = [experience.columns["year"][at] for at in rows]
     dated = enumerate(history.rows() if history else ())
     changes = sorted((row["effective_date"], row["rate_change"], at) for at, row in dated)
-    findings = [*_experience_faults(experience, rows, filing), *_lacking(tables, given)]
+    findings = [
+        *_experience_faults(experience, rows, filing),
+        *_date_findings(years[-1], filing),
+        *_lacking(tables, given),
+    ]
     findings += _change_findings(history, changes, filing) if history else ()
     if errors := [each for each in findings if each.severity == "error"]:
         raise InputError(*errors)
@@ -106,12 +111,21 @@ def _experience_faults(table: Table, rows: Sequence[int], filing: Filing) -> Ite
         if row.get("catastrophe_losses", 0) + row.get("large_losses", 0) > row["loss_alae"] * (1 + 1e-12):
             message = f"The catastrophe and large losses of {row['year']} are more than all its losses."
             yield table.finding("error", "out-of-range", message, "Include them in the losses.", at, "loss_alae")
-    latest = columns["year"][rows[-1]]
-    if filing.effective_date and months_from(latest, filing.effective_date) < filing.year_end_month:
-        message = f"The new rates take effect on {filing.effective_date}, before the experience year {latest} ends."
-        severity = "error" if months_from(latest, filing.effective_date) < filing.year_end_month - 12 else "warning"
-        place = {"field": "filing.effective_date", "remedy": "Check the date."}
-        yield Finding.model_validate({"severity": severity, "code": "early-date", "message": message, **place})
+
+
+def _date_findings(latest: int, filing: Filing) -> Iterator[Finding]:
+    if filing.effective_date is None:
+        return
+    months = months_from(latest, filing.effective_date) - filing.year_end_month
+    if not 0 <= months <= _LONGEST_WAIT:
+        when = "before" if months < 0 else f"{months / 12:.1f} years after"
+        yield Finding(
+            severity="error" if months < -12 else "warning",
+            code="odd-effective-date",
+            message=f"The new rates take effect on {filing.effective_date}, {when} the experience ends in {latest}.",
+            remedy="Check the date, since the trends run to it.",
+            field="filing.effective_date",
+        )
 
 
 def _lacking(tables: Mapping[str, Table], given: PricingAssumptions) -> Iterator[Finding]:

@@ -107,6 +107,10 @@ def test_a_wide_triangle_with_a_typed_tail():
     assert column(result, "losses", "ultimate") == pytest.approx([660, 2400 * 1.5 * 1.1])
 
 
+def test_a_distant_effective_date_is_questioned():
+    assert "odd-effective-date" in codes(worked({"filing.effective_date": "2032-01-01"}))
+
+
 def test_a_figure_that_nothing_reads_is_named():
     result = worked({"expenses.fixed_trend": 0.03})
     assert [each.field for each in result.findings if each.code == "assumption-unused"] == ["expenses.fixed_trend"]

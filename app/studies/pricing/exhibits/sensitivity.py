@@ -13,7 +13,7 @@ from app.studies.pricing.assumptions import PricingAssumptions, Weights
 from app.studies.pricing.development import develop
 from app.studies.pricing.experience import ULTIMATES
 from app.studies.pricing.indication import Indication, indicate
-from app.studies.pricing.workings import MONEY, Pick
+from app.studies.pricing.workings import MONEY, RATE, Pick
 
 SECTION = "Sensitivity"
 _SHARE = 0.1  # by which an amount is moved
@@ -64,7 +64,7 @@ def _answer(found: Indication, tried: Mapping[str, float], given: PricingAssumpt
 def _trials(found: Indication) -> Iterator[Trial]:
     given = found.work.given
     lower, higher = (_answer(found, {ULTIMATES: 1 + sign * _ULTIMATE_SHARE}) for sign in (-1, 1))
-    yield ULTIMATES, "Ultimate losses", {"moved": f"{_ULTIMATE_SHARE:.0%} of them", "lower": lower, "higher": higher}
+    yield ULTIMATES, "Ultimate losses", {"moved": f"{_ULTIMATE_SHARE:.0%}", "lower": lower, "higher": higher}
     starting = type(given.losses.development)()
     if found.work.inputs.developed and given.losses.development != starting:
         plain = given.model_copy(update={"losses": given.losses.model_copy(update={"development": starting})})
@@ -86,6 +86,8 @@ def _moved(found: Indication, path: str, pick: Pick) -> dict[str, Cell]:
     if path == "credibility.selected":
         low, high = max(low, 0), min(high, 1)
     cells: dict[str, Cell] = {"standing": show(value, cell.format), "moved": show(step, cell.format)}
+    if cell.format == RATE:
+        cells["moved"] = f"{step * 100:g} point{'' if step == 0.01 else 's'}"
     cells |= {"lower": _answer(found, {path: max(low, -0.99) if pick.step else low})}
     cells |= {"higher": _answer(found, {path: high})}
     if cell.selected is not None and cell.computed is not None:
@@ -96,7 +98,7 @@ def _moved(found: Indication, path: str, pick: Pick) -> dict[str, Cell]:
 def _chart(exhibit: Exhibit, subject: str, standing: float, format: str) -> Chart:
     names = {"lower": "Selection lower", "higher": "Selection higher", "without": "As computed"}
     data = [
-        {"label": row.label + (f" ± {row.values['moved']}" if "moved" in row.values else "")}
+        {"label": row.label.removesuffix(", a year") + (f" ± {row.values['moved']}" if "moved" in row.values else "")}
         | {"case": name, "value": value, "standing": standing}
         for row in exhibit.rows[:_MOST_BARS]
         for key, name in names.items()

@@ -82,14 +82,14 @@ def _fits(
     name: TrendName, section: str, series: Series, shown: Mapping[str, Figures], spans: Sequence[int], chosen: int
 ) -> Exhibit:
     columns = [Column(key=key, title=each.column.title, format=RATE) for key, each in shown.items()]
-    sheet = ExhibitBuilder(f"{name}_fits", f"{section}: exponential fits, a year", section, "Span", *columns)
+    sheet = ExhibitBuilder(f"{name}_fits", f"{section}: exponential fits, a year", section, "Latest", *columns)
     for points in spans:
         cells = {}
         for key, each in shown.items():
             fit = fit_latest(each.values.tolist(), points, series.months_apart)
             references = [f"[{name}_data!{key}@{row}]" for row in series.keys[-points:]]
             cells[key] = (fit.annual, _fit_formula(references, series.months_apart)) if fit else (None, "")
-        sheet.add(points, f"Latest {points} points", cells, marks={"value": "selected"} if points == chosen else None)
+        sheet.add(points, f"{points} points", cells, marks={"value": "selected"} if points == chosen else None)
     return sheet.done("Least squares on logarithms. The marked fit is the projected trend, unless one is typed.")
 
 

@@ -22,7 +22,8 @@ from app.web.routes.reserves.workbench import back_to, render_sheet
 from app.web.typed import model_from, number_in
 
 router = APIRouter()
-STUDY_PAGES = [StudyPage("factors", "Factors and tails", ("reserves",), order=10)]
+_KINDS = ("reserves", "pricing")
+STUDY_PAGES = [StudyPage("factors", "Factors and tails", _KINDS, order=10)]
 _FACTORS = "/studies/{study_id}/factors/{triangle}"
 
 
@@ -42,7 +43,7 @@ def _back(opened: OpenTriangle, triangle: str, form: dict[str, str]) -> Response
 def factors(request: Request, context: Caller, study: OpenStudy, triangle: TriangleName | None = None) -> Response:
     sheet = partial(selection_edits.factor_sheet, context, study, triangle)
     shown = {"averages": AVERAGE_TITLES, "industry_lines": industry.LINES}
-    return render_sheet(request, context, study, "reserves/factors.html", sheet, **shown)
+    return render_sheet(request, context, study, "reserves/factors.html", sheet, _KINDS, **shown)
 
 
 @router.post("/studies/{study_id}/undefined-factors")

@@ -13,14 +13,20 @@ from app.web.pages import redirect, render_study
 
 
 def render_sheet(
-    request: Request, context: Context, study: StudyView, template: str, make: Callable[[], object], **values: Any
+    request: Request,
+    context: Context,
+    study: StudyView,
+    template: str,
+    make: Callable[[], object],
+    kinds: tuple[str, ...] = ("reserves",),
+    **values: Any,
 ) -> Response:
     """The template gets the `sheet` that `make` returns, or in `absent` why the review has none."""
     sheet, absent = None, None
     try:
         sheet = make()
     except NotFound as error:
-        if study.kind != "reserves":
+        if study.kind not in kinds:
             raise
         absent = str(error)
     except InputError:
