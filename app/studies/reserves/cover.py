@@ -141,4 +141,5 @@ def looks_whole(amounts: Floats | None, shares: Floats) -> np.ndarray:
     complete = np.flatnonzero(shares == 1)
     if amounts is None or not complete.size:
         return np.zeros(len(shares), dtype=bool)
-    return np.asarray((shares < 1) & (divide(amounts, amounts[complete[-1]]) > np.sqrt(shares)))
+    least = np.maximum(np.sqrt(shares), 1.3 * shares)  # late in a period, ordinary growth would pass the first
+    return np.asarray((shares < 1) & (divide(amounts, amounts[complete[-1]]) > least))
