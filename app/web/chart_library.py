@@ -4,4 +4,4 @@
 def bundle() -> bytes:
     import vl_convert
 
-    return vl_convert.javascript_bundle().encode()
+    return vl_convert.javascript_bundle().encode()  # type: ignore[call-arg]  # its stub wrongly needs a snippet
