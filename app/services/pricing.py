@@ -81,7 +81,8 @@ def price_line(context: Context, review: StudyView, request: PricingRequest) -> 
     """A new study with a copy of the revision's figures, so that a later change to the review does not move it."""
     context.require(Role.ANALYST)
     offered = priceable(context, review)
-    basis = request.basis or next(iter(offered.experience), "net")
+    preferred: Basis = next(iter(offered.experience), "net")
+    basis = request.basis or preferred
     earned_by = 12 + request.policy_term_months * (offered.years == "policy")
     years = [each for each in offered.experience.get(basis, ()) if each.age >= earned_by][-request.latest_years :]
     if not years:

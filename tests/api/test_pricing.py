@@ -58,3 +58,11 @@ def test_development_is_selected_by_the_reserve_reviews_routes(client):
     assert ok(client.get(factors))["title"] == "Reported losses"
     assert result_of(client, study)["summary"]["loss_ratio"] == pytest.approx(0.619 * 1.1, abs=6e-4)
     refused(client.get(f"{API}/studies/{study}/methods/net"), 404)
+
+
+def test_quarters_are_added_into_whole_years(client):
+    quarters = ["2020Q4", "2021Q1", "2021Q2", "2021Q3", "2021Q4", "2022Q1"]
+    rows = [f"{origin},{3 * age},60,100" for at, origin in enumerate(quarters) for age in range(1, 7 - at)]
+    [study] = upload(client, [text_file("book.csv", "\n".join(["origin,age,paid,premium", *rows]))])["study_ids"]
+    [year] = ok(client.get(f"{API}/studies/{study}/pricing"))["experience"]["net"]
+    assert (year["year"], year["earned_premium"], year["loss_alae"]) == (2021, 400, pytest.approx(240))

@@ -25,8 +25,8 @@ def project_premium(work: Workings, series: Series | None) -> None:
         return
     elif inputs.has("on_level") or inputs.levels:
         factors = np.array([each.factor for each in inputs.levels]), [f"[on_level!{y}@factor]" for y in inputs.years]
-        given = inputs.column("on_level") if inputs.has("on_level") else factors
-        factor = work.column(sheet, "on_level", "On-level factor", *given, FACTOR)
+        values, formulas = inputs.column("on_level") if inputs.has("on_level") else factors
+        factor = work.column(sheet, "on_level", "On-level factor", values, formulas, FACTOR)
         work.column(sheet, "on_level_premium", "At current rates", earned * factor, "[earned]*[on_level]")
     else:
         work.column(sheet, "on_level_premium", "At current rates", earned, "[earned]")
