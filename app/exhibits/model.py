@@ -164,6 +164,7 @@ class Result(BaseModel):
     kind: str
     title: str = Field(description="What was studied, and as of when.")
     verdict: str = Field(description="The answer, in a sentence or two.")
+    beside_verdict: list[str] = Field(default=[], description="Sentences that are shown wherever the verdict is.")
     caveats: list[str] = Field(default=[], description="What the answer leans on.")
     units: str | None = None
     summary: Annotated[dict[str, JsonValue], BeforeValidator(plain)]
@@ -173,6 +174,11 @@ class Result(BaseModel):
     selections: list[Selection] = []
     exhibits: list[Exhibit] = Field(default=[], description="In reading order. The first is shown with the answer.")
     charts: list[Chart] = []
+
+    @property
+    def headline(self) -> str:
+        """The verdict, with what stands beside it."""
+        return " ".join([self.verdict, *self.beside_verdict])
 
     @property
     def nbytes(self) -> int:

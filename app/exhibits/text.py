@@ -34,7 +34,7 @@ def exhibit_lines(exhibit: Exhibit) -> list[str]:
 
 
 def result_text(result: Result, assumption_titles: Mapping[str, str]) -> str:
-    lines = [result.title, "", result.verdict, *result.caveats, ""]
+    lines = [result.title, "", result.headline, *result.caveats, ""]
     lines += aligned([[figure.label, show(figure.value, figure.format)] for figure in result.key_figures])
     numbers = result.numbers()
     for exhibits in result.sections().values():

@@ -42,14 +42,16 @@ class Run:
 
 
 def dossier_of(run: Run) -> Dossier:
-    kind, given = run.kind, run.assumptions.model_dump(mode="json")
+    kind = run.kind
+    assumptions = kind.written_out(run.data, run.assumptions) if kind.written_out else run.assumptions
+    given = assumptions.model_dump(mode="json")
     return Dossier(
         result=run.result,
         data=kind.narrow(run.data, run.assumptions) if kind.narrow else run.data,
         kind_title=kind.title,
         specs={spec.name: spec for spec in kind.tables},
         assumptions=given,
-        settings=list(_settings(run.assumptions, given, titles(run.assumptions))),
+        settings=list(_settings(assumptions, given, titles(assumptions))),
         **asdict(run.stamp),
     )
 

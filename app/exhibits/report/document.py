@@ -44,7 +44,7 @@ def _content(dossier: Dossier) -> dict[str, Any]:
         "draft": dossier.sign_off is None,
         "footer": dossier.footer,
         "particulars": [(label, breakable(text, 64)) for label, text in dossier.particulars()],
-        "verdict": breakable(result.verdict, _LINE),
+        "verdict": breakable(result.headline, _LINE),
         "caveats": _prose(result.caveats),
         "units": result.units,
         "figures": _listed((each.label, show(each.value, each.format), each.note) for each in result.key_figures),

@@ -87,7 +87,7 @@ class SummarySheet:
         self._say(result.title, TITLE)
         self._say(f"{self._dossier.kind_title} · {self._dossier.status}", NOTE if self._dossier.sign_off else CAUTION)
         self._row += 1
-        self._say(result.verdict, {"bold": True, "font_size": 12})
+        self._say(result.headline, {"bold": True, "font_size": 12})
         for caveat in result.caveats:
             self._say(caveat)
         self._row += 1

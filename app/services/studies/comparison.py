@@ -60,7 +60,7 @@ def _answer(context: Context, study: StudyView) -> tuple[str, dict[str, KeyFigur
         result: Result = result_of(context, study)
     except (InputError, NotReady) as error:
         return f"No result. {error}", {}
-    return result.verdict, {figure.label: figure for figure in result.key_figures}
+    return result.headline, {figure.label: figure for figure in result.key_figures}
 
 
 def _change(figure: KeyFigure, old: KeyFigure | None, new: KeyFigure | None) -> FigureChange:

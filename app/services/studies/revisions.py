@@ -135,11 +135,20 @@ def set_assumptions(
 ) -> StudyView:
     """Replaces the assumptions of a study from `open_for_edit`. Changing nothing makes no revision."""
     kind = study.study_kind
-    assumptions = complete(kind, given)
+    assumptions = _written_out(context, study, given)
     if assumptions == complete(kind, study.assumptions):
         return study
     refuse_if_broken(context, study, lambda: check_runs(context, kind, study.revision.dataset_id, assumptions))
     return save(context, study, change or _describe(study, assumptions), edit, assumptions=assumptions)
+
+
+def _written_out(context: Context, study: StudyView, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The assumptions to store: complete, and with any suggestions made, so that a later release cannot move them."""
+    kind = study.study_kind
+    if kind.written_out:
+        with suppress(InputError):  # a study that does not run yet keeps the request
+            given = kind.written_out(dataset_of(context, study), validate(kind, given)).model_dump(mode="json")
+    return complete(kind, given)
 
 
 def change_assumptions(
@@ -207,7 +216,7 @@ def assumptions_of_copy(context: Context, source: StudyView, changes: Mapping[st
             changed = differences(complete(kind, source.assumptions), complete(kind, given))
             untouched = (path for path in kept if not any(f"{each}.".startswith(f"{path}.") for each in changed))
             given = with_changes(given, {path: kept[path] for path in untouched})
-    return complete(kind, given)
+    return _written_out(context, source, given)
 
 
 def create_copy(

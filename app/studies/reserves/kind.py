@@ -9,16 +9,19 @@ from app.findings import by_severity
 from app.studies.kind import StudyKind
 from app.studies.reserves.analysis import analyse
 from app.studies.reserves.answer import verdict
+from app.studies.reserves.answer.checks import selection_checks
+from app.studies.reserves.answer.figures import beside_verdict
 from app.studies.reserves.answer.findings import review_findings, statement_findings
 from app.studies.reserves.answer.line import answer_of
 from app.studies.reserves.answer.outliers import outlier_findings
 from app.studies.reserves.answer.paragraphs import describe_methods
 from app.studies.reserves.answer.second_opinion import objections, second_opinions
-from app.studies.reserves.answer.wording import date_of
+from app.studies.reserves.answer.wording import date_of, gathered
 from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.data.lookup import chosen_book, chosen_statements
 from app.studies.reserves.exhibits import (
     adjusting,
+    answer,
     checklist,
     claims,
     comparison,
@@ -44,20 +47,24 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
     since = roll_forward.roll_forward(review, _narrow(data, assumptions).statements, assumptions)
     contents = _contents(review, since)
     opinions = second_opinions(review, contents.summary)
-    found = [*statement_findings(book), *objections(opinions), *review_findings(review, assumptions)]
-    for position in review.headline_positions:
-        contents.summary |= answer_of(position).summary()
+    found = [
+        *statement_findings(book),
+        *selection_checks(review),
+        *objections(opinions),
+        *review_findings(review, assumptions),
+    ]
     return Result(
         kind="reserves",
         title=f"{book.title}, at {date_of(book.valuation)}" if book.is_dated else book.title,
         verdict=verdict.verdict(review, assumptions, opinions, found),
-        caveats=verdict.caveats(review, assumptions, opinions),
+        beside_verdict=beside_verdict(*map(answer_of, review.headline_positions)),
+        caveats=verdict.caveats(review, assumptions),
         units=book.units,
         summary={"valuation": book.valuation, **contents.summary, **verdict.all_doubts(review, opinions, found)},
-        key_figures=verdict.key_figures(review, contents.exhibits[0], opinions),
+        key_figures=verdict.key_figures(review, contents.exhibits),
         findings=by_severity([*found, *contents.findings]),
         methods=[*describe_methods(review), *dict.fromkeys(contents.methods)],
-        selections=contents.selections,
+        selections=gathered(book, contents.selections),
         exhibits=contents.exhibits,
         charts=contents.charts,
     )
@@ -70,6 +77,7 @@ def _contents(review: Review, since_prior: Part) -> Part:
     by_basis = _by_basis(review)
     return Part().add(
         comparison.overview(review),
+        answer.answers(review),
         since_prior,
         by_basis,
         ranges.ranges(review),
@@ -103,6 +111,10 @@ def _narrow(data: Dataset, assumptions: ReserveAssumptions) -> Dataset:
     return replace(data, statements=tuple(chosen_statements(data, assumptions.company, assumptions.line)))
 
 
+def _written_out(data: Dataset, assumptions: ReserveAssumptions) -> ReserveAssumptions:
+    return started(chosen_book(data, assumptions), assumptions) if assumptions.start == "suggested" else assumptions
+
+
 KIND = StudyKind(
     name="reserves",
     title="Reserve review",
@@ -112,4 +124,5 @@ KIND = StudyKind(
     example_title="HAM Insurance Company, 1992 to 2001",
     order=1,
     narrow=_narrow,
+    written_out=_written_out,
 )

@@ -1,4 +1,4 @@
-"""The range beside the answer, and the words for a gap."""
+"""The benchmark beside the answer, and the words for a gap."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from app.data.dataset import Dataset
 from app.studies.reserves.analysis import analyse
 from app.studies.reserves.answer.second_opinion import SecondOpinion
 from app.studies.reserves.data.book import assemble_book
-from tests.support.books import finding, ham, reviewed, triangles
+from tests.support.books import reviewed, triangles
 
 PAID = [[100, 150, 180], [200, 300], [400]]  # factors 1.5 and 1.2: a reserve of 380 on 880 paid
 
@@ -21,30 +21,18 @@ def carrying(reserve):
     ("carried", "low", "middle", "high", "objection"),
     [
         (500, 300, 400, 600, None),
-        (500, 390, 450, 600, "the indication is below the calibrated range"),
-        (500, 100, 200, 370, "the indication is above the calibrated range"),
-        (500, 300, 560, 900, "the calibrated method points the other way"),
-        (500, 300, 510, 900, None),
-        (390, 300, 340, 385, "the carried reserve is outside the calibrated range"),
+        (500, 390, 450, 600, "the indication is below the benchmark's range"),
+        (500, 100, 200, 370, "the indication is above the benchmark's range"),
+        (500, 300, 560, 900, "the benchmark points the other way"),
+        (500, 300, 510, 900, "the benchmark points the other way"),
+        (390, 300, 395, 900, None),
+        (390, 300, 450, 600, "the benchmark points the other way"),
+        (390, 300, 340, 385, "the carried reserve is outside the benchmark's range"),
     ],
 )
-def test_when_the_calibrated_method_contradicts_the_indication(carried, low, middle, high, objection):
+def test_when_the_benchmark_contradicts_the_indication(carried, low, middle, high, objection):
     position = analyse(assemble_book(carrying(carried).statements)).positions["net"]
     assert SecondOpinion(position, middle, low, high, 0.5).objection == objection
-
-
-def test_the_answer_shows_the_range_and_selections_do_not_move_it():
-    def shown(result):
-        figures = {each.label: each.value for each in result.key_figures}
-        return [figures[each] for each in ("Net 90% range, from", "Net 90% range, to", "Net carried falls at")]
-
-    start, typed = reviewed(ham()), reviewed(ham(), net={"origins": {"2001": {"ultimate": 60_000}}})
-    low, high, chance = shown(start)
-    assert low < 35_650 < high
-    assert 0.05 < chance < 0.95
-    assert shown(typed) == shown(start)
-    assert "the indication is above the calibrated range" in typed.verdict
-    assert finding(typed, "calibrated-disagrees").severity == "warning"
 
 
 def test_a_gap_is_stated_no_more_finely_than_the_data():

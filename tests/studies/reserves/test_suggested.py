@@ -30,7 +30,8 @@ def test_methods_follow_maturity_and_every_selection_has_its_reason():
     assert chosen.ceded == ReserveAssumptions().ceded
     result = reviewed(ham(), **chosen.model_dump())
     assert result.summary == run(ham(), ReserveAssumptions(start="suggested")).summary
-    assert all(each.reason.startswith("Suggested: ") for each in result.selections if "Cape Cod" not in each.label)
+    assert all(each.reason.startswith("Suggested: ") for each in result.selections)
+    assert "Gross weights, 1992 to 2000" in [each.label for each in result.selections]
 
 
 def test_suggesting_twice_changes_nothing():

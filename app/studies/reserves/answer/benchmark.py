@@ -43,6 +43,8 @@ def untested_on(book: Book, ages: tuple[int, ...]) -> str | None:
     """What sets a book with these ages apart from those of the back-tests, to follow "untested on"."""
     if book.origin_months != 12:
         return {1: "monthly", 3: "quarterly", 6: "half-yearly"}.get(book.origin_months, "such") + " origins"
+    if book.term:
+        return f"{book.origin_kind} years"
     if book.current_ages[-1] < 12:
         return "a part-earned year"
     if any(age % 12 for age in (*ages, *book.current_ages)):

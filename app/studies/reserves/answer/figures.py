@@ -97,7 +97,7 @@ def beside_verdict(*answers: Answer) -> list[str]:
         if each.benchmark_is_opposed and each.carried is not None and each.benchmark is not None:
             gap = each.carried - each.benchmark
             found = f"{each.basis} " * several + ("redundancy" if gap > 0 else "shortfall")
-            said.append(f"The benchmark is on the other side of carried: it finds a {found} of {each.in_words(gap)}.")
+            said.append(f"The benchmark, on the other side of carried, finds a {found} of {each.in_words(gap)}.")
     return said
 
 

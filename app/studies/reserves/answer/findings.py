@@ -15,7 +15,7 @@ from app.studies.reserves.answer.wording import date_of, finding_on, span
 from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
-from app.studies.reserves.exhibits.comparison import comparison_key
+from app.studies.reserves.exhibits.comparison import comparison_key, ladder_totals
 from app.studies.reserves.exhibits.dates import date_findings
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
 from app.studies.reserves.position import Position, Review
@@ -199,7 +199,7 @@ def _about_the_position(book: Book, position: Position, assumptions: ReserveAssu
         message = f"No {position.basis} ultimate is carried for {listed(absent)}, so the total redundancy is undefined."
         yield finding_on(book, "warning", "missing-carried", message, "Add the carried amounts.", exhibit=exhibit)
     if methods_disagree(position, assumptions):
-        paid, incurred = (show(float(each.ultimate.sum())) for each in position.projections.values())
+        paid, incurred = map(show, ladder_totals(position).values())
         message = f"{capital(position.basis)} paid and incurred ultimates disagree widely: {paid} against {incurred}."
         remedy = "Look for a change in the speed of payment or in case reserving before weighting them."
         yield finding_on(book, "warning", "methods-disagree", message, remedy, exhibit=exhibit)

@@ -24,14 +24,14 @@ class LineAnswer(Answer):
 def answer_of(position: Position) -> LineAnswer:
     """The five figures of a position, and the chance that what is carried is enough."""
     carried, indicated = _defined(position.carried_reserve), _defined(position.indicated_reserve)
-    estimate, own_spread = position.estimate("calibrated"), _why_own_spread(position)
+    estimate, own_spread = position.ultimate("calibrated"), _why_own_spread(position)
     outcomes = None if indicated is None else _outcomes(position, indicated, own_spread is not None)
     return LineAnswer(
         basis=position.basis,
         units=position.book.units,
         carried=carried,
         indicated=indicated,
-        benchmark=None if estimate is None else _defined(position.reserve_for(estimate * position.earned)),
+        benchmark=_defined(position.reserve_for(estimate)),
         reasonable=None if indicated is None else _reasonable(position, indicated),
         percentiles=tuple(outcomes.quantiles(PERCENTILES).tolist()) if outcomes else None,
         chance=_defined(outcomes.chance(carried)) if outcomes and carried is not None else None,
@@ -80,5 +80,5 @@ def _outcomes(position: Position, indicated: float, is_own: bool) -> Outcomes | 
     prior, benchmark = position.prior_reserve, benchmark_of(position.book, position.basis)
     if benchmark and not is_own:
         return Outcomes.by_benchmark(prior, indicated - prior, benchmark.made.reserve_range)
-    errors = [error for each in position.projections.values() if (error := float(each.errors.total)) > 0]
-    return Outcomes.by_error(prior, indicated - prior, sum(errors) / len(errors)) if errors else None
+    error = position.reserve_error
+    return Outcomes.by_error(prior, indicated - prior, error) if error > 0 else None

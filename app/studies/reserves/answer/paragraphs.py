@@ -22,8 +22,8 @@ _SELECTION = (
     "starts as the mean of the paid and incurred chain ladders, or the one that the data allows."
 )
 _MACK = (
-    "Standard errors. Mack's (1993) distribution-free errors cover the development to the triangle's last age, from "
-    "the ratios not excluded. They leave out the tail and any change of practice, so read them as a floor."
+    "Standard errors. Mack's (1993, 1999) distribution-free errors follow the selected average's model, from the "
+    "ratios not excluded, and include the tail. They leave out any change of practice, so read them as a floor."
 )
 
 

@@ -2,16 +2,36 @@
 
 import calendar
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 from app.data.statements import origin_period
 from app.exhibits.formats import in_words
+from app.exhibits.model import Selection
 from app.findings import Finding, Severity
 from app.studies.reserves.data.book import Book
 
 
 def span(origins: Sequence[str]) -> str:
     return origins[0] if len(origins) == 1 else f"{origins[0]} to {origins[-1]}"
+
+
+def gathered(book: Book, selections: Sequence[Selection]) -> list[Selection]:
+    """The selections, with one entry for successive origins that have the same weights for the same reason."""
+    places = {origin: at for at, origin in enumerate(book.origins)}
+
+    def run_of(numbered: tuple[int, Selection]) -> object:
+        at, each = numbered
+        name, _, origin = each.label.rpartition(", ")
+        is_weights = name.endswith(" weights") and origin in places
+        return (name, each.selected, each.reason, places[origin] - at) if is_weights else at
+
+    found = []
+    for _, run in groupby(enumerate(selections), run_of):
+        first, *rest = (each for _, each in run)
+        label = f"{first.label} to {rest[-1].label.rpartition(', ')[2]}" if rest else first.label
+        found.append(first.model_copy(update={"label": label}))
+    return found
 
 
 def size_in_words(book: Book, amount: float) -> str:

@@ -1,16 +1,20 @@
 """Carried against indicated: by origin on each basis, and summed up."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
 
 from app.data.statements import PRIOR
 from app.exhibits import charts
 from app.exhibits.build import Cell, ExhibitBuilder, Figures, Part, figures, ratio
 from app.exhibits.model import Column, Exhibit
 from app.exhibits.terms import Term
+from app.studies.reserves.answer.line import answer_of
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.data.recipes import Basis
-from app.studies.reserves.exhibits.development import section_of, ultimate_key
+from app.studies.reserves.exhibits.development import covered_cell, section_of
 from app.studies.reserves.exhibits.tables import latest_of, origin_table, sum_of, total
 from app.studies.reserves.position import Position, Review
 from app.wording import capital
@@ -37,12 +41,18 @@ def comparison_key(position: Position) -> str:
     return f"{position.basis}_comparison"
 
 
+def ladder_totals(position: Position) -> dict[str, float]:
+    """Each chain ladder's total ultimate, on the review's basis."""
+    return {measure: float(np.asarray(position.ultimate(measure)).sum()) for measure in position.projections}
+
+
 def overview(review: Review) -> Part:
     """The summing-up, then each headline basis by origin."""
     by_basis = {position.basis: comparison(review.book, position, SECTION) for position in review.headline_positions}
     part = Part([_summing_up(review.book, {basis: each.exhibits[0] for basis, each in by_basis.items()})])
-    part.add(*by_basis.values())
-    part.charts = [chart.model_copy(update={"lead": True}) for chart in part.charts]
+    for position, by_origin in zip(review.headline_positions, by_basis.values(), strict=True):
+        lead = answer_of(position).indicated is None  # otherwise the answer's own picture leads
+        part.add(replace(by_origin, charts=[chart.model_copy(update={"lead": lead}) for chart in by_origin.charts]))
     return part
 
 
@@ -69,7 +79,7 @@ def comparison(book: Book, position: Position, section: str, *notes: str) -> Par
 
     summary = {f"{basis}_{_SUMMARY_NAMES.get(key, key)}": total(exhibit, key) for key in keys}
     if len(position.projections) == 2:
-        summary[f"{basis}_mean_ultimate"] = sum(each.ultimate.sum() for each in position.projections.values()) / 2
+        summary[f"{basis}_mean_ultimate"] = sum(ladder_totals(position).values()) / 2
     if prior:
         summary[f"{basis}_prior_reserve"] = position.prior_reserve
     subject = "reserves" if reserves else "ultimates"
@@ -86,9 +96,10 @@ def _columns(position: Position) -> list[Figures]:
     without_paid = incurred if paid is None and not position.incurred_includes_bulk else None
     if without_paid:
         columns.append(latest_of("incurred", "Incurred to date", without_paid))
-    for measure, projection in position.projections.items():
-        source, title = f"[{ultimate_key(position, measure)}!ultimate]", f"{capital(measure)} method"
-        columns.append(figures(f"{measure}_ultimate", title, projection.ultimate, source, True, group="Ultimate"))
+    for measure in position.projections:
+        ultimate, source = np.asarray(position.ultimate(measure)), covered_cell(position, measure)
+        title = f"{capital(measure)} method"
+        columns.append(figures(f"{measure}_ultimate", title, ultimate, source, True, group="Ultimate"))
     if selected is not None:
         chosen = f"[{position.basis}_selection!selected]"
         columns.append(figures("selected", "Indicated", selected, chosen, True, group="Ultimate"))

@@ -170,5 +170,6 @@ METHODS = [
         "{basis}_calibrated!ultimate",
         _workings,
         order=70,
+        needs_history=False,
     )
 ]
