@@ -9,6 +9,7 @@ SHAPES = {
     "listing": "Claim listing",
     "triangle-long": "Triangle, long table",
     "triangle": "Triangle",
+    "run-off": "Reserve run-off by balance date",
     "table": "Table",
     "exported": "Workbook exported by Reserve Review",
 }
@@ -39,6 +40,9 @@ ROLES = {
     },
     "booked_ultimate": "Booked ultimate",
     **{f"booked_ultimate_{basis}": f"Booked ultimate, {basis}" for basis in ("net", "gross", "ceded")},
+    "members": "Members",
+    "paid_month": "Period of payment",
+    "category": "Claim category",
     "value": "Amount",
     "company": "Company",
     "company_code": "Company code",
@@ -68,6 +72,7 @@ CONTROLS: dict[str, tuple[str, dict[str, str]]] = {
     "grain": ("Origin periods", _GRAINS),
     "development_grain": ("Development periods", _GRAINS),
     "ratios": ("Amounts or ratios", {"false": "Amounts", "true": "Loss ratios"}),
+    "bad_rows": ("Rows that cannot be summed", {"0.0": "Refuse the file", "1.0": "Leave them all out"}),
     "company": ("Insurer", {}),
     "year_end_month": ("Year ends in", {str(number): name for number, name in enumerate(_MONTHS.split(), 1)}),
     "decimal_mark": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
@@ -75,7 +80,7 @@ CONTROLS: dict[str, tuple[str, dict[str, str]]] = {
 }
 
 _FILED = ("line", "units", "valuation_date", "company", "decimal_mark")
-_PLAIN = (*(name for name in CONTROLS if name not in ("table", "grain")), "columns")
+_PLAIN = (*(name for name in CONTROLS if name not in ("table", "bad_rows")), "columns")
 ADJUSTABLE: dict[str, tuple[str, ...]] = {
     "cas": _FILED,
     "long": _FILED,
@@ -85,6 +90,7 @@ ADJUSTABLE: dict[str, tuple[str, ...]] = {
     "listing": (*(name for name in CONTROLS if name not in ("table", "ratios")), "columns"),
     "triangle-long": _PLAIN,
     "triangle": _PLAIN,
+    "run-off": (),
     "table": ("table", "decimal_mark", "date_order", "columns"),
     "exported": (),
 }

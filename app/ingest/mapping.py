@@ -9,6 +9,8 @@ from typing import Any
 from app.ingest.cells.dates import readings
 from app.ingest.cells.grid import Grid, quoted, squash, words
 from app.ingest.cells.numbers import is_missing, parse_figure
+from app.ingest.cells.ranges import ranges_in
+from app.ingest.layouts.growth import regrown
 from app.ingest.limits import HEADER_SEARCH_ROWS
 from app.ingest.options import IGNORE, ReadOptions, SourceOptions
 
@@ -20,6 +22,8 @@ Recall = Callable[[str], Memory | None]
 _OF_LAYOUT = ("columns", "decimal_mark", "date_order", "grain", "development_grain")
 # These say what a table holds, which the same captions under another name need not.
 _OF_NAME = ("measure", "basis", "line", "units", "cumulative", "ratios", "year_end_month", "table", "skip")
+# A range goes with a sheet's name alone, since captions that were not understood may change each quarter.
+_OF_RANGE = ("range", *_OF_NAME)
 PASTED = "pasted text"
 
 
@@ -41,6 +45,11 @@ class Mapper:
             for signature, names in self._signatures(grid).items():
                 memory = self.recall(signature) or {} if self.recall else {}
                 stated = {rest: _picked(each, names) for rest, each in {"": whole, **pieces}.items()}
+                if names is _OF_RANGE:
+                    memory, stated = ({}, stated) if whole.range else (_regrown(grid, memory), {})
+                elif whole.range:
+                    memory = {rest: said for rest, said in memory.items() if not rest}
+                    stated = {"": stated[""]}  # the tables' numbers are now those of the ranges
                 for rest, said in memory.items():
                     if fresh := {name: value for name, value in said.items() if name not in stated.get(rest, ())}:
                         recalled[rest] = recalled.get(rest, {}) | fresh
@@ -63,10 +72,20 @@ class Mapper:
         if grid.file != PASTED:  # a paste has no name to tell one triangle from another
             name = [captions, titles, _letters(grid.stem), grid.sheet]
             signatures[self._digest(name)] = _OF_NAME if by_layout else _OF_NAME + _OF_LAYOUT
+            undated = [word for word in words(grid.stem) if word.isalpha() and not readings(f"{word} 2000")]
+            signatures[self._digest(["range", undated, _letters(grid.sheet or "")])] = _OF_RANGE
         return signatures
 
     def _digest(self, look: object) -> str:
         return hashlib.sha256(json.dumps([self.scope, look]).encode()).hexdigest()
+
+
+def _regrown(grid: Grid, memory: Memory) -> Memory:
+    """What is remembered, with each range moved and grown to hold its triangle as it is now."""
+    if text := memory.get("", {}).get("range"):
+        areas = regrown(grid, [area for sheet, area in ranges_in(text, grid.first_row) if grid.is_named(sheet)])
+        return memory | {"": memory[""] | {"range": ",".join(area.name(grid.first_row) for area in areas) or text}}
+    return {}
 
 
 def _picked(options: SourceOptions, names: Sequence[str]) -> dict[str, Any]:

@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, field_validator
 
+from app.ingest.cells.ranges import ranges_in
+
 MeasureName = Literal[
     "paid",
     "reported",
@@ -20,6 +22,7 @@ MeasureName = Literal[
 Grain = Literal["year", "half", "quarter", "month"]
 GRAIN_MONTHS = {"year": 12, "half": 6, "quarter": 3, "month": 1}
 IGNORE = "ignore"
+BAD_ROWS_SHARE = 0.05
 _Name = Annotated[str, StringConstraints(max_length=500, pattern=r"^[^\x00]*$")]
 
 
@@ -47,7 +50,9 @@ class SourceOptions(BaseModel):
         default=None, ge=1, le=12, title="Month in which the year ends", description="For a triangle's fiscal years."
     )
     grain: Grain | None = Field(
-        default=None, title="Origin periods", description="What a listing of claims is summed by. Years if not given."
+        default=None,
+        title="Origin periods",
+        description="What origins are summed by. For a listing, years if not given.",
     )
     development_grain: Grain | None = Field(
         default=None, title="Development periods", description="The same for its ages; for a triangle, one lag."
@@ -63,6 +68,23 @@ class SourceOptions(BaseModel):
         default=None, max_length=300, title="Columns", description="From a caption to what it holds, or to `ignore`."
     )
     skip: bool | None = Field(default=None, title="Leave out", description="False reads a hidden sheet.")
+    range: _Name | None = Field(
+        default=None,
+        title="Range",
+        description="The only cells to read, such as B4:L14 or Sheet1!B4:L14. Commas part several tables.",
+    )
+    bad_rows: float | None = Field(
+        default=None,
+        ge=0,
+        le=1,
+        title="Share of bad rows",
+        description="How much of a listing may be left out as unusable before it is refused; 0.05 if not given.",
+    )
+
+    @field_validator("range")
+    @classmethod
+    def _is_a_range(cls, text: str | None) -> str | None:
+        return text if text is None or ranges_in(text) else None
 
     @field_validator("measure", mode="before")
     @classmethod

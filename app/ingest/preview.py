@@ -2,6 +2,7 @@
 
 from calendar import monthrange
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -11,8 +12,9 @@ from app.data.dataset import Dataset
 from app.data.statements import Statement, line_title
 from app.data.tables import Cell, Table, TableSpec
 from app.findings import Finding, by_severity
-from app.ingest.cells.grid import Area, Grid, capped
+from app.ingest.cells.grid import Grid, capped
 from app.ingest.cells.numbers import parse_figure
+from app.ingest.cells.ranges import Area
 from app.ingest.checks import check_statements
 from app.ingest.choices import ADJUSTABLE, MEASURES, ROLES, SHAPES
 from app.ingest.mapping import likely_header
@@ -26,6 +28,9 @@ MOST_SOURCES_SHOWN = 40
 _EXCERPT_ROWS = 45
 _EXCERPT_COLUMNS = 40
 _TRIANGLES_SHOWN = 4
+_SHEET_ROWS = 120
+_SHEET_COLUMNS = 52
+_SHEET_CELLS = 20_000  # over all sheets
 
 
 class TableView(BaseModel):
@@ -49,6 +54,12 @@ class Excerpt(BaseModel):
     read: list[tuple[int, int]] = Field(description="The row and column of each of these cells that gave a figure.")
 
 
+class LayoutView(BaseModel):
+    range: str = Field(description="Its header, labels and figures, as the option `range` takes them.")
+    header_row: int
+    evidence: list[dict[str, str]] = Field(description="What each part was `read_as`, and `because` of what.")
+
+
 class SourceView(BaseModel):
     key: str = Field(description="Names this source among the `sources` of the reading options.")
     file: str
@@ -63,7 +74,10 @@ class SourceView(BaseModel):
     adjustable: list[str] = Field(description="The options that apply to this shape.")
     columns: list[ColumnView]
     column_choices: dict[str, str] = Field(description="What a column can be mapped to, with its title.")
+    layout: LayoutView | None = Field(default=None, description="Where its table stands; none for a fixed form.")
     excerpt: Excerpt | None = None
+    sheet_key: str = Field(default="", description="The key under which to give a `range` on its sheet.")
+    sheet_cells: Excerpt | None = Field(default=None, description="The sheet to point at, with its first source.")
     triangles: list[TriangleView] = Field(default=[], description="The first few that this source gives.")
     table: TableView | None = None
 
@@ -86,14 +100,28 @@ def preview_of(
     errors = capped(reading.errors).findings if reading.errors else ()
     # Sources at fault come first, so that they are among those shown.
     sources = sorted(reading.sources, key=lambda source: (not source.errors, not source.used))
+    views = [_view(each, specs, cells and at < MOST_SOURCES_SHOWN) for at, each in enumerate(sources)]
+    if cells and not specs:
+        _show_sheets(sources[:MOST_SOURCES_SHOWN], views)
     return Preview(
         readable=not errors,
         triangles=triangles_of(Dataset(statements)),
         tables=[] if errors else [_table_view(table, specs, most_rows) for table in reading.tables.values()],
         findings=by_severity([*errors, *reading.findings, *own, *check_statements(statements)]),
-        sources=[_view(each, specs, cells and at < MOST_SOURCES_SHOWN) for at, each in enumerate(sources)],
+        sources=views,
         remembered=reading.mapper.recalled,
     )
+
+
+def _show_sheets(sources: Sequence[Source], views: Sequence[SourceView]) -> None:
+    shown, budget = set(), _SHEET_CELLS
+    for source, view in zip(sources, views, strict=False):
+        grid = source.grid
+        if view.sheet_key not in shown and (source.layout or not source.shape) and grid.rows and budget > 0:
+            shown.add(view.sheet_key)
+            top = max(next((at for at, row in enumerate(grid.rows) if any(row)), 0) - 1, 0)
+            view.sheet_cells = _cells(grid, Area(top, 0, top + _SHEET_ROWS, _SHEET_COLUMNS))
+            budget -= sum(map(len, view.sheet_cells.rows))
 
 
 def _table_view(table: Table, specs: Sequence[TableSpec], most_rows: int | None) -> TableView:
@@ -127,8 +155,13 @@ def _view(source: Source, specs: Sequence[TableSpec], cells: bool) -> SourceView
         understood=_understood(source) | ({"table": spec.title} if spec and source.shape else {}),
         adjustable=list(ADJUSTABLE[shape]),
         columns=_columns(grid) if "columns" in ADJUSTABLE[shape] else [],
+        sheet_key=replace(grid, number=None).key,
         column_choices=choices | {IGNORE: "Leave out"} if "columns" in ADJUSTABLE[shape] else {},
     )
+    if layout := source.layout:
+        evidence = [each._asdict() for each in layout.evidence()]
+        header = layout.header + grid.first_row
+        view.layout = LayoutView(range=layout.area.name(grid.first_row), header_row=header, evidence=evidence)
     if cells:
         view.excerpt = _excerpt(source)
         view.triangles = triangles_of(Dataset(tuple(source.statements[:12])))[:_TRIANGLES_SHOWN]
@@ -185,20 +218,26 @@ def _excerpt(source: Source) -> Excerpt:
     area = grid.seen.area or Area(0, 0, len(rows), _EXCERPT_COLUMNS)
     fault = next((error.row - grid.first_row for error in source.errors if error.row), area.top)
     top = area.top if fault < area.top + _EXCERPT_ROWS else fault - 5
-    right = min(area.right, area.left + _EXCERPT_COLUMNS)
-    shown = [
-        [text[:120] for text in row[area.left : right]] for row in rows[top : min(area.bottom, top + _EXCERPT_ROWS)]
-    ]
-    width = max((max((at for at, text in enumerate(row, 1) if text), default=0) for row in shown), default=0)
-    first = top + grid.first_row
+    bottom, right = min(area.bottom, top + _EXCERPT_ROWS), min(area.right, area.left + _EXCERPT_COLUMNS)
+    excerpt = _cells(grid, Area(top, area.left, bottom, right))
     places: Iterable[tuple[Any, Any]] = ((v.row, v.column) for each in source.statements[:50] for v in each.values)
     if source.table is not None:
         table = source.table
         found = (table.place(index, name) for index in range(min(len(table), 2000)) for name in table.columns)
         places = ((place["row"], place["column"]) for place in found)
-    return Excerpt(
-        first_row=first,
-        first_column=area.left + 1,
-        rows=[(row + [""] * width)[:width] for row in shown],
-        read=sorted({(row, column) for row, column in places if row and column and first <= row < first + len(shown)}),
-    )
+    shown = range(excerpt.first_row, excerpt.first_row + len(excerpt.rows))
+    excerpt.read = sorted({(row, column) for row, column in places if column and row in shown})
+    return excerpt
+
+
+def _cells(grid: Grid, area: Area) -> Excerpt:
+    rows = (grid.as_given or grid.rows)[area.top : area.bottom]
+    shown = [[text[:120] for text in row[area.left : area.right]] for row in rows]
+    for (row, column), error in grid.facts.errors.items():
+        if area.top <= row < area.top + len(shown) and area.left <= column < area.right:
+            cells = shown[row - area.top]
+            cells += [""] * (column - area.left + 1 - len(cells))
+            cells[column - area.left] = error
+    width = max((max((at for at, text in enumerate(row, 1) if text), default=0) for row in shown), default=0)
+    padded = [(row + [""] * width)[:width] for row in shown]
+    return Excerpt(first_row=area.top + grid.first_row, first_column=area.left + 1, rows=padded, read=[])

@@ -7,6 +7,7 @@ from app.data.statements import Statement
 from app.data.tables import Table
 from app.findings import Finding, InputError
 from app.ingest.cells.grid import Grid
+from app.ingest.layouts.layout import Layout
 
 
 @dataclass
@@ -17,6 +18,7 @@ class Source:
     table: Table | None = None
     errors: list[Finding] = field(default_factory=list)
     used: bool = True
+    layout: Layout | None = None  # None for a fixed form, such as Schedule P
 
     def pass_over(self, *why: Finding) -> None:
         """What was noticed about a table that is not used no longer matters."""

@@ -1,4 +1,4 @@
-"""From a file's grids to statements: tries each shape, then applies what the user said about the file."""
+"""From a file's grids to statements: the fixed forms, then any layout, then what the user said about the file."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -6,67 +6,67 @@ from functools import partial
 
 from app.ingest.books.reconciling import reconcile
 from app.ingest.cells.grid import Grid, clean_text
+from app.ingest.cells.ranges import ranges_in
 from app.ingest.filings.cas import read_cas
 from app.ingest.filings.development_tables import read_development_tables
 from app.ingest.filings.financials import read_financials
 from app.ingest.filings.long import read_long
 from app.ingest.filings.printed.gaps import settle_gaps
 from app.ingest.filings.printed.statement import read_printed
-from app.ingest.layouts.restating import restate_axes, supply_header
-from app.ingest.listings.flows import read_listing
+from app.ingest.layouts.extracting import sources_on
 from app.ingest.sources import Source, attempt
-from app.ingest.triangles.long import read_plain_long
-from app.ingest.triangles.wide import read_plain_wide
 
-Shape = Callable[[Grid], list[Source]]
+Reader = Callable[[Grid], list[Source]]
 
-
-def _read_plain(grid: Grid) -> list[Source]:
-    restate_axes(grid)
-    found = attempt(grid, "triangle-long", read_plain_long) or read_plain_wide(grid)
-    return found or (read_plain_wide(grid) if supply_header(grid) else [])
-
-
-# Each gives nothing for a grid that is not in its shape. The most distinctive come first.
-_FILINGS: tuple[Shape, ...] = (partial(attempt, shape="printed", read=read_printed), read_development_tables)
-SHAPES: tuple[Shape, ...] = (
+# A fixed form is known by its own headings. Each reader gives nothing for a grid that lacks them.
+_FILINGS: tuple[Reader, ...] = (partial(attempt, shape="printed", read=read_printed), read_development_tables)
+_FORMS: tuple[Reader, ...] = (
     partial(attempt, shape="cas", read=read_cas),
     partial(attempt, shape="long", read=read_long),
     *_FILINGS,
-    partial(attempt, shape="listing", read=read_listing),
-    _read_plain,
 )
+_POINT = "To read other cells, drag over them in the preview, or give their range, such as B4:L14."
 
 
 def statement_sources(grids: Sequence[Grid]) -> list[Source]:
     """The sources in one file."""
+    printed = grids[0].paged or grids[0].spaced
+    open_pages = [grid for grid in grids if printed and not grid.options.skip and grid.options.range is None]
+    financials = read_financials(open_pages) if open_pages else []
     # A filing has many other tables by year, which are not loss triangles.
-    sources = _recognised(grids, _FILINGS) if grids[0].paged else []
-    if not any(source.shape for source in sources):
-        sources = _recognised(grids, SHAPES)
+    filed = any(source.shape for source in financials)
+    sources = _recognised(grids, _FILINGS) if grids[0].paged or filed else []
+    if not (filed or any(source.shape and not source.layout for source in sources)):
+        sources = _recognised(grids, (*_FORMS, sources_on))
     settle_gaps([source for source in sources if source.shape == "printed"])
-    if grids[0].paged or grids[0].spaced:
-        sources = _with_financials(sources, [grid for grid in grids if not grid.options.skip])
-    _settle_empty(sources)
+    sources = _with_financials(sources, financials)
     for source in sources:
         _apply_options(source, sources)
-    reconcile([source for source in sources if source.statements])
+    reconcile(sources)
+    _settle_empty(sources)
     for source in sources:
         _attach_findings(source)
+        _offer_pointing(source)
     return [source for source in sources if source.shape or source.errors or source.grid.findings or len(grids) < 20]
 
 
-def _recognised(grids: Sequence[Grid], shapes: Sequence[Shape]) -> list[Source]:
+def _recognised(grids: Sequence[Grid], readers: Sequence[Reader]) -> list[Source]:
     sources = []
     for grid in grids:
-        found = None if grid.options.skip else next((found for shape in shapes if (found := shape(grid))), None)
+        own = readers if grid.options.range is None else (sources_on,)
+        found = None if grid.options.skip else next((found for read in own if (found := read(grid))), None)
         sources += found or [Source(grid, used=False)]
     return sources
 
 
-def _with_financials(sources: list[Source], grids: Sequence[Grid]) -> list[Source]:
+def _offer_pointing(source: Source) -> None:
+    if source.errors and (source.layout or not source.shape):
+        first = source.errors[0]
+        source.errors[0] = first.model_copy(update={"remedy": f"{_POINT} Otherwise: {first.remedy}"})
+
+
+def _with_financials(sources: list[Source], found: list[Source]) -> list[Source]:
     """The pages outside Schedule P know the company's code, which its lines then share."""
-    found = read_financials(grids) if grids else []
     named = {(each.company_code, each.company_name) for source in found for each in source.statements}
     printed = [source for source in sources if source.shape == "printed"]
     if len(named) == 1 and len({each.company_code for source in printed for each in source.statements}) == 1:
@@ -83,7 +83,10 @@ def _settle_empty(sources: list[Source]) -> None:
     empty = [source for source in sources if not (source.statements or source.errors or source.grid.options.skip)]
     if empty and len(empty) == len(sources):
         source = next((source for source in empty if source.shape), empty[0])
-        if source.shape:
+        if (text := source.grid.options.range) and not any(each.layout for each in sources):
+            code, message = "unknown-layout", f"The file has no sheet “{ranges_in(text)[0][0]}”."
+            remedy = "Name one of its sheets in the range."
+        elif source.shape:
             code, message, remedy = "no-figures", "The table has captions but no figures.", "Add its rows."
             for finding in source.grid.findings[-1:]:
                 message = f"There are no figures to read. {finding.message}"
@@ -91,15 +94,16 @@ def _settle_empty(sources: list[Source]) -> None:
         else:
             code, message = "unknown-layout", "No Schedule P statement, loss triangle or claim listing was recognised."
             remedy = (
-                "Give a table with the columns origin, age and paid; or origins down the side and ages across the "
-                "top; or Schedule P with its headings. For other captions, say which column is which in the preview."
+                "Say which column is which in the preview. Or give a table with the columns origin, age and paid; or "
+                "origins down the side and ages across the "
+                "top; or Schedule P with its headings."
             )
         error = source.grid.finding("error", code, message, remedy)
         source.errors = [error.model_copy(update={"sheet": None}) if len(sources) > 1 else error]
         return
     for source in empty:
         source.used = False
-        if not source.shape and not source.grid.paged:
+        if not (source.shape or source.grid.paged or source.grid.options.range):
             source.grid.note("info", "sheet-passed-over", "No triangle or statement was recognised on this sheet.")
 
 

@@ -11,7 +11,7 @@ from app.ingest.reader import Reading, examine
 from app.ingest.tables import starts_table
 from app.studies.registry import kind_named, kinds
 
-_ONLY_RESERVING = ("printed", "financials", "cas", "10-k")
+_ONLY_RESERVING = ("printed", "financials", "cas", "10-k", "run-off")
 
 
 @opening_once()
@@ -29,10 +29,22 @@ def examine_as(
     if any(source.shape in _ONLY_RESERVING for source in first.sources) and _is_one_kind(first):
         return first, specs
     readings = [(examine(files, each.tables, options, recall), each.tables) for each in kinds().values() if each.tables]
+    readings = [(reading, tables) for reading, tables in readings if _fits(reading, tables, first)]
     best = max(readings, key=lambda each: (_recognised(each[0]), not each[0].errors), default=(first, specs))
     return (
         best if _recognised(best[0]) > _recognised(first) or (first.errors and not best[0].errors) else (first, specs)
     )
+
+
+def _fits(reading: Reading, specs: Sequence[TableSpec], as_statements: Reading) -> bool:
+    """Where the files are known as statements too, another kind needs a required table, and must read as well."""
+    if not any(source.shape for source in as_statements.sources):
+        return True
+    required = {spec.name for spec in specs if spec.required}
+    tables = {source.table.name if source.table else source.grid.seen.table for source in reading.sources}
+    triangles = any(source.layout and source.layout.ages and source.statements for source in as_statements.sources)
+    worse = bool(reading.errors) and triangles and not as_statements.errors and len(reading.tables) < 2
+    return bool(required & tables or not required) and not worse
 
 
 def _note_other_uses(reading: Reading) -> None:

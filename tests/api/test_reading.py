@@ -36,22 +36,22 @@ def test_a_file_that_fails_still_offers_its_columns(client):
 
 
 def test_columns_are_remembered_by_captions_and_the_measure_by_name(store_client):
-    client, sources = store_client, {"aufwand 2002.csv": {"columns": COLUMNS, "measure": "reported"}}
-    post(client, "read", "aufwand 2002.csv", GERMAN, sources=sources, remember="true")
-    assert post(client, "uploads", "aufwand 2002.csv", GERMAN).status_code == 422
-    assert post(client, "uploads", "aufwand 2002.csv", GERMAN, sources=sources, remember="true").status_code == 201
+    client, sources = store_client, {"bestand 2002.csv": {"columns": COLUMNS, "measure": "reported"}}
+    post(client, "read", "bestand 2002.csv", GERMAN, sources=sources, remember="true")
+    assert post(client, "uploads", "bestand 2002.csv", GERMAN).status_code == 422
+    assert post(client, "uploads", "bestand 2002.csv", GERMAN, sources=sources, remember="true").status_code == 201
 
     later = GERMAN + "2003;12;120\n"
-    assert post(client, "read", "aufwand 2003.csv", later).json()["triangles"][0]["name"] == "reported_net"
+    assert post(client, "read", "bestand 2003.csv", later).json()["triangles"][0]["name"] == "reported_net"
     assert post(client, "read", "zahlungen.csv", later).json()["triangles"][0]["name"] == "paid_net"
-    assert not post(client, "read", "aufwand 2003.csv", later, recall="false").json()["readable"]
+    assert not post(client, "read", "bestand 2003.csv", later, recall="false").json()["readable"]
     (said,) = [
-        f for f in post(client, "uploads", "aufwand 2003.csv", later).json()["findings"] if "remembered" in f["code"]
+        f for f in post(client, "uploads", "bestand 2003.csv", later).json()["findings"] if "remembered" in f["code"]
     ]
     assert "“Jahr” as origin" in said["message"]
 
-    post(client, "uploads", "aufwand 2003.csv", later, columns=COLUMNS, recall="false", remember="true")
-    assert post(client, "read", "aufwand 2004.csv", later).json()["triangles"][0]["name"] == "paid_net"
+    post(client, "uploads", "bestand 2003.csv", later, columns=COLUMNS, recall="false", remember="true")
+    assert post(client, "read", "bestand 2004.csv", later).json()["triangles"][0]["name"] == "paid_net"
 
 
 @pytest.mark.parametrize("kind", ["rate-level", "stop-loss", "durational", "dfa"])

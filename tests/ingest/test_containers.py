@@ -98,7 +98,7 @@ def declaring(size, member):
 
 
 def far_corner():
-    return xlsx({"Paid": [[1], *[[]] * 100_000, [*[""] * 16_000, 1]]})
+    return xlsx({"Paid": [[1], *[[]] * 100_000, [*[""] * 16_000, *[1] * 200]]})
 
 
 @pytest.mark.parametrize(

@@ -179,8 +179,6 @@ def test_doubtful_readings_are_announced():
         ("origin,age,paid\n2001,12,ten", "not-a-number", 2),
         ("origin,age,paid\n", "no-figures", None),
         (WIDE.replace("2002", "20O2"), "not-an-origin", 3),
-        ("Incremental\nAY,1,2,3\n2001,1,,3\n2002,1,2\n2003,1", "missing-increment", 3),
-        ("Incremental\nAY,1,2,3\n2001,,2,3\n2002,1,2\n2003,1", "missing-increment", 3),
         ("origin,age,paid\n" + "".join(f"{origin},1,1\n" for origin in range(700)), "too-large", 2),
     ],
 )

@@ -42,7 +42,7 @@ def show_contents(
     report(shown.findings)
     if format is Format.json:
         fields = dict.fromkeys(("triangles", "tables", "findings"), True)
-        sources = {"__all__": {"key", "shape", "used", "understood", "columns"}}
+        sources = {"__all__": {"key", "shape", "used", "understood", "columns", "layout"}}
         text = shown.model_dump_json(include={**fields, "sources": sources})
     else:
         blocks = [*map(_triangle_lines, shown.triangles), *map(_table_lines, shown.tables)]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from app.ingest.limits import MAX_LINE
 from app.ingest.sources import Source
-from app.ingest.vocabulary.captions import name_in
+from app.ingest.vocabulary.titles import name_in
 
 _ROWS = 6
 _COMPANY = re.compile(

@@ -9,8 +9,8 @@ from app.findings import Finding, InputError
 from app.ingest.checks.identities import identities_of
 from app.ingest.filings.printed.gaps import LEFT_OUT
 from app.ingest.limits import MAX_ERRORS
-from app.ingest.triangles.assembly import EXPOSURE_LAYOUT, dated_by_origin
-from app.ingest.vocabulary.captions import BOOKED
+from app.ingest.triangles.assembly import EXPOSURE_LAYOUT, UNSPECIFIED, dated_by_origin
+from app.ingest.vocabulary.measures import BOOKED
 
 
 def merge(statements: Sequence[Statement]) -> list[Statement]:
@@ -20,16 +20,49 @@ def merge(statements: Sequence[Statement]) -> list[Statement]:
     return [_merged(group) for group in groups.values()]
 
 
+def conflicts_in(statements: Sequence[Statement]) -> list[Finding]:
+    """The errors for figures that a statement gives twice, differently."""
+    try:
+        for statement in statements:
+            _without_repeats([statement], list(statement.values))
+    except InputError as error:
+        return list(error.findings)
+    return []
+
+
 def _with_exposure_attached(statements: Sequence[Statement]) -> list[Statement]:
     """A file of premium by origin has no valuation of its own, so it takes that of its book's latest triangle."""
     attached = [statement for statement in statements if statement.layout != EXPOSURE_LAYOUT]
     latest = {statement.book: statement for statement in sorted(attached, key=lambda each: each.valuation)}
     for statement in statements:
         if statement.layout == EXPOSURE_LAYOUT:
-            valuation = latest.get(statement.book, statement).valuation
-            values = tuple(dated_by_origin(statement.values, valuation, statement.year_end_month))
-            attached.append(replace(statement, layout="triangle", valuation=valuation, values=values))
+            for owner in _owners(statement, latest):
+                values = tuple(dated_by_origin(statement.values, owner.valuation, statement.year_end_month))
+                attached.append(
+                    replace(
+                        owner,
+                        layout="triangle",
+                        units=statement.units,
+                        values=values,
+                        findings=statement.findings,
+                        year_end_month=statement.year_end_month,
+                    )
+                )
     return attached
+
+
+def _owners(exposure: Statement, latest: dict[tuple[str, str], Statement]) -> list[Statement]:
+    """A plan's members serve each of its claim categories."""
+    if exposure.book in latest:
+        return [latest[exposure.book]]
+    members = any(finding.code == "exposure-unit" for finding in exposure.findings)
+    code, line = exposure.book
+    heirs = [
+        each
+        for each in latest.values()
+        if members and code in ("", each.company_code) and (line == UNSPECIFIED or each.line.startswith(f"{line}: "))
+    ]
+    return heirs or [exposure]
 
 
 def _merged(group: list[Statement]) -> Statement:
@@ -119,7 +152,10 @@ def _conflict(statement: Statement, old: StatementValue, new: StatementValue, so
     where = ", ".join(filter(None, [old.file, old.sheet, f"row {old.row}", f"column {old.column}"]))
     message = f"The same figure for origin {new.origin} is {new.value:,.15g} here and {old.value:,.15g} in {where}."
     if old.file == new.file:
-        remedy = "Remove one of the two. If they belong to different books, add a company or line column."
+        remedy = (
+            "To read only one, drag over it in the preview, or give its range, such as B4:L14. If they belong to "
+            "different books, name the line of each there, or add a company or line column."
+        )
     elif sound in (old.file, new.file):
         other = new.file if sound == old.file else old.file
         remedy = f"Keep {sound} and leave out {other}, whose own figures do not add up."

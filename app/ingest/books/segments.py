@@ -9,7 +9,8 @@ from itertools import combinations
 from app.ingest.cells.grid import quoted, words
 from app.ingest.sources import Source
 from app.ingest.triangles.assembly import EXPOSURE_LAYOUT
-from app.ingest.vocabulary.captions import name_in
+from app.ingest.vocabulary.measures import EXPENSE, part_of
+from app.ingest.vocabulary.titles import name_in
 
 _AUTO = "(auto|automobile|motor)"
 _LINES = {
@@ -33,7 +34,7 @@ _NUMBERED = re.compile(r"\b(segment|line|lob|class|region|book|portfolio) (?=\d)
 _OF_TABLES = re.compile(
     r"(sheet|table|tab|exhibit|page|part|v|q|fy|ay)?\d*|[ivx]+|earned|written|tri|final|copy|export|pasted|text|to|date"
     r"|as|at|on|for|plus|with|total|all|reserves?|including|incl|excluding|excl|reinsurance|basis|usd|ultimates?|closed"
-    r"|cumulative|incremental|policy|underwriting|long|wide|input|inputs|expenses?|adjustment"
+    r"|cumulative|incremental|policy|underwriting|long|wide|input|inputs|expenses?|adjustment|transposed|service|plan"
 )
 
 
@@ -53,7 +54,7 @@ def _settle(sources: list[Source]) -> None:
     every = [_names(source) for source in sources]
     common = set(every[0]).intersection(*every)
     names = [[name for name in own if name not in common] for own in every]
-    lines = [next(filter(None, map(_line_in, own)), None) for own in names]
+    lines = [next(filter(None, (*map(line_in, own), *map(_part_in, own))), None) for own in names]
     if len(autos := set(lines) & {"Personal auto", "Commercial auto"}) == 1:
         lines = [next(iter(autos)) if line == "Auto" else line for line in lines]
     apart = len(set(lines) - {None}) > 1
@@ -73,13 +74,17 @@ def _names(source: Source) -> list[str]:
     return [*grid.seen.titles[:2], *grid.names, *reversed(folders)]
 
 
-def _line_in(name: str) -> str | None:
+def line_in(name: str) -> str | None:
     """The one line that a name gives. In an insurer's name, “Auto” is no line."""
     said, found = " ".join(words(name)), []
     for line, pattern in _LINES.items():
         said, count = re.subn(rf"\b({pattern})\b", " ", said)
         found += [line] * bool(count)
     return found[0] if len(found) == 1 and not _INSURER.search(said) else None
+
+
+def _part_in(name: str) -> str | None:
+    return part if (part := part_of(name)) != EXPENSE else None
 
 
 def _name_line(source: Source, line: str | None) -> None:

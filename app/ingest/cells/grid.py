@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from app.findings import Finding, InputError, Severity
+from app.ingest.cells.ranges import Area
 from app.ingest.limits import MAX_ERRORS
 from app.ingest.options import SourceOptions
 
@@ -18,11 +19,15 @@ _TOTAL = re.compile(r"\W*(grand |sub ?)?(totals?|totales|sum|all years)\W*", re.
 Span = tuple[float, float]  # left and right
 
 
-class Area(NamedTuple):
-    top: int
-    left: int
-    bottom: int  # the row after the last
-    right: int
+@dataclass(frozen=True)
+class SheetFacts:
+    """What a workbook knows of its cells, by row and column, besides their values."""
+
+    errors: Mapping[tuple[int, int], str] = field(default_factory=dict)  # such as #VALUE!; the grid's cell is empty
+    formulas: frozenset[tuple[int, int]] = frozenset()
+    scales: Mapping[tuple[int, int], int] = field(default_factory=dict)  # 1000 where a format shows thousands
+    merged: Sequence[Area] = ()
+    hidden_rows: frozenset[int] = frozenset()
 
 
 @dataclass
@@ -62,12 +67,45 @@ class Grid:
     number: int | None = None  # which of its sheet's several tables this is
     pieces: Mapping[str, SourceOptions] = field(default_factory=dict)  # options for those tables, by ":2"
     seen: Seen = field(default_factory=Seen)
+    facts: SheetFacts = field(default_factory=SheetFacts)
 
     def piece(self, number: int) -> "Grid":
         """The same cells, to be read as one of several tables with options and findings of its own."""
         options = self.options.under(self.pieces.get(f":{number}"))
         findings, self.findings = self.findings, []
         return replace(self, options=options, findings=findings, number=number, seen=Seen())
+
+    def scratch(self, row: int | None = None) -> "Grid":
+        """The same cells, on which a detector may note things. It starts with the notes on the given row."""
+        notes = [each for each in self.findings if row is not None and each.row == row + self.first_row]
+        return replace(self, findings=notes, seen=Seen())
+
+    def within(self, area: Area) -> "Grid":
+        """A view in which every cell outside the area is empty."""
+        margin = [""] * area.left
+        rows = [[*margin, *row[area.left : area.right]] for row in self.rows[area.top : area.bottom]]
+        return replace(self, rows=[*[[]] * area.top, *rows])
+
+    def is_stated(self, row: int, column: int) -> bool:
+        """Whether the user said what this caption's column holds."""
+        given = self.as_given[row] if self.as_given and row < len(self.as_given) else ()
+        caption = " ".join(given[column].split()).casefold() if column < len(given) else None
+        return any(" ".join(each.split()).casefold() == caption for each in self.options.columns or ())
+
+    def is_named(self, sheet: str | None) -> bool:
+        """Whether a range on this sheet, or on no sheet in particular, is on this grid."""
+        return sheet is None or sheet.casefold() == (self.sheet or "").casefold()
+
+    def merged_column(self, column: int, rows: Sequence[int]) -> Sequence[str]:
+        """A column's texts, with a merged cell's in every row that it spans."""
+        texts = self.column(column, rows).texts
+        spans = [area for area in self.facts.merged if area.left == column and area.top < len(self.rows)]
+        tops = {row: area.top for area in spans for row in range(area.top, min(area.bottom, len(self.rows)))}
+        return (
+            [text or self.cell(tops.get(row, row), column) for text, row in zip(texts, rows, strict=True)]
+            if tops
+            else texts
+        )
 
     @property
     def key(self) -> str:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from app.findings import Severity
 from app.ingest.cells.grid import Cells, Grid, quoted
-from app.ingest.limits import MAX_AMOUNT
+from app.ingest.cells.ranges import cell_name
+from app.ingest.limits import MAX_AMOUNT, MAX_ERRORS
 
 _MISSING = re.compile(
     r"|[-–—−·.]+|x+|#?n/?a|n\.a\.?|nya|nan|null|none|not (yet )?(available|applicable)( \(\w+\))?", re.IGNORECASE
@@ -80,8 +81,24 @@ def spell(value: float) -> str:
     return f"{text}0" if _EITHER.fullmatch(text.lstrip("-")) else text
 
 
-def read_numbers(cells: Cells, *, ratio: bool = False) -> list[float | None]:
-    """Each cell's number, or None where it is marked as missing. A percentage is divided by 100."""
+def note_errors(cells: Cells, indexes: Iterable[int]) -> None:
+    """Names each of these cells that holds a workbook's error."""
+    errors = cells.grid.facts.errors
+    places = [place for index in indexes if (place := cells.place(index)) in errors] if errors else []
+    for number, (row, column) in enumerate(places[:MAX_ERRORS], 1):
+        message = f"Cell {cell_name(row + 1, column)} holds the error {errors[row, column]}, so its figure is missing."
+        message += f" So do {len(places) - number:,} more." if number == MAX_ERRORS < len(places) else ""
+        remedy = "Mend its formula, or type the figure."
+        cells.grid.note("warning", "cell-error", message, remedy, row, column, found=errors[row, column])
+
+
+def read_numbers(cells: Cells, *, ratio: bool = False, errors: bool = True) -> list[float | None]:
+    """Each cell's number, or None where it is marked as missing. A percentage is divided by 100.
+
+    Without `errors`, the caller names the workbook's errors that matter.
+    """
+    if errors:
+        note_errors(cells, range(len(cells.texts)))
     if (plain := _plain_numbers(cells)) is not None:
         return plain
     texts = set(cells.texts)

@@ -50,6 +50,7 @@ def check_plausibility(book: Sequence[Statement]) -> list[Finding]:
     return [
         *units[:3],
         *_missing(book, triangles),
+        *([] if units else _paid_above_reported(book, triangles)),
         *(_outlier(book, link, usual, links[link.new.item]) for link, usual in outliers[:_MOST_OUTLIERS]),
     ]
 
@@ -133,6 +134,19 @@ def _units(
     return Finding(severity="warning", code="units-change", message=message, remedy=remedy, **place)
 
 
+def _paid_above_reported(book: Sequence[Statement], triangles: dict[str, Cells]) -> Iterator[Finding]:
+    """Paid seldom exceeds paid plus case, so where it mostly does a caption was misread or misplaced."""
+    for basis in ("net", "gross"):
+        paid, reported = (triangles.get(f"{kind}_{basis}", {}) for kind in ("paid", "reported"))
+        both = paid.keys() & reported.keys()
+        above = sorted(key for key in both if paid[key].value > 1.01 * reported[key].value > 0)
+        if len(above) > max(2, 0.7 * len(both)):
+            message = f"Paid exceeds reported in {len(above):,} of {len(both):,} cells, so one seems to be mislabelled."
+            remedy = "Check each triangle's measure in the preview: they may be swapped, or one may be case reserves."
+            place = _place(book, paid[above[0]])
+            yield Finding(severity="warning", code="measures-doubtful", message=message, remedy=remedy, **place)
+
+
 def _missing(book: Sequence[Statement], triangles: dict[str, Cells]) -> Iterator[Finding]:
     about: dict[str, Any] = {
         "company": book[-1].company_code,
@@ -169,21 +183,22 @@ def _missing(book: Sequence[Statement], triangles: dict[str, Cells]) -> Iterator
 
 def _outliers(links: list[Link]) -> Iterator[tuple[Link, float]]:
     """Links far from the median of their age, in size and against its spread, that move a material amount."""
-    by_age: dict[int, list[Link]] = defaultdict(list)
+    by_span: dict[tuple[int, int], list[Link]] = defaultdict(list)  # by age and months to the next figure
     for link in links:
-        by_age[link.age].append(link)
+        by_span[link.age, month_index(link.new.evaluation) - month_index(link.old.evaluation)].append(link)
     typical = median(link.new.value for link in links) if links else 0
-    ages = sorted(by_age)
     named = set()
-    for before, age in zip([0, *ages], ages, strict=False):
-        logs = [link.log for link in by_age[age]]
-        if len(logs) < 4:  # too few to judge alone; late development is much like that of the age before
-            logs += [link.log for link in by_age.get(before, ())] if age >= 36 else []
+    for (age, months), alike in sorted(by_span.items()):
+        logs = [link.log for link in alike]
+        if len(logs) < 4 and age >= 36:  # too few to judge alone; late development is much like that of the age before
+            logs += [link.log for link in by_span.get((age - months, months), ())]
         if len(logs) < 4:
             continue
         centre = median(logs)
         spread = 1.4826 * median(abs(log - centre) for log in logs)
-        for link in by_age[age]:
+        for link in alike:
+            if len(alike) < 4 and min(0, centre) <= link.log <= max(0, centre):
+                continue  # development slows with age
             far = abs(link.log - centre) > max(math.log(1.5), min(5 * spread, max(math.log(8), 2 * spread)))
             usual = math.exp(min(centre, 60))
             if far and abs(link.new.value - link.old.value * usual) > 0.1 * typical and link.old.key not in named:

@@ -15,17 +15,19 @@ from app.data.dataset import SourceFile
 from app.data.workbook_record import RECORD_SHEET, Record
 from app.findings import Finding, InputError, Severity
 from app.ingest.cells.grid import Grid, quoted
+from app.ingest.cells.ranges import column_index, column_name
 from app.ingest.formats.archives import ZIP, damaged, opened
+from app.ingest.formats.sheet_facts import sheet_parts
 from app.ingest.formats.workbooks import COMPOUND, read_workbook
 from app.ingest.limits import MAX_AMOUNT
 
 AGAIN = "Undo that in the workbook, or export it again."
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 _ADDRESS = re.compile(r"[A-Z]{1,3}\d{1,7}")
+_REFERENCE = re.compile(r""""[^"]*"|'[^']*'|(?<![\w.])(\$?)([A-Z]{1,3})(\$?)(\d{1,7})(?![\w(!])""")
 _SEARCHED_BYTES = 100_000_000
 
-Formulas = dict[tuple[int, int], str]  # by row and column; a formula filled across from another has no text
+Formulas = dict[tuple[int, int], str]  # by row and column
 
 
 def is_exported(content: bytes) -> bool:
@@ -98,25 +100,41 @@ def _formulas(file: SourceFile, names: Collection[str]) -> dict[str, Formulas] |
         if "xl/workbook.xml" not in archive.namelist():
             return None
         try:
-            links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-            parts = {link.get("Id"): "xl/" + link.get("Target", "").lstrip("/").removeprefix("xl/") for link in links}
-            sheets = list(ElementTree.fromstring(archive.read("xl/workbook.xml")).iter(f"{_MAIN}sheet"))
-            wanted = {each.get("name"): parts[each.get(_RELATION)] for each in sheets if each.get("name") in names}
-            return {name: _formulas_in(archive, part) for name, part in wanted.items()} or None
+            parts = sheet_parts(archive)
+            return {name: _formulas_in(archive, part) for name, part in parts.items() if name in names} or None
         except (KeyError, ParseError):
             raise damaged(file.name, "workbook") from None
 
 
 def _formulas_in(archive: zipfile.ZipFile, part: str) -> Formulas:
     found: Formulas = {}
+    shared: dict[str, tuple[int, int]] = {}  # the cell that holds each shared formula's text
     with archive.open(part) as stream:
         for _, element in ElementTree.iterparse(stream):
             if element.tag == f"{_MAIN}row":
                 for cell in element:
                     if (formula := cell.find(f"{_MAIN}f")) is not None and _ADDRESS.fullmatch(cell.get("r", "")):
-                        found[xl_cell_to_rowcol(cell.get("r"))] = formula.text or ""
+                        row, column = xl_cell_to_rowcol(cell.get("r"))
+                        found[row, column] = formula.text or ""
+                        if formula.get("t") == "shared" and formula.text:
+                            shared[formula.get("si")] = row, column
+                        elif first := shared.get(formula.get("si")):
+                            found[row, column] = _filled(found[first], row - first[0], column - first[1])
                 element.clear()
     return found
+
+
+def _filled(formula: str, down: int, across: int) -> str:
+    """The formula as it reads when filled so many cells down and across."""
+
+    def moved(reference: re.Match[str]) -> str:
+        fixed_column, letters, fixed_row, row = reference.groups()
+        if not letters:
+            return reference[0]
+        column = column_name(max(column_index(letters) + (0 if fixed_column else across), 0))
+        return f"{fixed_column}{column}{fixed_row}{int(row) + (0 if fixed_row else down)}"
+
+    return _REFERENCE.sub(moved, formula)
 
 
 def cell_text(grid: Grid, row: int, column: int) -> str:

@@ -7,15 +7,17 @@ from functools import partial
 from itertools import pairwise
 
 from app.data.statements import Statement, StatementValue
-from app.ingest.cells.grid import Area, Grid
+from app.ingest.cells.grid import Grid
 from app.ingest.cells.numbers import is_dash, is_missing, parse_figure, read_numbers
+from app.ingest.cells.ranges import Area
 from app.ingest.limits import MAX_LINE
 from app.ingest.options import SourceOptions
 from app.ingest.sources import Source, attempt
-from app.ingest.vocabulary.captions import Measure, basis_of
+from app.ingest.vocabulary.measures import Measure, basis_of
 
 _MOST_ROWS = 20_000
 _YEAR = re.compile(r"(?:dec\w*\.? ?31,? ?)?((?:19|20)\d\d) ?(?:\*+|\(\w\)|\(?unaudited\)?)?", re.IGNORECASE | re.ASCII)
+_MARKED = re.compile(r"((?:19|20)\d\d)[1-9¹²³]", re.ASCII)  # a footnote's number that has lost its height
 _TITLE = re.compile(
     r"(incurred|paid) (?:net )?(?:loss|claim)\w*,? (?:and|&|net)|(?:loss|claim)\w* .{0,50}(incurred|paid), net"
 )
@@ -64,7 +66,9 @@ def read_development_tables(grid: Grid) -> list[Source]:
 def _years(grid: Grid, row: int) -> dict[int, int]:
     """The year-ends of a header row."""
     cells = [(column, text.strip()) for column, text in enumerate(grid.rows[row][:80]) if text.strip()]
-    years = {column: int(year[1]) for column, text in cells if (year := _YEAR.fullmatch(text))}
+    years = {
+        column: int(year[1]) for column, text in cells if (year := _YEAR.fullmatch(text) or _MARKED.fullmatch(text))
+    }
     steps = {later - earlier for earlier, later in pairwise(years.values())}
     before = [text for column, text in cells if years and column < min(years)]
     others = any(parse_figure(text) for column, text in cells if column not in years)

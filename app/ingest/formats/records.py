@@ -1,14 +1,17 @@
-"""JSON: records, columns, rows, the triangles that `read` writes, or an object that names several of these."""
+"""JSON: records, columns, rows, the triangles of `read` or `chainladder`, or an object that names several."""
 
 import json
 import math
+from collections import defaultdict
+from datetime import date, timedelta
+from itertools import repeat
 from typing import Any
 
 from app.findings import InputError
 from app.ingest.cells.grid import Grid, clean_text
 from app.ingest.cells.numbers import spell
 from app.ingest.formats.bounds import refuse_many_cells, too_large
-from app.ingest.limits import MAX_SHEETS
+from app.ingest.limits import MAX_SHEETS, MAX_WIDE_CELLS
 
 Rows = list[list[Any]]
 # Schedule P's incurred includes bulk reserves, which a plain triangle calls carried.
@@ -21,6 +24,8 @@ def read_json(file: str, text: str) -> list[Grid]:
     tables: dict[str | None, Rows | None]
     if isinstance(content, dict) and isinstance(content.get("triangles"), list):
         tables = {f"triangle {number}": _rows(file, each) for number, each in enumerate(content["triangles"], 1)}
+    elif isinstance(content, dict) and all(isinstance(content.get(key), str) for key in ("metadata", "data")):
+        tables = {None: _chainladder(_parsed(file, content["metadata"]), _parsed(file, content["data"]))}
     elif (rows := _rows(file, content)) or not isinstance(content, dict):
         tables = {None: rows}
     else:
@@ -87,6 +92,39 @@ def _triangle(triangle: dict[str, Any]) -> Rows | None:
     header = [*labels, "origin", *(f"{_text(age)} months" for age in triangle["ages"])]
     title = [_MEASURES.get(name, name), triangle.get("units")]
     return [title, header, *([*labels.values(), origin, *values] for origin, values in rows)]
+
+
+def _chainladder(about: Any, frame: Any) -> Rows | None:
+    """What the `chainladder` package writes: labels, origin and valuation in nanoseconds, then increments.
+
+    The first increment of a cumulative triangle's origin takes in all before it, and a quiet period has no row.
+    """
+    try:
+        names, first = frame["columns"], frame["columns"].index("origin")
+        dates = sorted({row[first + 1] for row in frame["data"]})
+        moves: dict[tuple[Any, ...], dict[int, list[Any]]] = defaultdict(dict)
+        for row in frame["data"]:
+            moves[(*row[:first], _day(row[first]))][row[first + 1]] = row[first + 2 :]
+        if about["is_pattern"] or len(moves) * len(dates) > MAX_WIDE_CELLS:
+            return None
+        rows = [
+            [
+                *(name.replace("Total", "") for name in names[: first + 2]),
+                *(f"Cumulative {n}" for n in names[first + 2 :]),
+            ]
+        ]
+        for key, moved in moves.items():
+            totals = [0.0] * len(names[first + 2 :])
+            for when in dates[dates.index(min(moved)) :]:
+                totals = [total + (step or 0) for total, step in zip(totals, moved.get(when, repeat(0)), strict=False)]
+                rows.append([*key, _day(when), *totals])
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+        return None
+    return rows
+
+
+def _day(nanoseconds: int) -> str:
+    return str(date(1970, 1, 1) + timedelta(nanoseconds // (86_400 * 10**9)))
 
 
 def _all(content: Any, kind: type) -> bool:

@@ -3,33 +3,52 @@
 import re
 from collections.abc import Sequence
 from typing import Any
+from zipfile import ZipFile
 
 from app.data.dataset import SourceFile
 from app.findings import Finding, InputError
-from app.ingest.cells.grid import Grid, clean_text
+from app.ingest.cells.grid import Grid, SheetFacts, clean_text
 from app.ingest.cells.numbers import spell
+from app.ingest.cells.ranges import cell_name
 from app.ingest.formats import native
-from app.ingest.formats.archives import ZIP, content_of, damaged, opened, protected
+from app.ingest.formats.archives import ZIP, damaged, opened, protected
 from app.ingest.formats.bounds import megabytes, refuse_many_cells, too_large
+from app.ingest.formats.sheet_facts import (
+    facts_by_sheet,
+    filled_places,
+    sheet_parts,
+    stated_cells,
+    stray_cells,
+    without_cells,
+)
 from app.ingest.limits import MAX_CELLS, MAX_PAGES, MAX_SHEETS, MAX_UNPACKED_BYTES, MEGABYTE
 from app.ingest.progress import LISTENER
+from app.wording import listed
 
 COMPOUND = b"\xd0\xcf\x11\xe0"
-_DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 _UNSAVED = re.compile(rb'(?<!t="str")><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
-_FILLED = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>/]{0,200}>(?!</c>)')
 
 
 def read_workbook(file: SourceFile) -> list[Grid]:
+    facts: dict[str, SheetFacts] = {}
+    strays: dict[str, list[str]] = {}
     if file.content.startswith(ZIP):
         _check_parts(file)
+        file, strays = _without_strays(file)
+        with opened(file) as archive:
+            _check_extents(file.name, archive)
+            facts = facts_by_sheet(archive)
     elif "EncryptedPackage".encode("utf-16-le") in file.content:
         raise protected(file.name)
-    grids = [
-        Grid(file.name, list(map(_texts, rows)), clean_text(name)[:100], typed=True, hidden=hidden)
-        for name, hidden, rows in read_natively("workbook", file, MAX_SHEETS)[0]
-    ]
+    grids = []
+    for name, hidden, rows in read_natively("workbook", file, MAX_SHEETS)[0]:
+        grid = Grid(file.name, list(map(_texts, rows)), clean_text(name)[:100], typed=True, hidden=hidden)
+        grid.facts = facts.get(name, grid.facts)
+        if name in strays:
+            message = f"Stray cells, far from all the others, were passed over: {listed(strays[name])}."
+            grid.note("info", "stray-cells", message, "Delete them to make the workbook smaller.")
+        grids.append(grid)
     if file.content.startswith(ZIP) and _has_unsaved_formulas(file):
         message = "Some formulas in this workbook were saved without their results, so their cells were read as empty."
         remedy = "Open it in a spreadsheet program, and save it again."
@@ -76,21 +95,23 @@ def _check_parts(file: SourceFile) -> None:
         if any(name.startswith(("word/", "ppt/")) for name in archive.namelist()):
             message, remedy = "This is a document or a presentation.", "Copy its table, and paste it."
             raise InputError.of("unsupported-file", message, remedy, file=file.name)
-        for entry in archive.infolist():
-            if _SHEET.fullmatch(entry.filename):
-                with archive.open(entry) as stream:
-                    stated = _DIMENSION.search(stream.read(4096))
-                # Formatting alone can stretch the stated size, so the cells with values have the last word.
-                if stated and _column_number(stated[1]) * int(stated[2]) > MAX_CELLS:
-                    _check_extent(file.name, content_of(archive, entry))
 
 
-def _check_extent(file: str, sheet: bytes) -> None:
-    rows = columns = 0
-    for cell in _FILLED.finditer(sheet):
-        rows, columns = max(rows, int(cell[2])), max(columns, _column_number(cell[1]))
-        refuse_many_cells(file, rows * columns)
+def _without_strays(file: SourceFile) -> tuple[SourceFile, dict[str, list[str]]]:
+    """With the names of the cells that were taken out of each sheet."""
+    with opened(file) as archive:
+        parts = sheet_parts(archive)
+        found = {name: stray_cells(archive, part) for name, part in parts.items()}
+        strays = {name: [cell_name(row + 1, column) for row, column in cells] for name, cells in found.items() if cells}
+        if strays:
+            file = SourceFile(file.name, without_cells(archive, {parts[name]: each for name, each in strays.items()}))
+    return file, strays
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+def _check_extents(file: str, archive: ZipFile) -> None:
+    """Formatting alone can stretch a sheet's stated size, so the cells with values have the last word."""
+    for sheet, part in sheet_parts(archive).items():
+        rows = columns = 0
+        for row, column in filled_places(archive, part) if (stated_cells(archive, part) or 0) > MAX_CELLS else ():
+            rows, columns = max(rows, row + 1), max(columns, column + 1)
+            refuse_many_cells(file, rows * columns, f"{clean_text(sheet)[:100]}, cell {cell_name(row + 1, column)}")

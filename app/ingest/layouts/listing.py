@@ -1,28 +1,25 @@
-"""Recognises a listing of claims by its captions."""
+"""Proposes listings of claims or of their transactions."""
 
 import re
 from collections import defaultdict
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
 
+from app.findings import InputError
 from app.ingest.cells.grid import Grid, quoted, squash, words
+from app.ingest.cells.ranges import Area
+from app.ingest.layouts.blocks import captioned_blocks, table_rows
+from app.ingest.layouts.columns import SAMPLE, holds_figures, label_axes
+from app.ingest.layouts.headings import heading_of, texts_above
+from app.ingest.layouts.layout import Axis, Field, Layout, Strength
 from app.ingest.limits import HEADER_SEARCH_ROWS
-from app.ingest.vocabulary.captions import Measure, is_derived, is_recovery, measure_of, role_of
+from app.ingest.triangles.axes import is_origin
+from app.ingest.vocabulary.meaning import meaning_of
+from app.ingest.vocabulary.measures import Measure, is_derived, measure_of
+from app.ingest.vocabulary.roles import listing_role_of, origin_kind
 
-_DATE = "(date|dt|on)"
-_ROLES = {
-    "claim": re.compile("(claim|clm|loss|file)(no|nbr|num|number|id|ref|reference|key)?"),
-    "report_date": re.compile(f"(report|reported|notification|notified|notice){_DATE}|date(of)?(report(ed)?|notified)"),
-    "close_date": re.compile(f"(close|closed|closing|closure|settlement|settled){_DATE}|date(closed|settled)"),
-    "transaction_date": re.compile(
-        "(transaction|trans|txn|tran|payment|pay|paid|booking|booked|posting|posted|accounting|movement|entry|check)"
-        f"({_DATE}|month|period)|date(of)?(payment|transaction|paid)|date"
-    ),
-    "origin": re.compile(
-        f"date(of)?(loss|accident|occurrence|injury)|dol|(injury|incident|incurred|service|event){_DATE}"
-    ),
-    "type": re.compile("(transaction|trans|txn|movement|entry)(type|kind)|type|measure"),
-}
-_CHANGE = {"change", "changes", "movement", "movements", "delta", "adjustment", "incremental"}
+_SHAPE = "listing"
+_BOOKS = ("company", "code", "line", "basis")
 _PARTS = {
     "indemnity": {"indemnity", "loss", "losses"},
     "medical": {"medical", "med"},
@@ -32,54 +29,77 @@ _PARTS = {
 }
 
 
-class Listing(NamedTuple):
-    header: int
-    roles: dict[str, int]
-    measures: dict[int, Measure]
-    dated_by: str  # the role of the column that dates the amounts
-
-
-def find_listing(grid: Grid) -> Listing | None:
+def propose_listings(grid: Grid) -> Iterator[Layout]:
     """Transactions have a date of their own. Loss runs have a claim number and a valuation date."""
-    for header, row in enumerate(grid.rows[:HEADER_SEARCH_ROWS]):
-        named = [_role(text) if text else None for text in row[:200]]
-        roles = {role: named.index(role) for role in named if role}
-        if "origin" not in roles and "report_date" in roles:
-            roles["origin"] = roles["report_date"]
-        if "origin" not in roles or "age" in roles:
-            continue
-        daily = re.search("date|dol|dt", squash(row[roles["origin"]]))
-        if "transaction_date" in roles and (
-            daily or "claim" in roles or squash(row[roles["transaction_date"]]) != "date"
-        ):
-            dated_by = "transaction_date"
-        elif "claim" in roles and "evaluation" in roles:
-            dated_by = "evaluation"
-        else:
-            continue
-        roles = {role: at for role, at in roles.items() if role not in {"transaction_date", "evaluation"} - {dated_by}}
-        if measures := _measures(grid, header, [at for at, role in enumerate(named) if role is None]):
-            if all(measure.kind for measure in measures.values()):
-                roles.pop("type", None)
-            grid.seen.header = header
-            grid.seen.columns = {at: role for role, at in roles.items()}
-            grid.seen.columns |= {
-                at: "case_change" if m.kind == "case" and m.incremental else m.role for at, m in measures.items()
-            }
-            return Listing(header, roles, measures, dated_by)
-    return None
+    for header in range(min(len(grid.rows), HEADER_SEARCH_ROWS)):
+        for columns in captioned_blocks(grid, header, lambda text: listing_role_of(text) in ("origin", "report_date")):
+            try:
+                layout = _layout(grid.scratch(), header, columns)
+            except InputError as error:
+                area = Area(header, columns.start, len(grid.rows), columns.stop)
+                layout = Layout.refused(_SHAPE, Strength.TRANSACTIONS, area, error)
+            if layout:
+                yield layout
+                return
 
 
-def _role(caption: str) -> str | None:
-    name = squash(caption)
-    role = next((role for role, pattern in _ROLES.items() if pattern.fullmatch(name)), None) or role_of(caption)
-    return None if name == "loss" else role
+def _layout(grid: Grid, header: int, columns: range) -> Layout | None:
+    named = {column: listing_role_of(text) for column in columns[:200] if (text := grid.cell(header, column))}
+    roles: dict[str, int] = {}
+    for column in sorted(named, key=lambda at: not grid.is_stated(header, at)):
+        roles.setdefault(named[column] or "", column)
+    roles.setdefault("origin", roles.get("report_date", -1))
+    daily = re.search("dat|dol|dt|fecha", squash(grid.cell(header, roles["origin"])))
+    if "age" in roles and not (daily and {"claim", "transaction_date"} <= roles.keys()):
+        return None
+    if "transaction_date" in roles and (
+        daily or "claim" in roles or squash(grid.cell(header, roles["transaction_date"])) != "date"
+    ):
+        dated_by = "transaction_date"
+    elif "claim" in roles and "evaluation" in roles:
+        dated_by = "evaluation"
+    else:
+        return None
+    sample = range(header + 1, min(header + 1 + SAMPLE, len(grid.rows)))
+    measures = _measures(grid, header, [at for at in named if not named[at] and holds_figures(grid, at, sample)])
+    if not measures:
+        return None
+    typed = ("type",) if not all(measure.kind for measure in measures.values()) else ()
+    wanted = ("origin", dated_by, "report_date", "close_date", "claim", *typed, *_BOOKS)
+    roles = {role: column for role, column in roles.items() if role in wanted}
+    rows, area = table_rows(grid, header, columns, roles["origin"], min(roles.values()), _may_be_date)
+    axes = {role: Axis.down(grid, column, rows, grid.cell(header, column)) for role, column in roles.items()}
+    axes |= label_axes(grid, rows, {role: roles[role] for role in _BOOKS if role in roles}, fill=False) if rows else {}
+    titles = [text for _, text in texts_above(grid, header, 0, columns.stop + 20)]
+    heading = heading_of(grid, titles, captions=[grid.cell(header, column) for column in measures])
+    read_as = {column: role for role, column in roles.items()}
+    read_as |= {at: "case_change" if m.kind == "case" and m.incremental else m.role for at, m in measures.items()}
+    return Layout(
+        _SHAPE,
+        Strength.TRANSACTIONS,
+        area,
+        header,
+        area._replace(top=0),
+        replace(heading, origin_kind=origin_kind((grid.as_given or grid.rows)[header][roles["origin"]])),
+        axes.pop("origin"),
+        axes.pop(dated_by),
+        axes,
+        [Field(measure, range(len(rows)), rows, column) for column, measure in measures.items()],
+        read_as,
+        by_payment=dated_by == "transaction_date",
+        notes=tuple(grid.findings),
+    )
+
+
+def _may_be_date(text: str) -> bool:
+    """Quicker than reading a million dates, and enough to tell a title from a row."""
+    return text[:1].isdigit() or is_origin(text)
 
 
 def _measures(grid: Grid, header: int, columns: list[int]) -> dict[int, Measure]:
     """For each item its total, or else its parts, or else the column with the plainest caption."""
     rivals: dict[tuple[str | None, str | None], dict[int, Measure]] = defaultdict(dict)
-    for column in sorted(columns, key=lambda at: len(words(grid.cell(header, at)))):
+    for column in sorted(columns, key=lambda at: (not grid.is_stated(header, at), len(words(grid.cell(header, at))))):
         if measure := _measure(grid.cell(header, column)):
             rivals[measure.kind, measure.basis][column] = measure
     named = [each for (kind, _), each in rivals.items() if kind]
@@ -88,13 +108,11 @@ def _measures(grid: Grid, header: int, columns: list[int]) -> dict[int, Measure]
 
 
 def _measure(caption: str) -> Measure | None:
-    said = set(words(caption))
-    measure = measure_of(caption)
-    if {"reserve", "reserves"} & said and not is_derived(caption):
-        measure = Measure("case", measure.basis if measure else None)
-    if measure is None or measure.kind not in (None, "paid", "case", "reported") or is_recovery(caption):
+    said = meaning_of(caption)
+    measure = Measure("case", said.basis) if said.has("reserve") and not is_derived(caption) else measure_of(caption)
+    if measure is None or measure.kind not in (None, "paid", "case", "reported"):
         return None
-    return measure._replace(incremental=bool(_CHANGE & said))
+    return measure._replace(incremental=said.has("change", "incremental"), part=None)
 
 
 def _chosen(grid: Grid, header: int, rivals: dict[int, Measure]) -> list[int]:

@@ -5,17 +5,20 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from app.ingest.cells.dates import readings
-from app.ingest.cells.grid import Area, Grid, is_total
+from app.ingest.cells.grid import Grid, is_total
 from app.ingest.cells.numbers import parse_figure
 from app.ingest.formats.bounds import too_large
+from app.ingest.layouts.columns import label_columns
+from app.ingest.layouts.crossing import are_ratios_of
+from app.ingest.layouts.headings import texts_above
 from app.ingest.limits import MAX_AGES, MAX_TRIANGLES
-from app.ingest.triangles.axes import age_in, is_origin
-from app.ingest.vocabulary.captions import measure_of, measure_of_title, role_of
+from app.ingest.triangles.axes import age_in, heading_key, is_origin
+from app.ingest.vocabulary.measures import is_derived, measure_of_title
+from app.ingest.vocabulary.roles import is_bare_period, role_of
 
 _LABEL_COLUMNS = 12
 _SEARCH_ROWS = 500  # below the last triangle
 _SEARCH_COLUMNS = 4 * MAX_AGES
-_TITLE_ROWS = 8
 
 
 @dataclass
@@ -29,6 +32,8 @@ class Top:
     shared: bool = False  # its origins are those of the triangle to its left
     rows: list[int] = field(default_factory=list)
     passed: list[int] = field(default_factory=list)  # rows of figures above the first origin, such as Prior
+    ratios: list[int] = field(default_factory=list)  # rows of link ratios between its amounts
+    labels: dict[str, int] = field(default_factory=dict)  # the columns of its line, measure and the like
     unreadable: int | None = None  # a row among the origins whose label is not one
     titles: list[str] = field(default_factory=list)  # the nearest first
     sheet_titles: list[str] = field(default_factory=list)  # those above every triangle
@@ -56,6 +61,7 @@ def find_triangles(grid: Grid) -> list[Top]:
         if any(len(grid.rows[row]) <= top.ages[-1] + 2 and top.left == 0 for top in beside):
             continue
         for top in _tops_in(grid, row, beside):
+            _bound(grid, top)
             _find_rows(grid, top, row + 1)
             if top.rows:
                 top.row -= _numbers_dated_columns(grid, top)
@@ -63,8 +69,36 @@ def find_triangles(grid: Grid) -> list[Top]:
                 last = max(last, tops[-1].end)
     for top in tops:
         _find_titles(grid, top, tops)
-        top.sheet_titles = [text for _, text in _texts_above(grid, tops[0].first_row, 0, _SEARCH_COLUMNS, 0)]
+        top.sheet_titles = [text for _, text in texts_above(grid, tops[0].first_row, 0, _SEARCH_COLUMNS, 0)]
+    _take_titles_below(grid, tops)
     return tops
+
+
+def _bound(grid: Grid, top: Top) -> None:
+    """Ends the columns beside a triangle where another table begins, and finds those that label its rows."""
+    near = range(top.row, min(top.row + 9, len(grid.rows)))
+    beyond = range(top.ages[-1] + 1, min(top.right, len(grid.rows[top.row])))
+    gaps = [column for column in beyond[:300] if not any(grid.cell(row, column) for row in near)]
+    captions = {c: text for row in near[:3] for c in beyond[:300] if (text := grid.cell(row, c))}
+    other = [c for c, text in captions.items() if role_of(text) == "origin" or is_bare_period(text)]
+    if other and (before := [gap for gap in gaps if gap < min(other)]):
+        top.right = before[-1]
+    own = [*range(top.left, top.ages[0]), *range(beyond.start, min(gaps[0] if gaps else beyond.stop, top.right))]
+    if not top.shift:
+        top.labels = label_columns(grid, top.row, [column for column in own if column != top.origin], near[1:])
+
+
+def _take_titles_below(grid: Grid, tops: list[Top]) -> None:
+    """Where the first triangle has no title above it and each has one under it, the titles stand below."""
+    if not tops or measure_of_title(*tops[0].titles).kind:
+        return
+    below = [texts_above(grid, min(top.end + 2, len(grid.rows)), top.left, top.ages[-1] + 1, top.end) for top in tops]
+    titles = [texts[-1] for texts in below if texts and not any(map(parse_figure, grid.rows[texts[-1][0]]))]
+    named = all(measure_of_title(text).kind and not is_derived(text) and len(text) < 100 for _, text in titles)
+    last_of_all = titles and not any(any(row) for row in grid.rows[titles[-1][0] + 1 : titles[-1][0] + 2])
+    if len(titles) == len(tops) and named and last_of_all:
+        for top, (_, title) in zip(tops, titles, strict=True):
+            top.titles = [title]
 
 
 def _numbers_dated_columns(grid: Grid, top: Top) -> bool:
@@ -80,7 +114,7 @@ def _sections(grid: Grid, top: Top) -> list[Top]:
     """Under one header, the same origins may come again, each time under a title."""
     sections = [top]
     while top.section and len(sections) <= MAX_TRIANGLES:
-        following = replace(top, rows=[], passed=[], unreadable=None, section="")
+        following = replace(top, rows=[], passed=[], ratios=[], unreadable=None, section="")
         _find_rows(grid, following, sections[-1].end)
         if not (following.rows and following.section):
             break
@@ -88,21 +122,6 @@ def _sections(grid: Grid, top: Top) -> list[Top]:
     if len(sections) == 1 and not measure_of_title(top.section).kind:
         top.section = ""
     return sections
-
-
-def find_premium_tables(grid: Grid, tops: list[Top]) -> Iterator[Area]:
-    """Small tables of premium or exposure by origin, which stand apart from the triangles."""
-    for row in range(min(len(grid.rows), max(top.end for top in tops) + _SEARCH_ROWS) - 1):
-        for column, text in enumerate(grid.rows[row][:_SEARCH_COLUMNS]):
-            if not text[:1].isalpha() or (role_of(text) != "origin" and text.strip().lower() != "year"):
-                continue
-            right, bottom = column + 1, row + 1
-            while (measure := measure_of(grid.cell(row, right))) and measure.per_origin:
-                right += 1
-            while bottom < len(grid.rows) and is_origin(grid.cell(bottom, column)):
-                bottom += 1
-            if right > column + 1 and bottom > row + 1 and not any(t.row == row and t.origin == column for t in tops):
-                yield Area(row, column, bottom, right)
 
 
 def _tops_in(grid: Grid, row: int, beside: list[Top]) -> list[Top]:
@@ -114,7 +133,7 @@ def _tops_in(grid: Grid, row: int, beside: list[Top]) -> list[Top]:
         left = max((top.ages[-1] + 1 for top in (*beside, *tops) if top.ages[-1] < ages[0]), default=0)
         right = min((top.left for top in beside if top.left > ages[-1]), default=len(grid.rows[row]) + 1)
         strays = any(parse_figure(grid.cell(row, column)) for column in range(left, ages[0]))
-        followed = parse_figure(grid.cell(row, ages[-1] + 1)) and not _heading(grid.cell(row, ages[-1] + 1))
+        followed = parse_figure(grid.cell(row, ages[-1] + 1)) and not heading_key(grid.cell(row, ages[-1] + 1))
         if (strays or followed) and not (len(ages) > 2 and _is_even(grid, row, ages)):
             continue
         if ages[0] == 0:
@@ -132,14 +151,6 @@ def _tops_in(grid: Grid, row: int, beside: list[Top]) -> list[Top]:
     return tops
 
 
-def _heading(text: str) -> int | None:
-    """A key by which ages, or dates, are in order. Dates are below zero, since the two never mix."""
-    if (age := age_in(text)) is not None:
-        return age
-    periods = readings(text)
-    return max(period.start for period in periods.values()) - 10**6 if periods else None
-
-
 def _runs(grid: Grid, row: int) -> Iterator[list[int]]:
     """Each run of ages or dates in one order. Empty spacer columns do not end a run."""
     columns: list[int] = []
@@ -147,7 +158,7 @@ def _runs(grid: Grid, row: int) -> Iterator[list[int]]:
     for column, text in enumerate([*grid.rows[row][:_SEARCH_COLUMNS], "end"]):
         if not (text := text.strip()):
             continue
-        key = _heading(text)
+        key = heading_key(text)
         if keys and (key is None or (key < 0) != (keys[0] < 0) or _turns(keys, key)):
             if len(columns) > 1:
                 yield columns
@@ -167,31 +178,45 @@ def _turns(keys: list[int], key: int) -> bool:
 def _origin_column(grid: Grid, row: int, columns: range, below: list[int]) -> int | None:
     """By its caption or, failing that, the one whose labels step evenly: premium can look like a year."""
 
-    def rank(column: int) -> tuple[bool, bool, bool]:
+    def rank(column: int) -> tuple[bool, bool, int, bool]:
         labels = [label for at in below if is_origin(label := grid.cell(at, column))]
         numbers = [int(label) for label in labels if label.isascii() and label.isdigit()]
         uneven = any(abs(later - earlier) > 1 for earlier, later in pairwise(numbers[:3]))
-        return role_of(grid.cell(row, column)) != "origin", uneven, not grid.cell(row, column)
+        return role_of(grid.cell(row, column)) != "origin", uneven, -len(labels), not grid.cell(row, column)
 
     candidates = [column for column in columns if any(is_origin(grid.cell(at, column)) for at in below[:2])]
+    captioned = (c for c in columns if role_of(grid.cell(row, c)) == "origin" or is_bare_period(grid.cell(row, c)))
+    candidates = candidates or [c for c in captioned if any(is_origin(grid.cell(at, c)) for at in below[:4])]
     if not candidates and columns and readings(grid.cell(row, columns.stop)):  # ages in words, down the side
         candidates = [c for c in columns if all(age_in(grid.cell(at, c)) is not None for at in below[:2])]
     return min(candidates, key=rank, default=None)
 
 
 def _is_even(grid: Grid, row: int, columns: list[int]) -> bool:
-    keys = [_heading(grid.cell(row, column)) or 0 for column in columns]
+    keys = [heading_key(grid.cell(row, column)) or 0 for column in columns]
     return {later - earlier for earlier, later in pairwise(keys)} in ({1}, {3}, {6}, {12})
 
 
 def _find_rows(grid: Grid, top: Top, start: int) -> None:
-    labelled = any(role_of(grid.cell(top.row, c)) for c in range(top.left, top.ages[0]) if c != top.origin)
+    columns = [column + top.shift for column in top.ages]
     seen: set[str] = set()
     for row in range(start, len(grid.rows)):
         label = grid.cell(row, top.origin)
         cells = grid.rows[row][top.ages[0] + top.shift : top.ages[-1] + top.shift + 1]
-        if is_origin(label) or _is_age_down_the_side(grid, top, label):
-            if label in seen and row > top.end and not labelled:
+        follows = bool(top.rows) and row == max([top.end - 1, *top.ratios[-1:]]) + 1
+        again = follows and (label == grid.cell(top.rows[-1], top.origin) or not is_origin(label))
+        if (
+            follows
+            and not label
+            and any(grid.cell(row, column) for column in top.labels.values())
+            and "measure" in top.labels
+        ):
+            top.rows.append(row)  # the same origin's next measure
+        elif again and not top.labels and _goes_on(grid, top, row) and are_ratios_of(grid, row, top.rows[-1], columns):
+            top.ratios.append(row)
+        elif is_origin(label) or _is_age_down_the_side(grid, top, label):
+            restarts = len(seen) > 1 and label == grid.cell(top.rows[0], top.origin)
+            if label in seen and not top.labels and (restarts or not follows):
                 return  # the origins start again, in a table with no header of its own
             seen.add(label)
             top.rows.append(row)
@@ -208,6 +233,12 @@ def _find_rows(grid: Grid, top: Top, start: int) -> None:
         else:
             top.unreadable = row if _among_origins(grid, top, row) else None
             return
+
+
+def _goes_on(grid: Grid, top: Top, row: int) -> bool:
+    """Whether a new origin follows this row, or the rows have taken turns so far."""
+    following = [grid.cell(at, top.origin) for at in range(row + 1, min(row + 3, len(grid.rows)))]
+    return bool(top.ratios) or any(map(is_origin, following))
 
 
 def _is_age_down_the_side(grid: Grid, top: Top, label: str) -> bool:
@@ -229,7 +260,7 @@ def _find_titles(grid: Grid, top: Top, tops: list[Top]) -> None:
     above = (each.end for each in tops if each.end <= top.row and each.left < top.right and top.left <= each.ages[-1])
     alone = not any(each is not top and each.row < top.end and top.row < each.end for each in tops)
     # What stands further right heads the ultimates or other workings.
-    texts = _texts_above(grid, top.row, 0 if alone else top.left, top.ages[-1] + top.shift + 1, max(above, default=0))
+    texts = texts_above(grid, top.row, 0 if alone else top.left, top.ages[-1] + top.shift + 1, max(above, default=0))
     headings = (measure_of_title(text) for _, text in texts)
     earlier = (each.basis for each in reversed(tops) if each.end <= top.row and each.left == top.left)
     top.basis = next((each.basis for each in headings if each.basis and not each.kind), next(earlier, None))
@@ -244,14 +275,3 @@ def _find_titles(grid: Grid, top: Top, tops: list[Top]) -> None:
         top.titles.insert(0, corner)
     if top.section:
         top.titles.insert(0, top.section)
-
-
-def _texts_above(grid: Grid, below: int, left: int, right: int, first: int) -> list[tuple[int, str]]:
-    """Rows of words, the nearest first. A stray figure is left out, and a row of figures is no title."""
-    texts = []
-    for row in reversed(range(max(first, below - _TITLE_ROWS), below)):
-        cells = [text.strip() for text in grid.rows[row][left:right] if text.strip()]
-        said = [text for text in cells if not parse_figure(text) or readings(text)]
-        if said and len(cells) - len(said) < 2:
-            texts.append((row, " ".join(said)))
-    return texts

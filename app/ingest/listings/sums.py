@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from app.data.periods import origin_label
 from app.data.statements import Statement, StatementValue, from_month_index, month_index
 from app.ingest.cells.grid import Grid
 from app.ingest.cells.headers import refuse_huge
-from app.ingest.layouts.listing import Listing
+from app.ingest.layouts.layout import Layout
 from app.ingest.limits import MAX_AGES, MAX_ORIGINS
 from app.ingest.options import GRAIN_MONTHS
 from app.ingest.triangles.assembly import RowLabels
-from app.ingest.triangles.axes import origin_label
-from app.ingest.vocabulary.captions import units_in
+from app.ingest.triangles.late_starts import late_origins, note_late_origins
 
 Months = Sequence[int | None]  # a month index for each row
 
@@ -24,11 +24,12 @@ class Flow(NamedTuple):
     amounts: Sequence[float | None]
     months: Months
     column: int
+    from_balances: bool = False  # so that a claim's first row brings in all that moved before it
 
 
 def summed(
     grid: Grid,
-    listing: Listing,
+    layout: Layout,
     labels: list[RowLabels],
     origins: list[int],
     flows: list[Flow],
@@ -39,7 +40,7 @@ def summed(
     step = GRAIN_MONTHS[options.development_grain or options.grain or "year"]
     if longest > grain or step > grain:
         message = "The origin periods cannot be shorter than the listing's own, or than the development periods."
-        raise grid.error("impossible-grain", message, "Choose longer origin periods.", listing.header)
+        raise grid.error("impossible-grain", message, "Choose longer origin periods.", layout.header)
     year_end = options.year_end_month or 12
     latest = max((month for flow in flows for month in set(flow.months) if month is not None), default=max(origins))
     chosen = options.valuation(year_end)
@@ -48,13 +49,20 @@ def summed(
     first = min(starts)
     if (valuation - first) // grain >= MAX_ORIGINS or (valuation - first) // step >= MAX_AGES:
         message = f"From {first // 12} to {valuation // 12} there are more than {MAX_ORIGINS} origins or ages."
-        raise grid.error("too-large", message, "Choose longer periods, or look for a mistyped date.", listing.header)
+        raise grid.error("too-large", message, "Choose longer periods, or look for a mistyped date.", layout.header)
     ends = [*range(first + step - 1, valuation, step), valuation]
-    if listing.dated_by == "evaluation":  # between two loss runs, nothing is known
+    if not layout.by_payment:  # between two loss runs, nothing is known
         ends = sorted({month for month in flows[0].months if month is not None and month <= valuation})
         valuation = max(ends, default=valuation)
+    late, opening = _late_starts(flows, starts, first, step) if layout.by_payment else (set(), first)
+    ends = [end for end in ends if end >= opening] if late else ends
+    lost = set() if all(flow.from_balances for flow in flows if not flow.item.startswith("claims")) else late
+    if lost:
+        names = [origin_label(start, grain, year_end) for start in sorted(lost)]
+        moved = sum(each or 0 for each, start in zip(flows[0].amounts, starts, strict=True) if start in lost)
+        note_late_origins(grid, names, from_month_index(min(filter(None, flows[0].months))), moved)
     books = dict.fromkeys(labels)
-    refuse_huge(grid, listing.header, len(books) * len(flows) * ((valuation - first) // grain + 1), len(ends) // 2)
+    refuse_huge(grid, layout.header, len(books) * len(flows) * ((valuation - first) // grain + 1), len(ends) // 2)
     values: dict[RowLabels, list[StatementValue]] = defaultdict(list)
     for item, column in {flow.item: flow.column for flow in flows}.items():
         moves: dict[tuple[RowLabels, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
@@ -62,9 +70,9 @@ def summed(
             for label, start, month, amount in zip(labels, starts, flow.months, flow.amounts, strict=True):
                 if amount and month is not None:
                     moves[label, start][month] += amount
-        for label, opening in _openings(labels, starts).items():
-            for start in range(opening, valuation + 1, grain):
-                origin = origin_label(start + (12 - year_end if grain > 1 else 0), grain)
+        for label, oldest in _openings(labels, starts).items():
+            for start in range(max([oldest, *(each + grain for each in lost)]), valuation + 1, grain):
+                origin = origin_label(start, grain, year_end)
                 values[label] += [
                     StatementValue(
                         "triangle",
@@ -80,7 +88,6 @@ def summed(
                     for end, total in _running(moves.get((label, start), {}), [end for end in ends if end >= start])
                 ]
     _note_summed(grid, len(labels), valuation, latest, chosen is not None)
-    units = units_in(" ".join(" ".join(row) for row in grid.rows[: listing.header + 1]))
     return [
         Statement(
             label.code,
@@ -89,11 +96,23 @@ def summed(
             from_month_index(valuation),
             "triangle",
             tuple(values[label]),
-            units,
+            layout.heading.units,
             year_end,
         )
         for label in books
     ]
+
+
+def _late_starts(flows: list[Flow], starts: list[int], first: int, step: int) -> tuple[set[int], int]:
+    """The origins that are older than the listing, and the first month of the period in which it opens."""
+    dated = min((month for month in set(flows[0].months) if month is not None), default=first)
+    opening = dated - (dated - first) % step
+    moves: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for flow in flows if opening > first else ():
+        for start, month, amount in zip(starts, flow.months, flow.amounts, strict=True):
+            if amount and month is not None and flow.months is flows[0].months:
+                moves[start][month] += abs(amount)
+    return late_origins(moves, opening, step), opening
 
 
 def _openings(labels: list[RowLabels], starts: list[int]) -> dict[RowLabels, int]:
@@ -113,7 +132,8 @@ def _running(moves: dict[int, float], ends: list[int]) -> list[tuple[int, float]
 
 def _note_summed(grid: Grid, rows: int, valuation: int, latest: int, chosen: bool) -> None:
     year, month = divmod(from_month_index(valuation), 100)
-    message = f"{rows:,} rows were summed by origin {grid.options.grain or 'year'}, to the end of {year}-{month:02}"
+    message = f"{rows:,} rows were summed by origin {grid.options.grain or 'year'}, to the end of "
+    message += f"{year}-{month:02}" if year > 1000 else f"period {year}"
     message += "." if chosen else ", the month of the last transaction."
     message += " Later transactions were left out." if latest > valuation else ""
     grid.note("info", "listing-summed", message, "The preview offers other periods and another valuation date.")

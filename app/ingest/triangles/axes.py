@@ -3,28 +3,31 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 from math import gcd
 from typing import NamedTuple
 
+from app.data.periods import origin_label
 from app.data.statements import origin_period
 from app.ingest.cells.dates import Period, read_periods, readings
 from app.ingest.cells.grid import Cells, quoted, words
 from app.ingest.limits import MAX_AGE_MONTHS, MAX_AGES, MAX_ORIGINS
 from app.ingest.options import GRAIN_MONTHS
-from app.ingest.triangles.origin_spellings import plain_origin, plain_origins
+from app.ingest.triangles.origin_spellings import YEARS_BACK, as_parts_of_years, dated_back, plain_origin, plain_origins
 
 _NUMBERED = re.compile(r"(?:ay|origin|year|period)?[ _]*(\d{1,3})(?:\.0)?", re.IGNORECASE | re.ASCII)
 _AGE = re.compile(
-    r"(?:dev\w*?|lag|age|year|yr|dy|month|[xdm])?[ _.]*(\d{1,4})(?:[.,]0+)?"
+    r"(?:dev\w*?(?: (?:year|month|lag|period))?|lag|age|year|yr|dy|month|n ?\+|[xdm])?[ _.]*(\d{1,4})(?:[.,]0+)?"
     r"(?:st|nd|rd|th)?[ _]*(?:m|mos?|mths?|months?|y|yrs?|years?|report)?\.?",
     re.IGNORECASE | re.ASCII,
 )
 # As the notes to IFRS accounts count ages.
 _OWN_YEAR_END = re.compile(
-    r"(at )?(the )?end of (the )?(accident|underwriting|policy|loss|first) year\W*", re.IGNORECASE
+    r"(at )?(the )?end of (the )?((accident|underwriting|policy|loss|first|reporting) )?year\W*", re.IGNORECASE
 )
-_YEARS_LATER = re.compile(r"\W*(\w+) years? later\W*", re.IGNORECASE | re.ASCII)
+YEARS_LATER = re.compile(r"\W*(\w+) years? later\W*", re.IGNORECASE | re.ASCII)
 _COUNTED = {
     spelling: number
     for number, word in enumerate(words("one two three four five six seven eight nine ten eleven twelve"), 1)
@@ -41,8 +44,18 @@ class Origins(NamedTuple):
     year_end_month: int
 
 
+@lru_cache(maxsize=8192)
 def is_origin(text: str) -> bool:
-    return bool(_NUMBERED.fullmatch(text) or readings(plain_origin(text)))
+    return bool(_NUMBERED.fullmatch(text) or YEARS_BACK.fullmatch(text) or readings(plain_origin(text)))
+
+
+@lru_cache(maxsize=8192)
+def heading_key(text: str) -> int | None:
+    """A key by which ages, or dates, are in order. Dates are below zero, since the two never mix."""
+    if (age := age_in(text)) is not None:
+        return age
+    periods = readings(text)
+    return max(period.start for period in periods.values()) - 10**6 if periods else None
 
 
 def age_in(text: str) -> int | None:
@@ -50,12 +63,13 @@ def age_in(text: str) -> int | None:
         return None
     if match := _AGE.fullmatch(text):
         return int(match[1]) if int(match[1]) < MAX_AGE_MONTHS else None
-    if later := _YEARS_LATER.fullmatch(text):
+    if later := YEARS_LATER.fullmatch(text):
         return _COUNTED.get(later[1].lower())
     return 0 if _OWN_YEAR_END.fullmatch(text) else None
 
 
-def read_origins(cells: Cells) -> Origins:
+def read_origins(cells: Cells, caption: str = "") -> Origins:
+    cells = dated_back(cells)
     texts = set(cells.texts)
     year_end = cells.grid.options.year_end_month or 12
     numbered = {text: match for text in texts if (match := _NUMBERED.fullmatch(text))}
@@ -66,7 +80,7 @@ def read_origins(cells: Cells) -> Origins:
             cause = "{} seems to be a year without its century."
             cells.refuse([0], "not-an-origin", cause, "Write years with four digits.")
     else:
-        cells, year_end = plain_origins(cells)
+        cells, year_end = plain_origins(cells, caption)
         periods = _periods(cells, "an origin period", "2005, 2005Q3 or 2005-07")
         labels, grain, year_end = _dated(cells, periods, year_end)
     if len(set(labels.values())) > MAX_ORIGINS:
@@ -110,11 +124,6 @@ def _dated(cells: Cells, periods: dict[str, Period], year_end: int) -> tuple[dic
     return labels, grain, year_end
 
 
-def origin_label(start: int, grain: int) -> str:
-    year, month = divmod(start, 12)
-    return f"{year}" + {12: "", 6: f"H{month // 6 + 1}", 3: f"Q{month // 3 + 1}", 1: f"-{month + 1:02}"}[grain]
-
-
 def _step(months: Iterable[int]) -> int:
     step = gcd(12, *(later - earlier for earlier, later in pairwise(sorted(months))))
     return step if step in _GRAIN_NAMES else 1
@@ -123,7 +132,7 @@ def _step(months: Iterable[int]) -> int:
 def read_evaluations(cells: Cells, origins: Origins, caption: str, filled: Sequence[bool]) -> list[int]:
     """The month index at whose end each figure stood. `filled` marks the cells that hold a figure."""
     ages = {text: age for text in set(cells.texts) if (age := age_in(text)) is not None}
-    if any(map(_YEARS_LATER.fullmatch, ages)) and not any(map(_OWN_YEAR_END.fullmatch, ages)):
+    if any(map(YEARS_LATER.fullmatch, ages)) and not any(map(_OWN_YEAR_END.fullmatch, ages)):
         cause = "Ages such as {} with no “At end of accident year” follow each balance sheet's reserve, not an origin."
         cells.refuse([0], "not-a-triangle", cause, "Give the table by accident year, with its ages in months.")
     if 2 * len(ages) > len(set(cells.texts)):
@@ -131,11 +140,16 @@ def read_evaluations(cells: Cells, origins: Origins, caption: str, filled: Seque
         cells.refuse_texts(set(cells.texts) - ages.keys(), "impossible-age", "{} is not a possible age.", remedy)
         ends = _from_ages(cells, [ages[text] for text in cells.texts], origins, caption, filled)
     else:
-        ends = _from_dates(cells, origins)
+        ends = _from_dates(cells, origins, caption)
     months = {i: end - start + 1 for i, (end, start) in enumerate(zip(ends, origins.starts, strict=True)) if filled[i]}
     odd = (index for index, age in months.items() if not 0 < age <= MAX_AGE_MONTHS)
     cause = "{} is before its origin began, or too long after."
     cells.refuse(odd, "impossible-age", cause, "Correct the origin or the evaluation.")
+    this_year = date.today().year
+    if months and max(origins.starts) // 12 <= this_year < min(ends[index] for index in months) // 12 - 5:
+        cause = f"As an age of development, {{}} would put the valuation in {max(ends[i] for i in months) // 12}."
+        remedy = "If this column is something else, such as a claimant's age, say which column dates the figures."
+        cells.refuse([max(months, key=ends.__getitem__)], "impossible-age", cause, remedy)
     if len(set(months.values())) > MAX_AGES:
         cells.refuse([0], "too-large", f"There are more than {MAX_AGES} ages.", "Keep fewer evaluation dates.")
     return ends
@@ -178,7 +192,10 @@ def _unit_of_staircase(ages: list[int], origins: Origins, filled: Sequence[bool]
     return None
 
 
-def _from_dates(cells: Cells, origins: Origins) -> list[int]:
+def _from_dates(cells: Cells, origins: Origins, caption: str) -> list[int]:
+    parts = as_parts_of_years(set(cells.texts), caption, origins.grain) if origins.grain in (3, 6) else {}
+    plain = {text: parts.get(text) or (text if readings(text) else plain_origin(text)) for text in set(cells.texts)}
+    cells = cells._replace(texts=[plain[text] for text in cells.texts])
     periods = _periods(cells, "an age or an evaluation date", "12, 2005 or 2005-12-31")
     fiscal = origins.year_end_month - 12
     ends = {text: each.start + each.months - 1 + (fiscal if each.months > 1 else 0) for text, each in periods.items()}

@@ -1,14 +1,9 @@
-"""Which cells of a plain triangle were known at its valuation, and whether they are cumulative."""
+"""Which cells of a plain triangle were known at its valuation."""
 
-from collections import defaultdict
 from datetime import date
-from itertools import pairwise
 
 from app.data.statements import StatementValue, age_at, from_month_index, origin_period
 from app.ingest.cells.grid import Grid
-from app.ingest.vocabulary.captions import Measure
-
-_RISING = (None, "paid", "reported", "carried", "claims_reported", "claims_closed")
 
 
 def valued(
@@ -87,71 +82,3 @@ def without_future_zeros(grid: Grid, values: list[StatementValue]) -> list[State
     message = f"The {len(future)} zeros beyond the latest diagonal were taken as empty cells."
     grid.note("warning", "future-zeros", message, None, (future[0].row or 0) - grid.first_row)
     return [value for value in values if value.evaluation <= diagonal]
-
-
-def cumulative(grid: Grid, measure: Measure, values: list[StatementValue], year_end: int) -> list[StatementValue]:
-    ordered = sorted(values, key=lambda value: (value.origin, value.evaluation))
-    steps = [(old, new) for old, new in pairwise(ordered) if old.origin == new.origin]
-    in_doubt = grid.options.cumulative is None and measure.kind in _RISING and len(steps) > 5
-    in_doubt &= not measure.incremental and "cumul" not in " ".join(grid.seen.titles).lower()
-    if measure.incremental:
-        grid.note("info", "increments-summed", "The figures are increments, and were summed along each origin.")
-    elif in_doubt and _dwindle(ordered) and _unbroken(values, steps):
-        message = "Most origins dwindle with age, so the figures were taken as increments, and summed."
-        grid.note(
-            "warning", "looks-incremental", message, "If they are cumulative or are reserves, say so in the preview."
-        )
-    else:
-        falls = sum(new.value < 0.95 * old.value for old, new in steps)
-        if in_doubt and measure.kind in (None, "paid") and falls > len(steps) / 4:
-            message = "Many paid figures fall with age, so they may be increments. They were taken as cumulative."
-            grid.note("warning", "looks-incremental", message, "If they are increments, say so in the preview.")
-        grid.seen.cumulative = grid.seen.cumulative is not False
-        return values
-    grid.seen.cumulative = False
-    return _summed(grid, ordered, steps, year_end)
-
-
-def _dwindle(ordered: list[StatementValue]) -> bool:
-    """Whether the older origins end at under half of their peak, as no cumulative amount does."""
-    rows: dict[str, list[float]] = defaultdict(list)
-    for value in ordered:
-        rows[value.origin].append(value.value)
-    longest = max(map(len, rows.values()))
-    older = [row for row in rows.values() if len(row) > max(2, 0.6 * longest) and max(row) > 0]
-    return len(older) > 1 and sum(row[-1] < max(row) / 2 for row in older) >= 0.75 * len(older)
-
-
-def _unbroken(values: list[StatementValue], steps: list[tuple[StatementValue, StatementValue]]) -> bool:
-    following = dict(pairwise(sorted({value.evaluation for value in values})))
-    return all(following.get(old.evaluation) == new.evaluation for old, new in steps)
-
-
-def _summed(
-    grid: Grid, ordered: list[StatementValue], steps: list[tuple[StatementValue, StatementValue]], year_end: int
-) -> list[StatementValue]:
-    following = dict(pairwise(sorted({value.evaluation for value in ordered})))
-    for old, new in steps:
-        if following.get(old.evaluation) != new.evaluation:
-            message = (
-                f"Origin {new.origin} has a missing or repeated increment before this one, so it cannot be summed."
-            )
-            remedy = "Give one increment for each period, with 0 where nothing moved."
-            raise grid.error("missing-increment", message, remedy, (new.row or 0) - grid.first_row)
-    firsts = {value.origin: value for value in reversed(ordered)}
-    _refuse_late_starts(grid, list(firsts.values()), year_end)
-    totals: dict[str, float] = defaultdict(float)
-    summed = []
-    for value in ordered:
-        totals[value.origin] += value.value
-        summed.append(value._replace(value=round(totals[value.origin], 9)))
-    return summed
-
-
-def _refuse_late_starts(grid: Grid, firsts: list[StatementValue], year_end: int) -> None:
-    ages = {value: age_at(value.origin, value.evaluation, year_end) for value in firsts}
-    usual = max(origin_period(firsts[0].origin)[1], min(ages.values()))
-    for value in (value for value, age in ages.items() if age > usual):
-        message = f"Origin {value.origin} lacks its first increments, so it cannot be summed."
-        remedy = "Give one increment for each period, with 0 where nothing moved."
-        raise grid.error("missing-increment", message, remedy, (value.row or 0) - grid.first_row)
