@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+from codecs import BOM_UTF8
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
@@ -35,10 +36,12 @@ _FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "valuation_year": (int, "YEAR", "Keep later cells out of the analysis."),
     "valuation_date": (str, "YYYY-MM-DD", "The same, to the month."),
     "year_end_month": (int, "MONTH", "The last month of a fiscal year, 1 to 12."),
-    "grain": (str, "PERIOD", "Sum a claim listing by year, half, quarter or month."),
+    "grain": (str, "PERIOD", "Sum the origins by year, half, quarter or month."),
     "development_grain": (str, "PERIOD", "The same for its ages; for a triangle, the length of a lag."),
     "decimal_mark": (str, "MARK", "A point or a comma."),
     "date_order": (str, "ORDER", "mdy or dmy."),
+    "range": (str, "CELLS", "Read only these cells: B4:L14, or Sheet1!B4:L14. Commas part several tables."),
+    "bad_rows": (float, "SHARE", "How much of a listing may be left out as unusable; 0.05 if not given."),
     "column": (list[str], "CAPTION=NAME", "Say what a column holds, or `ignore` it. Repeatable."),
     "source": (list[str], "KEY:OPTION=VALUE", "An option for one file, sheet or table: book.xlsx:Sheet2:skip=true."),
 }
@@ -121,6 +124,7 @@ def _is_input(path: Path) -> bool:
 
 
 def write_output(content: bytes, out: Path | None) -> None:
+    """Excel takes a CSV file for UTF-8 only if it starts with a byte-order mark. Plain ASCII needs none."""
     if out is None and sys.stdout.isatty() and content.startswith((b"PK", b"%PDF")):
         raise InputError.of("unwritable", "A terminal cannot show this format.", "Name a file.", field="--out")
     try:
@@ -128,7 +132,8 @@ def write_output(content: bytes, out: Path | None) -> None:
             sys.stdout.buffer.write(content)
             sys.stdout.buffer.flush()
         else:
-            out.write_bytes(content)
+            is_csv = out.suffix.lower() == ".csv" and not content.startswith((b"{", b"[", b"PK", b"%PDF"))
+            out.write_bytes(BOM_UTF8 * (is_csv and not content.isascii()) + content)
     except BrokenPipeError:
         raise  # the reader has seen enough, and Typer ends quietly
     except OSError as error:

@@ -68,6 +68,7 @@ Page.onRender((main) => {
   place.addEventListener("change", ({ target }) => {
     const key = target.closest("[data-source]")?.dataset.source;
     if (key === undefined) return keep(true);
+    if (target.closest("[data-sheet]")) return;
     if (!target.reportValidity()) return;
     const { option, column } = target.dataset;
     const own = (chosen[key] ??= {});
@@ -75,6 +76,52 @@ Page.onRender((main) => {
     if (target.value) holder[name] = target.value;
     else delete holder[name];
     if (own.columns && !Object.keys(own.columns).length) delete own.columns;
+    keep(true);
+    show();
+  });
+
+  // Pointing: a drag over a sheet's cells fills in its range, and a button adds that to the sheet's options.
+  let anchor;
+  function mark(cell) {
+    const table = cell.closest("table");
+    const span = (one, other) => [Math.min(one, other), Math.max(one, other)];
+    const [top, bottom] = span(anchor.parentElement.rowIndex, cell.parentElement.rowIndex);
+    const [left, right] = span(anchor.cellIndex, cell.cellIndex);
+    for (const each of table.querySelectorAll(".pointed")) each.classList.remove("pointed");
+    for (const row of [...table.rows].slice(top, bottom + 1)) {
+      for (const each of [...row.cells].slice(left, right + 1)) each.classList.add("pointed");
+    }
+    const name = (row, column) => table.rows[0].cells[column].textContent + table.rows[row].cells[0].textContent;
+    table.closest("[data-sheet]").querySelector("[data-range]").value = `${name(top, left)}:${name(bottom, right)}`;
+  }
+  const cellAt = (target) => target.closest("[data-pointable] tbody td");
+  place.addEventListener("mousedown", ({ target, button, shiftKey }) => {
+    const cell = cellAt(target);
+    if (!cell || button) return;
+    if (!shiftKey || anchor?.closest("table") !== cell.closest("table")) anchor = cell;
+    mark(cell);
+  });
+  place.addEventListener("mouseover", ({ target, buttons }) => {
+    const cell = cellAt(target);
+    if (buttons === 1 && cell && anchor?.closest("table") === cell.closest("table")) mark(cell);
+  });
+  place.addEventListener("click", ({ target }) => {
+    if (!target.matches("[data-point], [data-unpoint]")) return;
+    const panel = target.closest("[data-sheet]");
+    const [key, field] = [panel.dataset.sheet, panel.querySelector("[data-range]")];
+    const adding = target.matches("[data-point]");
+    if (adding && !field.value) return field.focus();
+    if (adding && !field.reportValidity()) return;
+    const own = (chosen[key] ??= {});
+    const ranges = adding ? [...(own.range?.split(",") ?? []), field.value.toUpperCase()] : [];
+    // The sheet's tables are numbered afresh, so what was said of the old ones no longer holds.
+    if (ranges.length < 2) {
+      for (const each of Object.keys(chosen)) if (each.replace(/:\d+$/, "") === key && each !== key) delete chosen[each];
+    }
+    if (adding) own.range = ranges.join(",");
+    else delete own.range;
+    const measure = panel.querySelector("[data-holds]").value;
+    if (adding && measure) chosen[`${key}:${ranges.length}`] = { measure };
     keep(true);
     show();
   });

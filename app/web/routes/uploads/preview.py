@@ -2,6 +2,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.http.dependencies import Caller
 from app.http.files import GivenFiles, GivenOptions
+from app.ingest.cells.ranges import column_name
 from app.ingest.choices import CONTROLS
 from app.ingest.options import SourceOptions
 from app.ingest.preview import MOST_SOURCES_SHOWN
@@ -28,5 +29,6 @@ def preview(request: Request, context: Caller, kind: str, files: GivenFiles, opt
         preview=shown,
         chosen={key: each.model_dump(mode="json", exclude_none=True) for key, each in chosen.items()},
         controls=CONTROLS | {"table": ("Table", {spec.name: spec.title for spec in kind_named(kind).tables})},
+        column_name=column_name,
         most=MOST_SOURCES_SHOWN,
     )
