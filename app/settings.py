@@ -39,7 +39,7 @@ class ReportLimits(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="RESERVE_REVIEW_REPORT_", env_ignore_empty=True)
 
     seconds: float = Field(default=300, gt=0, le=86_400)
-    memory_mb: int = Field(default=4096, gt=0, le=2**20)
+    memory_mb: int = Field(default=6144, gt=0, le=2**20)  # 240 months of two triangles take over 3 GB
     at_once: int = Field(default=2, gt=0, le=16, description="In each web process.")
 
 
