@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from app.cache import WORKINGS
 from app.data.dataset import Dataset
 from app.exhibits.build import Part
 from app.exhibits.model import Result
@@ -10,10 +11,10 @@ from app.findings import InputError, by_severity
 from app.studies.company import verdict
 from app.studies.company.assumptions import CompanyAssumptions
 from app.studies.company.bridge import bridge
-from app.studies.company.insurer import insurer_of, statements_of_company
+from app.studies.company.insurer import Insurer, insurer_of, statements_of_company
 from app.studies.company.iris import iris
 from app.studies.company.outcomes import answers, correlation_part
-from app.studies.company.position import financial_position, position_of
+from app.studies.company.position import Position, financial_position, position_of
 from app.studies.company.reserves import basis_of, reserves_by_line
 from app.studies.company.status import line_status
 from app.studies.company.tie_outs import tie_outs
@@ -35,15 +36,8 @@ def run(data: Dataset, assumptions: CompanyAssumptions) -> Result:
     by_basis = list(contents.exhibits)
     answered = [answers(insurer, each, assumptions) for each in by_basis]
     _add_by_line(contents, line_status(insurer, basis_of(by_basis[0])), *(part for _, part in answered))
-    contents.add(correlation_part(insurer, assumptions), bridge(insurer), tie_outs(insurer))
-    position = position_of(insurer) if insurer.financials else None
-    if position:
-        contents.add(iris(insurer, position), financial_position(insurer, position))
-    else:
-        message = f"The financial pages of {insurer.year} are not in the data, so there is no surplus or IRIS ratio."
-        contents.findings.append(
-            insurer.finding("info", "no-financials", message, "Upload the whole annual statement.")
-        )
+    of_statement, position = _kept_statement(insurer)
+    contents.add(correlation_part(insurer, assumptions), bridge(insurer), of_statement)
     findings = by_severity(
         [*contents.findings, *verdict.gross_needs(insurer, by_basis), *verdict.line_findings(insurer)]
     )
@@ -63,6 +57,26 @@ def run(data: Dataset, assumptions: CompanyAssumptions) -> Result:
         exhibits=contents.exhibits,
         charts=contents.charts,
     )
+
+
+def _kept_statement(insurer: Insurer) -> tuple[Part, Position | None]:
+    """The tie-outs, ratios and financial position. No selection moves them, so they are kept over edits."""
+    reviews = [*insurer.filed_lines, *filter(None, [insurer.summary])]
+    statements = [*insurer.financials, *(each for review in reviews for each in review.statements)]
+    key = _kept_statement, insurer.valuation, *(each.line for each in insurer.lines), *map(id, statements)
+    # The entry holds the statements, so that their ids cannot pass to others.
+    kept: tuple[Part, Position | None, object] = WORKINGS.get(key, lambda: (*_statement(insurer), statements), 200_000)
+    return kept[:2]
+
+
+def _statement(insurer: Insurer) -> tuple[Part, Position | None]:
+    part = tie_outs(insurer)
+    if insurer.financials:
+        position = position_of(insurer)
+        return part.add(iris(insurer, position), financial_position(insurer, position)), position
+    message = f"The financial pages of {insurer.year} are not in the data, so there is no surplus or IRIS ratio."
+    part.findings.append(insurer.finding("info", "no-financials", message, "Upload the whole annual statement."))
+    return part, None
 
 
 def _add_by_line(contents: Part, *parts: Part) -> None:

@@ -41,7 +41,7 @@ _COLUMNS = [
         format="percent:0",
         note="is the line's covariance with the total, over the variance of the total.",
     ),
-    _FITTED(key="chance_enough", title="Chance that Carried is enough", format="percent:0"),
+    _FITTED(key="chance_enough", title="Chance enough", format="percent:0"),
 ]
 _LEVELS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 

@@ -132,7 +132,7 @@ def key_figures(exhibits: Sequence[Exhibit], position: Position | None) -> Itera
                 yield KeyFigure(label=f"{capital(basis)} {label}", value=term.value, note=note, formula=term.formula)
         ranges = by_key.get(f"{basis}_outcomes")
         if ranges and (term := Term.of(ranges, "company", "chance_enough")).value is not None:
-            label = f"Chance that {basis} carried is enough"
+            label = f"{capital(basis)} chance enough"
             yield KeyFigure(label=label, value=term.value, format="percent:0", formula=term.formula)
     if surplus.value is not None:
         yield KeyFigure(label="Surplus", value=surplus.value, formula=surplus.formula)
