@@ -19,6 +19,7 @@ from app.studies.company.reserves import basis_of, reserves_by_line
 from app.studies.company.status import line_status
 from app.studies.company.tie_outs import tie_outs
 from app.studies.kind import StudyKind
+from app.studies.reserves.answer.figures import beside_verdict
 from app.studies.reserves.answer.wording import date_of
 from app.studies.reserves.data.lookup import chosen_book
 from app.studies.reserves.groups import members_of
@@ -46,6 +47,7 @@ def run(data: Dataset, assumptions: CompanyAssumptions) -> Result:
         kind="company",
         title=f"{insurer.name or 'All lines'}, at {date_of(insurer.valuation)}",
         verdict=verdict.verdict(insurer, [(a, of) for (a, _), of in zip(answered, by_basis, strict=True)], doubts),
+        beside_verdict=beside_verdict(*(answer for answer, _ in answered)),
         caveats=verdict.caveats(insurer, by_basis, doubts),
         units=insurer.units,
         summary={"company_code": insurer.code, "company_name": insurer.name, "valuation": insurer.valuation}

@@ -9,7 +9,7 @@ from app.findings import Finding
 from app.studies.company.insurer import Insurer
 from app.studies.company.position import Position
 from app.studies.company.reserves import BASES, basis_of, taken_at_carried
-from app.studies.reserves.answer.figures import Answer, beside_verdict, verdict_clause
+from app.studies.reserves.answer.figures import Answer, verdict_clause
 from app.studies.reserves.answer.wording import span
 from app.wording import capital, listed
 
@@ -34,18 +34,13 @@ def _tolerance(insurer: Insurer) -> float:
 
 
 def verdict(insurer: Insurer, answers: Sequence[tuple[Answer, Exhibit]], findings: Sequence[Finding]) -> str:
-    """A sentence for each basis, then the chance that the reserves are enough."""
+    """A sentence for each basis."""
     doubts = {
         "part of the statement is not in it": any(each.code in _UNREAD for each in findings),
         "Schedule P does not tie to the rest of the statement": any(each.code == "tie-out" for each in findings),
     }
     reasons = [reason for reason, holds in doubts.items() if holds]
-    tested = [each for each in answers if each[0].indicated is not None]
-    first, last = (
-        [f"{capital(_sentence(insurer, *each, reasons))}." for each in answers if (each in tested) == is_tested]
-        for is_tested in (True, False)
-    )
-    return " ".join([*first, *beside_verdict(*(answer for answer, _ in tested)), *last])
+    return " ".join(f"{capital(_sentence(insurer, *each, reasons))}." for each in answers)
 
 
 def _sentence(insurer: Insurer, answer: Answer, exhibit: Exhibit, doubts: list[str]) -> str:
