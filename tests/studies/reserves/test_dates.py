@@ -91,8 +91,7 @@ def test_no_less_is_earned_than_the_pattern_has_already_developed():
 @pytest.mark.parametrize(("earned_only", "reserve"), [(True, 400), (False, 700)])
 def test_underwriting_year_premium_is_developed(earned_only, reserve):
     chosen = {"expected_loss_ratio": 0.6, "weights": {"bf_paid": 1}}
-    given = {"net": chosen, "earned_part_only": earned_only, "periods": {"kind": "underwriting"}}
-    result = reviewed(fixture("underwriting-years.csv"), **given, **QUICK)
+    result = reviewed(fixture("underwriting-years.csv"), net=chosen, earned_part_only=earned_only, **QUICK)
     assert figures(result, "indicated_reserve") == near(reserve)
     assert figures(result, "paid_ultimate", "cape_cod_paid_ultimate") == near(2300 + reserve, 2300 + reserve)
     assert "underwriting" in finding(result, "premium-developed").message
@@ -144,6 +143,7 @@ def test_a_part_earned_year_has_its_share_of_the_error():
     errors = [result.exhibit("net_errors").value(row, "paid_mack") for row in ("2024", "total")]
     assert errors == pytest.approx([46.4, 51.5], abs=0.05)
     assert figures(result, "indicated_reserve") == near(535)
+    assert "erratic" not in result.verdict
 
 
 def test_simple_averages_have_the_error_of_their_own_model():
@@ -154,6 +154,7 @@ def test_simple_averages_have_the_error_of_their_own_model():
 def test_the_expected_loss_ratio_needs_no_triangle():
     result = reviewed(fixture("one-diagonal.csv"), net={"expected_loss_ratio": 0.6, "weights": {"expected": 1}})
     assert figures(result, "indicated_reserve") == near(880)
+    assert "880" in result.verdict
     assert position(fixture("one-diagonal.csv"), net={"weights": {"expected": 1}}).selected is None
 
 
@@ -167,6 +168,10 @@ def test_a_quarter_of_new_exposure_is_no_experience():
     assert abs(close.value("experience", "period")) < exposure / 10
     assert close.value("new_exposure", "year_to_date") == bridge.value("2025", "current")
     assert "2025 Q3" in close.title
+    paid, incurred, selected = (
+        result.exhibit("position").value("net", key) for key in ("paid_ultimate", "incurred_ultimate", "selected")
+    )
+    assert selected == pytest.approx((paid + incurred) / 2)
 
 
 def test_quarters_viewed_as_years_are_the_years_added_up_by_hand():
