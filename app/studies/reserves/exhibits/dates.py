@@ -61,7 +61,11 @@ def _diagonals(position: Position, measure: str) -> Iterator[Finding]:
             f"The last {position.basis} diagonal{at} is out of step with the history. It makes no link ratios, "
             "and the factors to ultimate are interpolated to its ages."
         )
-        yield finding_on(book, "info", "off-cycle", message, exhibit=f"{exhibit}_interpolated")
+        remedy = None
+        if triangle.latest_ages[-1] < triangle.ages[0]:
+            message += f" That of {book.origins[-1]} rests on an assumed curve, as no ratio starts so early."
+            remedy = "Consider Bornhuetter-Ferguson for it, or develop a full history of interim diagonals."
+        yield finding_on(book, "info", "off-cycle", message, remedy, exhibit=f"{exhibit}_interpolated")
     if whole := triangle.whole:
         earlier = np.greater.outer(book.current_ages, whole.ages) & ~np.isnan(whole.values)
         if (earlier & ~np.isin(whole.ages, triangle.ages)).any():
