@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from app.data.dataset import Dataset, SourceFile
-from app.engines.dfa.draws import CHUNK_TRIALS, ECONOMY_DRAWS, LINE_DRAWS
+from app.engines.dfa.draws import CHUNK_TRIALS, ECONOMY_DRAWS, LARGEST_CLAIMS, LINE_DRAWS
 from app.engines.dfa.model import Model
 from app.ingest.reader import read
 from app.resources import folder
@@ -33,9 +33,11 @@ def cpu_seconds(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def run(data: Dataset, trials: int) -> None:
+def run(data: Dataset, trials: int, large_claims: str = "expected") -> None:
     """From the tables to the finished exhibits, with nothing kept from an earlier run."""
-    assumptions = validate(KIND, with_changes(data.assumptions, {"run.trials": trials}))
+    assumptions = validate(
+        KIND, with_changes(data.assumptions, {"run.trials": trials, "run.large_claims": large_claims})
+    )
     run_study(KIND, Dataset(tables=data.tables), assumptions)
 
 
@@ -43,7 +45,10 @@ def draw_only(model: Model, trials: int) -> None:
     """As many numbers of each sort as a run draws, from one generator, with nothing done to them."""
     generator, years = np.random.default_rng(1), len(model.years)
     normals = np.empty((years, ECONOMY_DRAWS + LINE_DRAWS * len(model.lines), CHUNK_TRIALS))
+    claims = np.empty((LARGEST_CLAIMS + 1, years * len(model.drawn_claims or ()) * CHUNK_TRIALS))
     for _ in range(trials // CHUNK_TRIALS):
+        generator.standard_exponential(out=claims[:-1])
+        generator.standard_normal(out=claims[-1])
         generator.standard_normal(out=normals)
         for holdings, rate in zip(model.bonds.holdings, model.bonds.default_rate, strict=True):
             if rate:
@@ -73,20 +78,25 @@ def pages() -> None:
             print(f"{page}: {first * 1000:.0f} ms, then {again * 1000:.0f} ms")
 
 
+def against_drawing(data: Dataset, large_claims: str, repeats: int = 3) -> None:
+    model = setup_of(data, validate(KIND, with_changes(data.assumptions, {"run.large_claims": large_claims}))).model
+    work = partial(run, data, MANY, large_claims), partial(draw_only, model, MANY)
+    whole, drawing = map(min, zip(*([cpu_seconds(each) for each in work] for _ in range(repeats)), strict=True))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    print(
+        f"{MANY:,} trials, large claims {large_claims}: {whole:.2f} s, or {whole / drawing:.1f} times the "
+        f"{drawing:.2f} s of drawing their numbers. Peak memory of the process: {peak:.0f} MB"
+    )
+
+
 def main() -> None:
     paths = [path for path in sorted((folder("examples") / "dfa").iterdir()) if path.suffix != ".md"]
     data = read([SourceFile(path.name, path.read_bytes()) for path in paths], KIND.tables)
     first, *later = (cpu_seconds(partial(run, data, 1000)) for _ in range(6))
     print(f"1,000 trials: {min(later):.3f} s of CPU; {first:.3f} s for the first run of a process")
 
-    model = setup_of(data, validate(KIND, data.assumptions)).model
-    pairs = [(cpu_seconds(partial(run, data, MANY)), cpu_seconds(partial(draw_only, model, MANY))) for _ in range(3)]
-    whole, drawing = map(min, zip(*pairs, strict=True))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(
-        f"{MANY:,} trials: {whole:.2f} s, or {whole / drawing:.1f} times the {drawing:.2f} s of drawing their numbers"
-    )
-    print(f"Peak memory of the process: {peak:.0f} MB")
+    for large_claims in ("expected", "drawn"):
+        against_drawing(data, large_claims)
     pages()
 
 

@@ -36,8 +36,8 @@ def custom(key: str, title: str, exhibit: Exhibit, spec: Mapping[str, Any], lead
     return Chart(key=key, title=title, exhibit=exhibit.key, lead=lead, spec=whole)
 
 
-def in_workbook(chart: Chart, mark: Literal["bar", "line"], *columns: str) -> Chart:
-    """Names the columns that a workbook plots for this chart."""
+def in_workbook(chart: Chart, mark: Literal["bar", "line", "scatter"], *columns: str) -> Chart:
+    """Names the columns that a workbook plots for this chart. A scatter takes two: across, and then up."""
     return chart.model_copy(update={"mark": mark, "series": list(columns)})
 
 

@@ -3,7 +3,7 @@
 import copy
 import tomllib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import tomli_w
 from pydantic import BaseModel, ValidationError
@@ -11,13 +11,20 @@ from pydantic import BaseModel, ValidationError
 from app.findings import Finding, InputError
 from app.studies.kind import A, StudyKind
 
+M = TypeVar("M", bound=BaseModel)
+
 
 def validate(kind: StudyKind[A], given: Mapping[str, Any]) -> A:
     """The kind's model, or an error for each field at fault."""
+    return validated(kind.assumptions, dict(given))
+
+
+def validated(model: type[M], given: Any, *path: str) -> M:
+    """Any group of assumptions, which stands at `path`; or an error for each field at fault."""
     try:
-        return kind.assumptions.model_validate(dict(given))
+        return model.model_validate(given)
     except ValidationError as error:
-        raise InputError(*map(_finding, error.errors())) from None
+        raise InputError(*(_finding({**each, "loc": (*path, *each["loc"])}) for each in error.errors())) from None
 
 
 def _finding(problem: Mapping[str, Any]) -> Finding:

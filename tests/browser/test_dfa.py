@@ -78,3 +78,21 @@ def test_an_interrupted_run_is_run_again_after_a_restart(server):
         server.restart()
         assert finished(client, job)["state"] == "done"
         assert ok(client.get(f"{API}/studies/1/trials"))["total"] == 40_000
+
+
+def test_one_click_projects_a_company_and_a_treaty_is_weighed(page):
+    page.goto("/")
+    page.get_by_role("button", name="Load example: An illustrative insurer").click()
+    page.get_by_role("button", name="Project the company").click()
+    expect(page.locator("#verdict")).to_contain_text("company action level")
+    expect(page.locator("#key_inputs tbody tr")).to_have_count(5)
+    expect(page.locator("#first_year")).to_contain_text("Combined ratio")
+
+    side_menu(page, "Scenarios")
+    page.get_by_text("Quota share and excess of loss").click()
+    page.get_by_label("Quota share, %").fill("50")
+    page.get_by_label("Name of the scenario").fill("Half ceded")
+    page.get_by_role("button", name="Run the scenario").click()
+    expect(page.locator("#reply")).to_contain_text("lower")
+    expect(page.locator("#programmes tbody tr")).to_have_count(2)
+    expect(page.locator(".plot svg")).to_have_count(3)

@@ -6,6 +6,7 @@ from typing import get_args
 from app.engines.dfa.model import Source
 from app.engines.dfa.projection import project_chunk
 from app.ingest.reader import read
+from app.resources import chainladder_sample
 from app.studies.assumptions import validate, with_changes
 from app.studies.dfa.inputs.setup import setup_of
 from app.studies.dfa.kind import KIND
@@ -84,3 +85,10 @@ def path_of(setup, output):
 
 def result(setup):
     return run_study(KIND, setup.inputs.data, setup.given)
+
+
+@cache
+def schedule_p_of(code):
+    """One insurer's rows of the CAS loss reserve database."""
+    header, *lines = chainladder_sample("clrd2025.csv").read_text().splitlines()
+    return text_file("schedule-p.csv", "\n".join([header, *(line for line in lines if line.startswith(f"{code},"))]))

@@ -8,7 +8,7 @@ from app.engines.dfa.risk import Tail
 from app.exhibits.model import Result
 from app.http.dependencies import LARGEST_ID, Caller, Id, Name, OpenStudy, Paging, Text
 from app.http.files import attachment
-from app.services.dfa import figures, scenarios
+from app.services.dfa import figures, scenarios, start
 from app.services.studies.catalogue import StudyView, get_study
 from app.services.studies.results import assumptions_of
 from app.services.studies.tables import GivenRow
@@ -32,6 +32,14 @@ class NewScenario(Body):
     )
 
 
+class NewProjection(Body):
+    name: Name | None = None
+    changes: dict[str, JsonValue] = Field(
+        default={},
+        description="Assumptions by dotted path. Schedule P alone needs `start.surplus` and `start.assets`.",
+    )
+
+
 class NewActual(EditBody, figures.ActualResult):
     pass
 
@@ -46,6 +54,13 @@ class ReservesTaken(EditBody, ReservesWanted):
 
 class ReservesPreview(ReservesWanted):
     revision: RecordId | None = Field(default=None, description="Of the study that would take them.")
+
+
+@router.post("/studies/{study_id}/dfa", status_code=201)
+def start_from_company(context: Caller, study: OpenStudy, body: NewProjection | None = None) -> StudyView:
+    """Starts a dynamic financial analysis from a company review and its statements."""
+    wanted = body or NewProjection()
+    return start.start_from(context, study, wanted.name, wanted.changes)
 
 
 @router.get("/studies/{study_id}/outputs")

@@ -12,7 +12,7 @@ def register(cli: typer.Typer) -> None:
 
 @with_read_options
 def run(
-    kind: Annotated[str, typer.Argument(help="company, reserves, rate-level, stop-loss, durational or dfa.")],
+    kind: Annotated[str, typer.Argument(help="company, reserves, rate-level, pricing, stop-loss, durational or dfa.")],
     paths: Paths,
     options: ReadOptions,
     settings: Annotated[
@@ -24,16 +24,17 @@ def run(
     """Run one study from files, with no database."""
     from tqdm import tqdm
 
-    from app.ingest.reader import read
-    from app.studies.assumptions import parse_setting, validate, with_changes
+    from app.studies.assumptions import parse_setting, validate
     from app.studies.exporting import Run, format_named
     from app.studies.kind import Simulation
+    from app.studies.reading import examine_for, prepared
     from app.studies.registry import kind_named
     from app.studies.running import run_study
 
     study_kind, export = kind_named(kind), format_named(format)
-    data = read(read_paths(paths), study_kind.tables, options)
-    assumptions = validate(study_kind, with_changes(data.assumptions, dict(map(parse_setting, settings or ()))))
+    data = examine_for(study_kind, read_paths(paths), options).dataset()
+    data = prepared(study_kind, data, dict(map(parse_setting, settings or ())))
+    assumptions = validate(study_kind, data.assumptions)
     with tqdm(
         desc="Simulating", unit="chunk", delay=1e-6, mininterval=0, disable=not isinstance(study_kind.run, Simulation)
     ) as bar:

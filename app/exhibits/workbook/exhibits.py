@@ -158,9 +158,14 @@ class ExhibitSheet:
         """A native chart of this sheet's cells, so that it follows them."""
         exhibit, (name, top, left) = self.exhibit, self.corner
         body = [top + at for at, each in enumerate(exhibit.rows) if each.kind == "body"]
-        drawn = on.book.workbook.add_chart({"type": "column" if chart.mark == "bar" else "line"})
-        keys = [column.key for column in exhibit.columns]
-        for number, key in enumerate(chart.series):
+        drawn = on.book.workbook.add_chart({"type": "column" if chart.mark == "bar" else chart.mark})
+        keys, is_scatter = [column.key for column in exhibit.columns], chart.mark == "scatter"
+        for number, place in enumerate(body if is_scatter else ()):  # a point for each row
+            x, y = ([name, place, left + keys.index(key), place, left + keys.index(key)] for key in chart.series)
+            fill = {"color": PALETTE[number % len(PALETTE)]}
+            marker = {"type": "circle", "size": 9, "fill": fill, "border": fill}
+            drawn.add_series({"name": [name, place, 0], "categories": x, "values": y, "marker": marker})
+        for number, key in enumerate(() if is_scatter else chart.series):
             at, colour = keys.index(key), PALETTE[number % len(PALETTE)]
             column = exhibit.columns[at]
             look = {"fill": {"color": colour}, "gap": 60} if chart.mark == "bar" else {"line": {"color": colour}}
@@ -179,11 +184,16 @@ class ExhibitSheet:
         font = {"name": "Arial", "size": 9}
         drawn.set_title({"name": _chart_text(chart.title), "name_font": {**font, "size": 11}, "overlay": False})
         drawn.set_legend({"position": "bottom", "font": font} if len(chart.series) > 1 else {"none": True})
-        drawn.set_x_axis({"num_font": font, "label_position": "low"})
         gridlines = {"visible": True, "line": {"color": "#E8EBEF"}}
         units = {"name": _chart_text(exhibit.units), "name_font": {**font, "bold": False}} if exhibit.units else {}
         digits = number_style(exhibit.columns[keys.index(chart.series[0])].format).get("num_format")
         axis = {"num_font": font, "num_format": digits, "major_gridlines": gridlines, "line": {"none": True}}
+        across: dict[str, object] = {"num_font": font, "label_position": "low"}
+        if is_scatter:
+            titles = (_chart_text(column_title(exhibit.columns[keys.index(key)])) for key in chart.series)
+            first, units = ({"name": title, "name_font": {**font, "bold": False}} for title in titles)
+            across, axis = across | first | {"num_format": digits}, axis | {"label_position": "low"}
+        drawn.set_x_axis(across)
         drawn.set_y_axis(axis | units)
         drawn.set_size({"width": min(int(sum(on.widths) * 7), 720), "height": 17 * (CHART_ROWS - 1)})
         on.worksheet.insert_chart(row, 0, drawn, {"description": chart.title, "object_position": 2})

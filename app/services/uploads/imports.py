@@ -17,9 +17,10 @@ from app.services.studies import tables
 from app.services.studies.catalogue import StudyView, get_study
 from app.services.studies.revisions import Edit, open_for_edit
 from app.services.uploads import statement_versions
-from app.services.uploads.reading import read_for
+from app.services.uploads.reading import read_for, read_new_study
 from app.services.uploads.receipts import Receipt, get_receipt
 from app.studies.kind import StudyKind
+from app.studies.reading import prepared
 from app.studies.registry import kind_named
 
 LARGE_BYTES = 10 * 2**20  # several seconds of reading
@@ -61,12 +62,14 @@ def import_now(
     context: Context, files: Sequence[SourceFile], to: Destination, once_read: Callable[[], None] = lambda: None
 ) -> Receipt | StudyView:
     kind = _kind_of(context, to)
+    if kind and to.study_id is None:
+        data = prepared(kind, read_new_study(context, files, kind, to.options), to.changes)
+        once_read()
+        return tables.start_study(context, kind, to.name, files, data, {}, to.incomplete)
     data = read_for(context, files, kind.tables if kind else (), to.options)
     once_read()
-    if kind is None:
-        return statement_versions.file_dataset(context, files, data)
     if to.study_id is None:
-        return tables.start_study(context, kind, to.name, files, data, to.changes, to.incomplete)
+        return statement_versions.file_dataset(context, files, data)
     return tables.add_files(context, open_for_edit(context, to.study_id, to.edit), files, data, to.edit, to.incomplete)
 
 

@@ -11,10 +11,12 @@ from app.studies.dfa import samples, verdict
 from app.studies.dfa.assumptions import DfaAssumptions
 from app.studies.dfa.exhibits import charts, common, lines, opening, ratios, statements
 from app.studies.dfa.exhibits.action_levels import action_levels, levels_in_words
+from app.studies.dfa.exhibits.sources import starting_values
 from app.studies.dfa.exhibits.surplus import SECTION, Surplus, capital, risk_measures, surplus_exhibit
 from app.studies.dfa.exhibits.treaties import treaties_by_year
 from app.studies.dfa.inputs.setup import setup_of
 from app.studies.dfa.inputs.treaties import opening_cessions
+from app.studies.dfa.start.derive import derive
 from app.studies.dfa.tables import TABLES
 from app.studies.kind import Chunk, Essentials, Simulation, StudyKind
 from app.studies.running import require_tables
@@ -58,6 +60,7 @@ def combine(data: Dataset, assumptions: DfaAssumptions, chunks: Iterable[Chunk])
         selections=verdict.selections(setup),
         exhibits=[
             *(by_year, risk_measures(setup, surplus), bands, *levels.exhibits, *allocations),
+            *starting_values(setup, outcome.means).exhibits,
             *([ratios.actual_results(setup, outcome)] if setup.actuals else ()),
             *statements.statements(setup, outcome.means, "Mean statements", amount),
             ratios.percentiles(setup, outcome, "ratios", "Trade ratios", "Ratios", ratios.TRADE),
@@ -98,13 +101,14 @@ def _essentials(data: Dataset, assumptions: DfaAssumptions) -> list[Essentials]:
 KIND: StudyKind[DfaAssumptions] = StudyKind(
     name="dfa",
     title="Dynamic financial analysis",
-    description="Simulates a whole insurer's statements for years ahead: surplus, ruin, capital by line and scenarios.",
+    description="Simulates an insurer for years ahead, from its statement or tables: surplus, ruin, reinsurance.",
     assumptions=DfaAssumptions,
     run=Simulation(count_chunks, run_chunk, combine),
     example_title="ABC Insurance Company, 1998 to 2002",
     tables=TABLES,
     order=50,
     essentials=_essentials,
+    derive=derive,
     kept_by_copies=_kept_by_copies,
     recommended={"run.large_claims": "drawn"},
 )

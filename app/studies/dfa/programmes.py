@@ -78,7 +78,7 @@ def _chart(exhibit: Exhibit, amount: str, measure: str) -> Chart:
         },
     }
     chart = charts.custom(exhibit.key, "Expected cost against risk: lower left is better", exhibit, spec)
-    return charts.in_workbook(chart, "bar", "tvar", "cost")
+    return charts.in_workbook(chart, "scatter", "tvar", "cost")
 
 
 def cautions(scenarios: Sequence[Scenario]) -> list[str]:

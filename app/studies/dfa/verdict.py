@@ -98,8 +98,8 @@ def findings(setup: Setup, outcome: Outcome) -> list[Finding]:
 def _risks_at_zero(setup: Setup) -> list[Finding]:
     """Names each source of risk that is switched on, and that the inputs give no size."""
     model, given, book = setup.model, setup.given, setup.model.book
-    writes = (book.exposures[1:] * book.frequency * book.severity).any(axis=(0, 2))
-    steady = writes & ~(book.frequency_cv + book.severity_cv).any(axis=1)
+    writes = (book.exposures[1:] * book.frequency * book.severity).sum(axis=(0, 2)) > 0
+    steady = writes & ((book.frequency_cv + book.severity_cv).sum(axis=1) == 0)
     steady[list(model.drawn_claims or ())] = False
     revised = 0 if model.reserves.revision_cv is None else model.reserves.revision_cv
     certain = (model.reserves.carried > 0) & (model.reserves.noise_cv + revised == 0)
@@ -225,7 +225,7 @@ def methods(setup: Setup) -> list[str]:
         else "its expected share, given the year's severity"
     )
     losses = (
-        "its loss ratio, with a lognormal deviation, on premium at the opening rates, grown by inflation"
+        "a loss ratio, with a lognormal deviation, on premium at the opening rates, grown by inflation"
         if not len(setup.inputs.table("business"))
         else f"{setup.given.run.loss_exposure_basis} exposures times a lognormal frequency and severity, for new, "
         "first-renewal and later business"
@@ -235,8 +235,8 @@ def methods(setup: Setup) -> list[str]:
         "Cox-Ingersoll-Ross steps and sets the yield curve. General inflation follows it, and each line's inflation "
         "follows general inflation. Stocks follow the market by their beta.",
         "Each line moves through the underwriting cycle by a Markov chain. Its rate change is its inflation plus the "
-        "phase's shift, less the price of growth, held within the states' limits and delayed by their lag. Losses are "
-        f"{losses}. {catastrophes}",
+        "phase's shift, less the price of growth, held within the states' limits and delayed by their lag. "
+        f"Its losses are {losses}. {catastrophes}",
         f"Reinsurance applies in order: quota share, excess of loss ({excess}), the catastrophe cover for each event, "
         "stop loss, and the adverse development cover. A treaty covers the losses of its years, so it takes over the "
         "premium unearned when it starts. Reserves are paid out on each line's pattern, and develop with unexpected "

@@ -4,9 +4,10 @@ import numpy as np
 
 from app.engines.dfa import reserves
 from app.engines.dfa.distributions import matrix_root
-from app.engines.dfa.model import AGES, Floats, Mixing, Reserves
+from app.engines.dfa.model import AGES, Book, Events, Floats, Mixing, Reserves, Treaties
 from app.studies.dfa.inputs.business import inflation_in_reserves
 from app.studies.dfa.inputs.reading import Inputs, listed, numbers, refusal, refuse_repeats, refuse_where
+from app.studies.dfa.inputs.treaties import programme
 
 
 def payouts(inputs: Inputs) -> list[Floats]:
@@ -69,6 +70,11 @@ def opening_reserves(inputs: Inputs) -> Reserves:
         noise_cv=numbers(inputs.table("lines"), "payment_cv"),
         revision_cv=revision_cv if revision_cv.any() else None,
     )
+
+
+def treaties(inputs: Inputs, book: Book, events: Events) -> Treaties:
+    """Those of the first year."""
+    return programme(inputs, book, events).years[0]
 
 
 def mixing(inputs: Inputs) -> Mixing:
