@@ -1,11 +1,14 @@
 """The one cache: values made from inputs that never change, kept up to a size."""
 
+import math
 import threading
-from collections import Counter, OrderedDict
+from collections import Counter
 from collections.abc import Callable, Hashable
 from functools import partial, wraps
 from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar
 from weakref import WeakValueDictionary
+
+from cachetools import LRUCache
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -39,7 +42,8 @@ class Cache(Generic[T]):
         """`places_of` gives the share of `size` that a value takes. In bytes, shared `pieces` count once."""
         self.size, self.used = size, 0
         self._places_of = places_of
-        self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
+        # Bounded in `put`, since entries that share pieces have no size of their own.
+        self._entries: LRUCache[Hashable, _Entry] = LRUCache(math.inf)
         self._holders: Counter[int] = Counter()
         self._making: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
         self._lock = threading.Lock()
@@ -47,17 +51,17 @@ class Cache(Generic[T]):
     def get(self, key: Hashable, make: Callable[[], T], guess: int = 0) -> T:
         """The value, made if need be. Those who want it at once wait for the first to make it."""
         with self._lock:
-            if entry := self._use(key):
+            if entry := self._entries.get(key):
                 return entry.value
             turn = self._making.setdefault(key, threading.RLock())
         with turn:
             with self._lock:
-                entry = self._use(key)
+                entry = self._entries.get(key)
             return entry.value if entry else self.put(key, make(), guess)
 
     def find(self, key: Hashable) -> T | None:
         with self._lock:
-            return entry.value if (entry := self._use(key)) else None
+            return entry.value if (entry := self._entries.get(key)) else None
 
     def put(self, key: Hashable, value: T, guess: int = 0) -> T:
         """`guess` is the places of what a value holds but cannot count, unless it is None or names its pieces."""
@@ -68,12 +72,12 @@ class Cache(Generic[T]):
         entry = _Entry(value, places + guess, pieces)
         with self._lock:
             if key in self._entries:
-                self._drop(key)
+                self._release(self._entries.pop(key))
             self._entries[key] = entry
             self.used += entry.places + sum(size for at, (_, size) in pieces.items() if at not in self._holders)
             self._holders.update(pieces.keys())
             while self.used > self.size and len(self._entries) > 1:
-                self._drop(next(iter(self._entries)))
+                self._release(self._entries.popitem()[1])
         return value
 
     def clear(self) -> None:
@@ -82,13 +86,7 @@ class Cache(Generic[T]):
             self._holders.clear()
             self.used = 0
 
-    def _use(self, key: Hashable) -> _Entry | None:
-        if entry := self._entries.get(key):
-            self._entries.move_to_end(key)
-        return entry
-
-    def _drop(self, key: Hashable) -> None:
-        entry = self._entries.pop(key)
+    def _release(self, entry: _Entry) -> None:
         self.used -= entry.places
         for at, (_, size) in entry.pieces.items():
             self._holders[at] -= 1
