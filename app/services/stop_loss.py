@@ -24,7 +24,7 @@ from app.studies.assumptions import with_changes
 from app.studies.running import require_tables
 from app.studies.stop_loss import closing
 from app.studies.stop_loss.assumptions import LagBasis
-from app.studies.stop_loss.book import Book, by_year, cohort_rows, open_book, position_of
+from app.studies.stop_loss.book import Book, by_year, cohort_rows, grouped_rows, implied_ratio, open_book, position_of
 from app.studies.stop_loss.exhibits.basis import loss_ratio
 from app.studies.stop_loss.listing import CohortKey
 from app.studies.stop_loss.months import last_day, month_key, month_name, month_of
@@ -89,6 +89,8 @@ class LagChoice(BaseModel):
     reserve: float = Field(description="This coverage's reserve, on the selected factors.")
     reserve_on: dict[LagBasis, float] = Field(description="The same on each basis available, with nothing typed.")
     factors: list[LagLine]
+    oldest_duration: int | None = Field(default=None, description="With no lag table: where `oldest_lag` applies.")
+    oldest_lag: float | None = None
 
 
 class YearsRatio(BaseModel):
@@ -99,6 +101,7 @@ class YearsRatio(BaseModel):
     reason: str | None = None
     loss_ratio: float = Field(description="The ratio in use.")
     projected_loss_ratio: float | None = Field(description="Null for a planned year, or where paid is not known.")
+    implied_loss_ratio: float | None = Field(default=None, description="Paid claims / (premium × lag factor).")
 
 
 def _book(context: Context, study: StudyView) -> Book:
@@ -117,7 +120,7 @@ def _coverages(book: Book) -> list[Coverage]:
 
 def next_close(context: Context, study: StudyView) -> NextClose:
     book = _book(context, study)
-    month, rows = book.valuation + 1, cohort_rows(book.experience, book.assumptions)
+    month, rows = book.valuation + 1, grouped_rows(book.experience, book.assumptions)
     valued, premium = {entry.cohort_key: entry for entry in book.entries}, book.experience.columns["annualized_premium"]
     new = [(month, coverage) for coverage in _coverages(book)]
 
@@ -135,7 +138,7 @@ def next_close(context: Context, study: StudyView) -> NextClose:
     return NextClose(
         month=month_key(month),
         name=month_name(month),
-        planned_premium={key[1]: premium[rows[key]] if key in rows else None for key in new},
+        planned_premium={key[1]: sum(premium[at] for at in rows[key]) if key in rows else None for key in new},
         has_listing=book.listing is not None,
         already_listed=sum(listed) if listed else None,
         obstacle=closing.obstacle(book),
@@ -166,7 +169,10 @@ def close_month(
         message, remedy = "A close takes data, not assumptions.", "Leave that file out, and change them afterwards."
         raise InputError.of("assumptions-at-close", message, remedy)
     tables = closing.closed_tables(book, given.premium, _by_cohort(given.payments, _coverages(book)), read.tables)
-    changes = {"valuation_date": last_day(month)}
+    changes: dict[str, date | int] = {"valuation_date": last_day(month)}
+    for coverage, pattern in book.patterns.items():
+        if pattern.known_at is not None:  # or the selected lag would slide to next month's oldest duration
+            changes[f"lags.{coverage}.oldest_duration"] = pattern.known_at
     if book.listing is None or "experience" in read.tables:
         changes["paid_through"] = last_day(month)
     elif book.assumptions.paid_through is None and "paid_claims" in book.experience.columns:
@@ -185,7 +191,10 @@ def _choice(book: Book, pattern: Pattern) -> LagChoice:
     def reserve(factors: Sequence[float]) -> float:
         return standard_position((replace(cohort, lags=factors) for cohort in cohorts), book.valuation).reserve
 
+    is_known = pattern.known_at is not None
     return LagChoice(
+        oldest_duration=pattern.known_at if is_known or pattern.given else pattern.oldest,
+        oldest_lag=book.assumptions.lags.of(pattern.coverage).oldest_lag if is_known else None,
         coverage=pattern.coverage,
         basis=pattern.basis,
         reason=book.assumptions.lags.of(pattern.coverage).reason,
@@ -211,14 +220,22 @@ def lag_choices(context: Context, study: StudyView) -> list[LagChoice]:
 
 
 def select_lags(
-    context: Context, study_id: int, coverage: Coverage, basis: str, typed: Mapping[int, float], edit: Edit
+    context: Context,
+    study_id: int,
+    coverage: Coverage,
+    basis: str,
+    typed: Mapping[int, float],
+    edit: Edit,
+    oldest_lag: float | None = None,
+    oldest_duration: int | None = None,
 ) -> StudyView:
     """Replaces one coverage's selection. The edit's reason is printed with it."""
     study = revisions.open_for_edit(context, study_id, edit)
     if study.kind != "stop-loss":
         raise NotFound("Only a stop-loss study has lag factors.")
     selection = {"basis": basis, "typed": {str(at): typed[at] for at in sorted(typed)}, "reason": edit.reason or ""}
-    given = with_changes(study.assumptions, {f"lags.{coverage}": selection})
+    known = {} if oldest_lag is None else {"oldest_lag": oldest_lag, "oldest_duration": oldest_duration}
+    given = with_changes(study.assumptions, {f"lags.{coverage}": {**selection, **known}})
     return revisions.set_assumptions(context, study, given, edit, f"Selected the {coverage} lag factors")
 
 
@@ -228,7 +245,8 @@ def loss_ratios(context: Context, study: StudyView) -> list[YearsRatio]:
     for year, entries in by_year(book.entries).items():
         for coverage in dict.fromkeys(entry.coverage for entry in entries):
             own = [entry for entry in entries if entry.coverage == coverage]
-            position = position_of([entry for entry in own if entry.month <= book.valuation])
+            written = [entry for entry in own if entry.month <= book.valuation]
+            position = position_of(written)
             chosen = loss_ratio(book, year, coverage)
             found.append(
                 YearsRatio(
@@ -239,6 +257,7 @@ def loss_ratios(context: Context, study: StudyView) -> list[YearsRatio]:
                     reason=chosen.reason or None,
                     loss_ratio=own[0].cohort.loss_ratio,
                     projected_loss_ratio=ratio(position.projected_ultimate, position.premium),
+                    implied_loss_ratio=implied_ratio(written, book.valuation),
                 )
             )
     return found

@@ -22,6 +22,10 @@ class MonthToClose(EditBody, stop_loss.MonthsData):
 class SelectedLags(EditBody):
     basis: LagBasis = "given"
     typed: dict[int, Share] = Field(default={}, description="By duration in months; each replaces the basis there.")
+    oldest_lag: Share | None = Field(
+        default=None, description="With no lag table: the share paid by the oldest duration."
+    )
+    oldest_duration: int | None = Field(default=None, description="Left out, the oldest that the payments reach.")
 
 
 @router.get("/studies/{study_id}/closes/next")
@@ -56,7 +60,9 @@ def list_lag_factors(context: Caller, study: OpenStudy) -> list[stop_loss.LagCho
 
 @router.put("/studies/{study_id}/lag-factors/{coverage}")
 def select_lag_factors(context: Caller, study_id: Id, coverage: Coverage, body: SelectedLags) -> StudyView:
-    return stop_loss.select_lags(context, study_id, coverage, body.basis, body.typed, body.edit)
+    return stop_loss.select_lags(
+        context, study_id, coverage, body.basis, body.typed, body.edit, body.oldest_lag, body.oldest_duration
+    )
 
 
 @router.get("/studies/{study_id}/loss-ratios")

@@ -63,3 +63,11 @@ def derived(development: Sequence[Step], last: float) -> list[float]:
 def rising(factors: Sequence[float]) -> list[float]:
     """Holds each factor between 0 and every later one, where recoveries made paid claims fall."""
     return [max(0.0, factor) for factor in accumulate(reversed(factors), min, initial=1.0)][:0:-1]
+
+
+def continued(factors: Sequence[float], longest: int) -> list[float]:
+    """The factors, carried on to 1 at their average pace so far, but to no duration beyond `longest`."""
+    found, pace = list(factors), factors[-1] / len(factors)
+    while found[-1] < 1 and len(found) <= longest:
+        found.append(min(1.0, found[-1] + pace))
+    return found

@@ -89,6 +89,17 @@ def combine(positions: Iterable[Position]) -> Position:
     )
 
 
+def implied_loss_ratio(cohorts: Iterable[Cohort], valuation: int, paid: float | None) -> float | None:
+    """Paid / sum of premium x lag: the ratio at which the standard model would have paid just that."""
+    due = fsum(cohort.premium * cohort.lag(valuation) for cohort in cohorts)
+    return paid / due if paid is not None and due else None
+
+
+def reserved_premium(cohorts: Iterable[Cohort], valuation: int) -> float:
+    """Sum of premium x (share collected - lag): the reserve at a loss ratio of 1."""
+    return fsum(each.premium * (1 - each.lag(valuation) - each.uncollected(valuation)) for each in cohorts)
+
+
 def standard_position(cohorts: Iterable[Cohort], valuation: int) -> Position:
     """The standard model of the cohorts written by then."""
     return combine(value(cohort, valuation).standard for cohort in cohorts if cohort.month <= valuation)

@@ -22,6 +22,20 @@ class LagSelection(Selected):
     typed: dict[str, Share] = Field(
         default={}, title="Typed factors", description="By duration in months; each replaces the basis there."
     )
+    oldest_lag: float | None = Field(
+        default=None,
+        ge=0.001,
+        le=1,
+        title="Lag at the oldest duration",
+        description="With no lag table: the share of ultimate claims paid by then, from which the others are derived.",
+    )
+    oldest_duration: int | None = Field(
+        default=None,
+        ge=0,
+        le=LONGEST_LAG,
+        title="That duration",
+        description="Left empty, it is the oldest that the payments reach.",
+    )
 
     @field_validator("typed")
     @classmethod

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from itertools import groupby
+from math import fsum
 
 from app.data.dataset import Dataset
 from app.data.tables import Table
-from app.engines.stop_loss.model import Cohort, Position, combine, value
+from app.engines.stop_loss.model import Cohort, Position, combine, implied_loss_ratio, known_sum, value
 from app.findings import InputError
 from app.studies.stop_loss.assumptions import StopLossAssumptions
 from app.studies.stop_loss.listing import CohortKey, Listing, sum_payments
@@ -21,14 +22,18 @@ _MOST_YEARS = 60
 
 @dataclass(frozen=True)
 class Entry:
-    """A row of the experience, valued. A planned month's position is not used."""
+    """One month and coverage of the experience, valued. A planned month's position is not used."""
 
     key: str
     label: str
-    index: int
+    rows: Sequence[int]  # in the experience: one for each employer group
     coverage: Coverage
     cohort: Cohort
     position: Position
+
+    @property
+    def index(self) -> int:
+        return self.rows[0]
 
     @property
     def month(self) -> int:
@@ -66,6 +71,12 @@ class Book:
         return position_of(self.written)
 
     @property
+    def open_ended(self) -> list[Pattern]:
+        """The patterns for which nothing says how much is paid after the oldest duration."""
+        term = self.assumptions.policy_term_months
+        return [pattern for pattern in self.patterns.values() if pattern.is_open_ended(term)]
+
+    @property
     def coverage_name(self) -> str:
         return " and ".join(self.patterns)
 
@@ -74,40 +85,53 @@ def position_of(entries: Sequence[Entry]) -> Position:
     return combine(entry.position for entry in entries)
 
 
+def implied_ratio(entries: Sequence[Entry], valuation: int) -> float | None:
+    """The loss ratio that these months' payments imply."""
+    return implied_loss_ratio((entry.cohort for entry in entries), valuation, position_of(entries).paid)
+
+
 def by_year(entries: Sequence[Entry]) -> dict[int, list[Entry]]:
     return {year: list(group) for year, group in groupby(entries, lambda entry: entry.year)}
 
 
 def cohort_rows(experience: Table, assumptions: StopLossAssumptions) -> dict[CohortKey, int]:
-    """Each cohort's row index, by month with specific first. Rows that name no coverage take the one chosen."""
+    """Each cohort's first row index."""
+    return {key: rows[0] for key, rows in grouped_rows(experience, assumptions).items()}
+
+
+def grouped_rows(experience: Table, assumptions: StopLossAssumptions) -> dict[CohortKey, list[int]]:
+    """Each cohort's row indices, by month with specific first. Rows that name no coverage take the one chosen."""
     named = coverages_of(experience)
     if named is None and assumptions.coverage == "both":
         message = "Both coverages are to be valued, but the experience does not divide its premium between them."
         remedy = "Add a Coverage column, with a specific and an aggregate row for each month, or choose one coverage."
         raise experience.error("coverage-not-divided", message, remedy)
     unnamed: Coverage = "aggregate" if assumptions.coverage == "aggregate" else "specific"
-    rows: dict[CohortKey, int] = {}
+    rows: dict[CohortKey, list[int]] = {}
+    groups, seen = experience.columns.get("group") or [None] * len(experience), set()
     for index, day in enumerate(experience.columns["underwriting_month"]):
         key = month_of(day), named[index] if named else unnamed
-        if rows.setdefault(key, index) != index:
+        if (key, groups[index]) in seen:
             message = f"This row repeats the {key[1]} coverage of {month_name(key[0])}."
-            remedy = "Remove one of the two rows, or combine them."
+            remedy = "Remove one of the two rows, combine them, or name their employers in a Group column."
             raise experience.error("repeated-key", message, remedy, index, "underwriting_month")
+        seen.add((key, groups[index]))
+        rows.setdefault(key, []).append(index)
     if not rows:
         raise experience.error("empty-table", "The experience has no rows.", "Add a row for each underwriting month.")
     if (span := max(rows)[0] // 12 - min(rows)[0] // 12) > _MOST_YEARS:
         message = f"The months span {span} years, from {month_name(min(rows)[0])} to {month_name(max(rows)[0])}."
         remedy = f"Check the first and the last: a study takes {_MOST_YEARS} years."
-        raise experience.error("too-many-years", message, remedy, rows[min(rows)], "underwriting_month")
+        raise experience.error("too-many-years", message, remedy, rows[min(rows)][0], "underwriting_month")
     return dict(sorted(rows.items(), key=lambda item: (item[0][0], COVERAGES.index(item[0][1]))))
 
 
 def open_book(data: Dataset, assumptions: StopLossAssumptions) -> Book:
     experience, payments = data.tables["experience"], data.tables.get("payments")
-    every_row = cohort_rows(experience, assumptions)
+    every_row = grouped_rows(experience, assumptions)
     listing = sum_payments(payments, every_row) if payments else None
     column = experience.columns.get("paid_claims") or [None] * len(experience)
-    paid: dict[CohortKey, float | None] = {key: column[index] for key, index in every_row.items()}
+    paid = {key: known_sum(column[index] for index in indices) for key, indices in every_row.items()}
     valuation = _valuation(assumptions, listing, paid)
     rows = _chosen(every_row, assumptions, valuation)
     elsewhen = None if listing else _paid_elsewhen(paid, assumptions.paid_through, valuation)
@@ -122,14 +146,14 @@ def open_book(data: Dataset, assumptions: StopLossAssumptions) -> Book:
     term = assumptions.policy_term_months
     scale = term / 12 if assumptions.premium_basis == "annual" else 1
     entries = []
-    for (month, coverage), index in rows.items():
+    for (month, coverage), indices in rows.items():
         ratio, _ = assumptions.set_ratio(month // 12, coverage) or (assumptions.loads_ratio, "")
-        premium = experience.columns["annualized_premium"][index] * scale
+        premium = fsum(experience.columns["annualized_premium"][index] for index in indices) * scale
         cohort = Cohort(month, premium, ratio, patterns[coverage].selected, term)
         key, label = month_key(month), month_name(month)
         if len(patterns) > 1:
             key, label = f"{key}-{coverage}", f"{label} {coverage}"
-        entries.append(Entry(key, label, index, coverage, cohort, value(cohort, valuation, paid[month, coverage])))
+        entries.append(Entry(key, label, indices, coverage, cohort, value(cohort, valuation, paid[month, coverage])))
     return Book(data, assumptions, valuation, patterns, entries, listing, elsewhen)
 
 
@@ -145,8 +169,10 @@ def _valuation(
     return max([month for (month, _), amount in paid.items() if amount is not None] or [max(paid)[0]])
 
 
-def _chosen(rows: dict[CohortKey, int], assumptions: StopLossAssumptions, valuation: int) -> dict[CohortKey, int]:
-    chosen = {key: index for key, index in rows.items() if assumptions.coverage in (None, "both", key[1])}
+def _chosen(
+    rows: dict[CohortKey, list[int]], assumptions: StopLossAssumptions, valuation: int
+) -> dict[CohortKey, list[int]]:
+    chosen = {key: indices for key, indices in rows.items() if assumptions.coverage in (None, "both", key[1])}
     if not chosen:
         message = f"The experience has no {assumptions.coverage} coverage."
         raise InputError.of("no-such-coverage", message, "Choose the coverage that it holds.", field="coverage")

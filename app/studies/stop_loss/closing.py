@@ -6,7 +6,7 @@ from typing import Any
 
 from app.data.tables import Table
 from app.findings import InputError
-from app.studies.stop_loss.book import Book, cohort_rows, position_of
+from app.studies.stop_loss.book import Book, cohort_rows, grouped_rows, position_of
 from app.studies.stop_loss.listing import CohortKey, sum_payments
 from app.studies.stop_loss.months import first_day, last_day, month_name, month_of
 from app.studies.stop_loss.tables import Coverage, coverages_of
@@ -47,7 +47,8 @@ def closed_tables(
         raise InputError.of("paid-unknown", why, "Upload the experience with paid claims to the new month instead.")
     else:
         paid = {key: payments.get(key, 0.0) + in_file.get(key, {}).get(month, 0.0) for key in rows if key[0] <= month}
-        experience = _with_paid(experience, {rows[key]: amount for key, amount in paid.items()}, month)
+        experience, taking = _rows_to_pay(experience, book, paid)
+        experience = _with_paid(experience, taking, month)
     return {**tables, "experience": experience, "closes": _recorded(tables.get("closes"), book)}
 
 
@@ -68,18 +69,37 @@ def _with_cells(table: Table, column: str, cells: Mapping[int, float], why: str)
 
 
 def _with_premium(experience: Table, book: Book, premium: Mapping[Coverage, float]) -> Table:
-    month, rows = book.valuation + 1, cohort_rows(experience, book.assumptions)
+    month, rows = book.valuation + 1, grouped_rows(experience, book.assumptions)
     for coverage, amount in premium.items():
         if "coverage" not in experience.columns and coverage not in book.patterns:
             message = f"The experience has no {coverage} coverage to add premium to."
             raise InputError.of("no-such-coverage", message, "Give it a Coverage column first.")
-        index = rows.get((month, coverage), len(experience))
+        index, *others = rows.get((month, coverage), [len(experience)])
+        if others:
+            if abs(sum(experience.columns["annualized_premium"][at] for at in (index, *others)) - amount) < 0.5:
+                continue
+            message = f"The {coverage} premium for {month_name(month)} is given by group, so one figure cannot set it."
+            raise InputError.of("premium-by-group", message, "Change the groups' rows in the experience.")
         if index == len(experience):
             experience = _longer(experience, {"underwriting_month": [first_day(month)], "coverage": [coverage]})
         experience = _with_cells(
             experience, "annualized_premium", {index: amount}, f"Set at the {month_name(month)} close"
         )
     return experience
+
+
+def _rows_to_pay(experience: Table, book: Book, paid: Mapping[CohortKey, float]) -> tuple[Table, dict[int, float]]:
+    """The month's payments by row. They name no group, so where a month has several they go on a row with none."""
+    rows, amounts = grouped_rows(experience, book.assumptions), {}
+    for key, amount in paid.items():
+        amounts |= dict.fromkeys(rows[key], 0.0)
+        ungrouped = [at for at in rows[key] if len(rows[key]) == 1 or experience.columns["group"][at] is None]
+        if amount and not ungrouped:
+            ungrouped = [len(experience)]
+            row = {"underwriting_month": first_day(key[0]), "coverage": key[1], "annualized_premium": 0.0}
+            experience = _longer(experience, {name: [cell] for name, cell in (row | {"paid_claims": 0.0}).items()})
+        amounts |= dict.fromkeys(ungrouped, amount)
+    return experience, amounts
 
 
 def _with_paid(experience: Table, in_month: Mapping[int, float], month: int) -> Table:

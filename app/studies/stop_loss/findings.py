@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 
+from app.engines.stop_loss.model import known_sum
+from app.exhibits.build import ratio
 from app.exhibits.formats import show
 from app.findings import Finding, Severity
-from app.studies.stop_loss.book import Book
+from app.studies.stop_loss.book import Book, implied_ratio, position_of
 from app.studies.stop_loss.exhibits.monitoring import Flag
 from app.studies.stop_loss.listing import Listing
 from app.studies.stop_loss.months import last_day, month_end_name, month_name, month_names, month_of
-from app.studies.stop_loss.patterns import pattern_findings
+from app.studies.stop_loss.patterns import Pattern, pattern_findings
 
 # The codes of the findings that also qualify the answer.
 CAVEATS = (
@@ -21,6 +23,7 @@ CAVEATS = (
     "paid-far-from-standard",
     "listing-ends-early",
     "listing-starts-late",
+    "lags-open-ended",
 )
 _OUTLIER = 200
 _TIMES_APART = 10  # actual and standard paid this far apart are more likely in different units
@@ -37,9 +40,32 @@ def book_findings(book: Book, flagged: dict[int, Flag]) -> list[Finding]:
         *(_listing(book, book.listing) if book.listing else _paid_column(book)),
         *_premium(book),
         *_units(book),
-        *(finding for pattern in book.patterns.values() for finding in pattern_findings(pattern)),
-        *_years(book, flagged),
+        *_patterns(book),
+        *(() if book.open_ended else _years(book, flagged)),
     ]
+
+
+def _patterns(book: Book) -> Iterator[Finding]:
+    for coverage, pattern in book.patterns.items():
+        is_open, field = pattern in book.open_ended, f"lags.{coverage}.oldest_lag"
+        if is_open:
+            yield _open_ended(book, pattern, field)
+        yield from pattern_findings(pattern)
+        if book.assumptions.lags.of(coverage).oldest_lag and pattern.known_at is None:
+            why = "the lag table gives it" if pattern.given else "the payments show nothing at that duration"
+            yield _about(field, "warning", "oldest-lag-unused", f"The selected {coverage} lag is not used: {why}.")
+
+
+def _open_ended(book: Book, pattern: Pattern, field: str) -> Finding:
+    position = position_of([entry for entry in book.written if entry.coverage == pattern.coverage])
+    message = (
+        f"The {pattern.coverage} payments cannot show how much is still to be paid after duration {pattern.oldest}."
+    )
+    if (share := ratio(position.paid, position.standard_paid)) and 0 < share < 0.995 and not pattern.typed:
+        on_plan = position.reserve + position.standard_paid * (1 - share)
+        message += f" If the book is on plan, the lag there is {share:.4f} and the reserve {show(on_plan)}."
+    remedy = f"Give the lag at duration {pattern.oldest} under Select lag factors, or add a table of lag factors."
+    return _about(field, "warning", "lags-open-ended", message, remedy).model_copy(update={"exhibit": pattern.exhibit})
 
 
 def _assumptions(book: Book) -> Iterator[Finding]:
@@ -71,7 +97,7 @@ def _assumptions(book: Book) -> Iterator[Finding]:
         if unused := sorted(set(ratios) - years):
             message = f"A loss ratio is set for {', '.join(unused)}, when nothing is written."
             yield _about(name, "warning", "unused-loss-ratio", message, "Check the year.")
-        if tiny := [year for year, ratio in sorted(ratios.items()) if 0 < ratio < _TINY_RATIO]:
+        if tiny := [year for year, each in sorted(ratios.items()) if 0 < each < _TINY_RATIO]:
             message = f"The loss ratio set for {tiny[0]} is only {show(ratios[tiny[0]], 'percent:2')}."
             yield _about(name, "warning", "tiny-loss-ratio", message, "On a page, type 72 for 72%.")
 
@@ -86,7 +112,9 @@ def _paid_column(book: Book) -> Iterator[Finding]:
     elif missing := [entry for entry in book.written if entry.position.paid is None]:
         message = f"Paid claims are missing for {month_names(sorted({entry.month for entry in missing}))}. {stands}"
         remedy = f"Write 0 where nothing is paid, and check that the other months are paid to the end of {now}."
-        yield table.finding("warning", "paid-missing", message, remedy, missing[0].index, "paid_claims")
+        column = table.columns.get("paid_claims")
+        blank = next(index for index in missing[0].rows if column is None or column[index] is None)
+        yield table.finding("warning", "paid-missing", message, remedy, blank, "paid_claims")
     elif through is None and (later := [e for e in book.entries[len(book.written) :] if e.position.paid is not None]):
         message = f"Paid claims are filled in up to {later[-1].label}, so the column may be of a later date than {now}."
         remedy = "Check its date, and leave planned months blank."
@@ -117,9 +145,10 @@ def _listing(book: Book, listing: Listing) -> Iterator[Finding]:
     if column := book.experience.columns.get("paid_claims"):
         through = book.assumptions.paid_through
         dates = {month_of(through)} if through else {book.valuation, listing.last_month}
-        stated = [entry for entry in book.written if column[entry.index] is not None]
+        sums = ((entry, known_sum(column[index] for index in entry.rows)) for entry in book.written)
+        stated = [(entry, paid) for entry, paid in sums if paid is not None]
         differing = min(
-            ([e for e in stated if abs(column[e.index] - listing.paid(e.cohort_key, at)) > 1] for at in dates), key=len
+            ([e for e, paid in stated if abs(paid - listing.paid(e.cohort_key, at)) > 1] for at in dates), key=len
         )
         if differing:
             months = month_names(sorted({entry.month for entry in differing}))
@@ -130,6 +159,9 @@ def _listing(book: Book, listing: Listing) -> Iterator[Finding]:
 
 def _premium(book: Book) -> Iterator[Finding]:
     table, present = book.experience, {entry.month for entry in book.entries}
+    if (rows := sum(len(entry.rows) for entry in book.entries)) > len(book.entries):
+        message = f"The {rows:,} rows by employer group are summed by underwriting month."
+        yield table.finding("info", "groups-summed", message, column="group")
     absent = [month for month in range(min(present), max(present)) if month not in present]
     remedy = "If business was or will be written then, add it."
     if past := [month for month in absent if month <= book.valuation]:
@@ -172,11 +204,14 @@ def _years(book: Book, flagged: dict[int, Flag]) -> Iterator[Finding]:
         stand = "in line with" if flag.now == "in line" else f"{show(abs(flag.position.difference or 0))} {flag.now}"
         message = f"Paid claims for {year} are {stand} the standard model"
         is_open = flag.position.remaining_claims > 0.5
+        remedy = "Review its loss ratio and the lag factors."
+        if implied := implied_ratio([entry for entry in book.written if entry.year == year], book.valuation):
+            remedy = f"Its payments imply a loss ratio of {show(implied, 'percent')}. {remedy}"
         yield Finding(
             severity="warning" if is_open and flag.now == "above" else "info",
             code=f"paid-{flag.course}-standard",
             message=f"{message}, and {crossing}." if flag.course == "across" else f"{message}.",
-            remedy="Review its loss ratio and the lag factors." if is_open else None,
+            remedy=remedy if is_open else None,
             origin=str(year),
             exhibit="monitoring",
         )

@@ -26,7 +26,7 @@ def run(data: Dataset, assumptions: StopLossAssumptions) -> Result:
         title=f"Medical stop-loss, {book.coverage_name} coverage, at {month_end_name(book.valuation)}",
         verdict=verdict.verdict(book),
         caveats=[finding.message for finding in findings if finding.code in CAVEATS],
-        summary=verdict.summary(book, flagged, exhibits["reserve_bridge"]),
+        summary=verdict.summary(book, flagged, exhibits["reserve_bridge"], exhibits["revised_ratios"]),
         key_figures=verdict.key_figures(exhibits["experience_by_year"]),
         findings=findings,
         methods=verdict.METHODS,

@@ -11,6 +11,9 @@ from app.studies.stop_loss.assumptions import LagBasis, LagSelection
 from app.studies.stop_loss.tables import LONGEST_LAG, Coverage
 
 _FEW_MONTHS = 6
+_QUIET_MONTHS = 3  # payments have died away once this many durations add less than _SETTLED
+_SETTLED = 0.005
+_RUN_OUT = 6  # months after a policy's term in which claims are still to be expected
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,15 @@ class Pattern:
     typed: Mapping[int, float]
     bases: Mapping[LagBasis, Sequence[float]]  # a whole pattern on each basis available
     selected: Sequence[float]
+    oldest: int = 0  # the oldest duration that the listing reaches
+    known_at: int | None = None  # the duration whose lag was selected, in place of a table
+
+    def is_open_ended(self, term: int) -> bool:
+        """Whether the factors end at 1 only for want of older months."""
+        if self.given or self.known_at is not None:
+            return False
+        earlier = self.derived[min(max(0, self.oldest - _QUIET_MONTHS), len(self.derived) - 1)]
+        return self.oldest < term + _RUN_OUT or earlier < 1 - _SETTLED
 
     @property
     def on_basis(self) -> Sequence[float]:
@@ -46,19 +58,28 @@ def select_pattern(
     factors = {duration: table.columns[coverage][index] for duration, index in rows.items()} if table else {}
     typed = {int(duration): factor for duration, factor in selection.typed.items()}
     moved = (at for history in histories for at, (a, b) in enumerate(pairwise(history), 1) if a != b)
-    length = min(LONGEST_LAG, max((0, *rows, *typed, *moved))) + 1
+    oldest = min(LONGEST_LAG, max((1, *map(len, histories))) - 1)
+    reach = oldest if selection.oldest_lag and not factors else 0
+    length = min(LONGEST_LAG, max((reach, *rows, *typed, *moved))) + 1
     given = lags.completed(factors, length) if factors else []
     steps = lags.steps(histories, length)
     derived = lags.derived(steps, given[len(steps)] if given else 1.0) if any(step.closing for step in steps) else []
+    known_at = oldest if selection.oldest_duration is None else selection.oldest_duration
+    is_known = not given and known_at < len(derived) and derived[known_at] > 0 and selection.oldest_lag is not None
+    if is_known and selection.oldest_lag:
+        derived = lags.derived(steps, selection.oldest_lag / derived[known_at])
     basis: LagBasis = "derived" if selection.basis == "derived" or not given else "given"
     if basis == "derived" and not derived:
         raise _no_basis(coverage, bool(given))
     bases: dict[LagBasis, Sequence[float]] = {"given": given} if given else {}
     if derived:
-        bases["derived"] = [*lags.rising(derived), *(given or [1.0] * length)[len(derived) :]]
+        held = lags.continued(lags.rising(derived), LONGEST_LAG) if is_known else lags.rising(derived)
+        bases["derived"] = [*held, *(given or [1.0] * length)[len(held) :]]
     selected = [typed.get(duration, factor) for duration, factor in enumerate(bases[basis])]
     _refuse_falling_selection(coverage, selected, typed)
-    return Pattern(coverage, rows, given, steps, derived, basis, typed, bases, selected)
+    return Pattern(
+        coverage, rows, given, steps, derived, basis, typed, bases, selected, oldest, known_at if is_known else None
+    )
 
 
 def _given_rows(table: Table | None, coverage: Coverage) -> dict[int, int]:
@@ -119,7 +140,7 @@ def pattern_findings(pattern: Pattern) -> Iterator[Finding]:
         yield warning("lags-incomplete", message, "Continue the table until it reaches 1.")
     if pattern.basis != "derived":
         return
-    if not pattern.given:
+    if not pattern.given and pattern.known_at is None:
         message = (
             f"No {name} were given, so they are derived from the payments, "
             f"with nothing paid after duration {len(pattern.derived) - 1}."
@@ -127,6 +148,8 @@ def pattern_findings(pattern: Pattern) -> Iterator[Finding]:
         yield warning("lags-derived", message, "If the book is too young to show its tail, add a table of lag factors.")
     if any(abs(a - b) > 1e-9 for a, b in zip(pattern.derived, pattern.on_basis, strict=False)):
         message = f"Recoveries make the derived {name} fall. Each is held between 0 and the lowest later one."
+        if pattern.derived[-1] > 1:
+            message = f"From the lag selected at duration {pattern.known_at}, the {name} pass 1, and are held there."
         yield warning("derived-lags-held", message, "Type over any that you would select otherwise.")
     thin = [at for at, step in enumerate(pattern.steps) if step.months < _FEW_MONTHS and step.opening != step.closing]
     if thin:

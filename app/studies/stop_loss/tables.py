@@ -13,19 +13,31 @@ _MONTH = ColumnSpec(
     "underwriting_month",
     "Underwriting month",
     "month",
-    ("year-month", "month", "uw month", "policy month", "effective month", "issue month", "underwriting month/year"),
+    (
+        *("year-month", "month", "uw month", "policy month", "effective month", "issue month"),
+        *("underwriting month/year", "effective date", "policy effective date", "inception date", "renewal date"),
+    ),
 )
 _COVERAGE = ColumnSpec("coverage", "Coverage", "text", ("cover", "coverage type"), required=False)
+_GROUP_NAMES = (
+    *("employer", "employer group", "employer name", "group name", "group number", "group no", "group id"),
+    *("policyholder", "policy", "policy number", "account", "account name", "client", "plan sponsor"),
+)
 
 EXPERIENCE = TableSpec(
     "experience",
     "Experience",
     "Premium and cumulative paid claims by underwriting month. Planned months have no paid claims yet. "
     "With both coverages, give each its own row, marked specific or aggregate, or its own columns, such as "
-    "Specific premium and Aggregate paid.",
+    "Specific premium and Aggregate paid. Rows by employer group are summed by month.",
     (
         _MONTH,
-        ColumnSpec("annualized_premium", "Annualized premium", synonyms=("premium", "annualised premium"), minimum=0),
+        ColumnSpec(
+            "annualized_premium",
+            "Annualized premium",
+            synonyms=("premium", "annualised premium", "annual premium"),
+            minimum=0,
+        ),
         ColumnSpec(
             "paid_claims",
             "Paid claims",
@@ -34,8 +46,9 @@ EXPERIENCE = TableSpec(
             blank=True,
         ),
         _COVERAGE,
+        ColumnSpec("group", "Group", "text", _GROUP_NAMES, required=False, blank=True),
     ),
-    key=("underwriting_month", "coverage"),
+    key=("underwriting_month", "coverage", "group"),
     synonyms=("premium",),
     side_by_side=("coverage", COVERAGES),
 )

@@ -5,11 +5,12 @@ from typing import Any
 from app.exhibits.build import ratio
 from app.exhibits.formats import in_words, show
 from app.exhibits.model import Exhibit, KeyFigure, Selection
-from app.studies.stop_loss.book import Book, by_year, position_of
+from app.studies.stop_loss.book import Book, by_year, implied_ratio, position_of
 from app.studies.stop_loss.exhibits.basis import lag_factor, loss_ratio
 from app.studies.stop_loss.exhibits.models import figures
 from app.studies.stop_loss.exhibits.monitoring import Flag
 from app.studies.stop_loss.months import last_day, month_end_name
+from app.wording import listed
 
 METHODS = [
     "Each underwriting month is expected to cost its premium times the loss ratio: the model ultimate. The lag factor "
@@ -25,6 +26,12 @@ METHODS = [
 def verdict(book: Book) -> str:
     total = book.total
     size = f"{'minus ' if total.reserve < 0 else ''}{in_words(total.reserve)}"
+    if book.open_ended:
+        asked = listed(f"the {each.coverage} lag at duration {each.oldest}" for each in book.open_ended)
+        return (
+            f"The reserve at {month_end_name(book.valuation)} is uncertain, and may be far above {size}: that figure "
+            f"takes the oldest month as fully paid, which this book is too young to show. Give {asked}, or a lag table."
+        )
     words = f"The reserve at {month_end_name(book.valuation)} is {size}."
     if total.difference is None or not total.premium:
         return words
@@ -36,9 +43,10 @@ def verdict(book: Book) -> str:
     return f"{words} Paid claims are {stand} the standard model, for {ratios}."
 
 
-def summary(book: Book, flagged: dict[int, Flag], bridge: Exhibit) -> dict[str, Any]:
+def summary(book: Book, flagged: dict[int, Flag], bridge: Exhibit, revised: Exhibit) -> dict[str, Any]:
     years: dict[int, dict[str, Any]] = {
         year: {**figures(position_of(entries)), "stands": None, "has_run": None}
+        | {"implied_loss_ratio": implied_ratio(entries, book.valuation)}
         for year, entries in by_year(book.written).items()
     }
     for year, flag in flagged.items():
@@ -47,6 +55,8 @@ def summary(book: Book, flagged: dict[int, Flag], bridge: Exhibit) -> dict[str, 
     return {
         "valuation_date": last_day(book.valuation).isoformat(),
         **whole,
+        "implied_reserve": revised.value("total", "implied_reserve"),
+        "is_uncertain": bool(book.open_ended),
         "by_year": years,
         "by_coverage": {
             coverage: figures(position_of([entry for entry in book.written if entry.coverage == coverage]))
@@ -80,6 +90,9 @@ def selections(book: Book) -> list[Selection]:
         name, reason = f"{coverage.title()} lag", given.lags.of(coverage).reason or None
         if pattern.basis == "derived":
             found.append(Selection(label=f"{name} factors", selected="Derived", format="text", reason=reason))
+        if pattern.known_at is not None:
+            label, known = f"{name} at duration {pattern.known_at}", given.lags.of(coverage).oldest_lag
+            found.append(Selection(label=label, selected=known, format="factor:4", reason=reason))
         for duration in sorted(pattern.typed):
             found += lag_factor(book, pattern, duration).selections(f"{name} factor at duration {duration}")
     return found

@@ -74,7 +74,9 @@ def select_lag_factors(
 ) -> Response:
     typed = typed_numbers(submitted, rf"lags\.{coverage}\.typed\.([0-9]{{1,3}})", low=0, high=1)
     factors = {int(duration): factor for (duration,), factor in typed.items()}
-    stop_loss.select_lags(context, study_id, coverage, basis, factors, edit)
+    known = typed_numbers(submitted, r"oldest_lag\.([0-9]{1,3})", low=0.001, high=1)
+    lag, at = next(((lag, int(duration)) for (duration,), lag in known.items()), (None, None))
+    stop_loss.select_lags(context, study_id, coverage, basis, factors, edit, lag, at)
     return redirect(f"/studies/{study_id}/lag-factors")
 
 

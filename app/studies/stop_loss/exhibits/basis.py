@@ -1,13 +1,14 @@
 """What the models start from: loads, loss ratios, premium and lag factors."""
 
 from dataclasses import replace
-from math import fsum
 
 from app.engines.stop_loss.lags import neighbours
+from app.engines.stop_loss.model import reserved_premium
 from app.exhibits.build import Cell, ExhibitBuilder, Selectable, added, blanked, ratio
 from app.exhibits.formulas import safe_key, table_cell
 from app.exhibits.model import Column, Exhibit
-from app.studies.stop_loss.book import Book, Entry, by_year, position_of
+from app.studies.stop_loss.book import Book, Entry, by_year, implied_ratio, position_of
+from app.studies.stop_loss.exhibits import references
 from app.studies.stop_loss.exhibits.references import TERM, lag, uncollected
 from app.studies.stop_loss.patterns import Pattern
 from app.studies.stop_loss.tables import Coverage
@@ -43,9 +44,9 @@ def premium(book: Book) -> Exhibit:
     ]
     for entry in book.entries:
         chosen = book.assumptions.set_ratio(entry.year, entry.coverage)
-        given = table_cell("experience", "annualized_premium", entry.index)
+        summed = references.given(entry, "annualized_premium")
         cells: dict[str, Cell] = {
-            "annualized_premium": (entry.cohort.premium, given + scale),
+            "annualized_premium": (entry.cohort.premium, f"({summed}){scale}" if scale else summed),
             "loss_ratio": (entry.cohort.loss_ratio, f"[${chosen[1]}]" if chosen else _LOADS_RATIO),
             "model_ultimate": entry.cohort.model_ultimate,
             "status": "Planned" if entry.month > book.valuation else "Written",
@@ -63,7 +64,8 @@ def loss_ratio(book: Book, year: object, coverage: Coverage) -> Selectable:
 
 def _add_revision(table: ExhibitBuilder, book: Book, label: str, entries: list[Entry]) -> None:
     position, month, loads, first = position_of(entries), book.valuation, book.assumptions.loads_ratio, entries[0]
-    base = fsum(e.cohort.premium * (1 - e.cohort.lag(month) - e.cohort.uncollected(month)) for e in entries)
+    base, implied = reserved_premium((entry.cohort for entry in entries), month), implied_ratio(entries, month)
+    due = added(f"[premium!annualized_premium@{entry.key}]*{lag(book, entry, month)}" for entry in entries)
     terms = (f"[premium!annualized_premium@{e.key}]*(1-{lag(book, e, month)}-{uncollected(e, month)})" for e in entries)
 
     def summed(column: str) -> str:
@@ -85,6 +87,8 @@ def _add_revision(table: ExhibitBuilder, book: Book, label: str, entries: list[E
         "per_point": base / 100,
         "projected_ratio": (projected, f"({summed('projected_ultimate')})/({summed('annualized_premium')})"),
         "projected_reserve": None if projected is None else base * projected,
+        "implied_ratio": (implied, f"({summed('paid_claims')})/({due})"),
+        "implied_reserve": None if implied is None else base * implied,
     }
     is_set = book.assumptions.set_ratio(first.year, first.coverage)
     table.add(label.replace(" ", "-"), label, blanked(cells), marks={"loss_ratio": "override"} if is_set else {})
@@ -92,6 +96,8 @@ def _add_revision(table: ExhibitBuilder, book: Book, label: str, entries: list[E
 
 def revised_ratios(book: Book) -> Exhibit:
     loads, used, projected = "From the loads", "In use", "If revised to the projection"
+    implied = "As the payments imply"
+    implied_note = "is paid claims / (premium × lag factor). It gives the payments full weight, however few they are."
     base_note = "is premium × (share collected − lag factor), summed over the year's months."
     table = ExhibitBuilder("revised_ratios", "What a revised loss ratio does to the reserve", "Loss ratios", "Year")
     table.columns = [
@@ -104,12 +110,14 @@ def revised_ratios(book: Book) -> Exhibit:
         Column(key="per_point", title="Each point of loss ratio", formula="[base]/100"),
         Column(key="projected_ratio", title="Loss ratio", group=projected, format="percent"),
         Column(key="projected_reserve", title="Reserve", group=projected, formula="[base]*[projected_ratio]"),
+        Column(key="implied_ratio", title="Loss ratio", group=implied, format="percent", note=implied_note),
+        Column(key="implied_reserve", title="Reserve", group=implied, formula="[base]*[implied_ratio]"),
     ]
     for year, entries in by_year(book.written).items():
         for coverage in book.patterns:
             if own := [entry for entry in entries if entry.coverage == coverage]:
                 _add_revision(table, book, f"{year} {coverage}" if len(book.patterns) > 1 else str(year), own)
-    table.total(("base", "loads_reserve", "reserve", "change", "per_point", "projected_reserve"))
+    table.total(("base", "loads_reserve", "reserve", "change", "per_point", "projected_reserve", "implied_reserve"))
     return table.done("A ratio set for a year applies to both models.")
 
 
@@ -140,8 +148,17 @@ def _lag_cells(pattern: Pattern, duration: int) -> dict[str, Cell]:
         cells |= {"months": step.months, "opening": step.opening, "closing": step.closing}
         cells["derived"] = pattern.derived[duration], f"IF([closing]=0,{later},{later}*[opening]/[closing])"
     elif duration == oldest:
-        cells["derived"] = pattern.derived[duration], "[given]" if pattern.given else ""
+        typed = f"[$lags.{pattern.coverage}.oldest_lag]" if pattern.known_at == oldest else ""
+        cells["derived"] = pattern.derived[duration], "[given]" if pattern.given else typed
     return cells
+
+
+def _starting_note(pattern: Pattern) -> str:
+    oldest = len(pattern.derived) - 1
+    if pattern.known_at is None:
+        return f"The derived factor at duration {oldest} is {'the given one' if pattern.given else 1}."
+    later = f"After duration {oldest} the factors go on at their average pace, which shapes the run-off."
+    return f"The derived factor at duration {pattern.known_at} is the one selected. {later}"
 
 
 def lag_factors(book: Book, pattern: Pattern) -> Exhibit:
@@ -160,7 +177,7 @@ def lag_factors(book: Book, pattern: Pattern) -> Exhibit:
         notes = [
             "Paid claims are sums over the listing, for the months that have reached the next duration; "
             "in a workbook they are values.",
-            f"The derived factor at duration {len(pattern.derived) - 1} is {'the given one' if pattern.given else 1}.",
+            _starting_note(pattern),
         ]
     note = f"is the {pattern.basis} factor{', except where one is typed' if pattern.typed else ''}."
     table.columns.append(Column(key="selected", title="Selected", format="factor:4", note=note))

@@ -5,10 +5,9 @@ from typing import Literal
 
 from app.engines.stop_loss.model import Position
 from app.exhibits.build import Cell, ExhibitBuilder, added, blanked, ratio
-from app.exhibits.formulas import table_cell
 from app.exhibits.model import Column, Exhibit
 from app.studies.stop_loss.book import Book, Entry, by_year, position_of
-from app.studies.stop_loss.exhibits.references import TERM, lag, run_of
+from app.studies.stop_loss.exhibits.references import TERM, given, lag, run_of
 
 Model = Literal["standard", "experience"]
 
@@ -99,7 +98,7 @@ def by_month(book: Book, model: Model) -> Exhibit:
         own = {"lag_factor": "" if factor == "1" else factor}
         unknown = model == "experience" and entry.position.paid is None
         if model == "experience" and not book.listing:
-            own["paid_claims"] = table_cell("experience", "paid_claims", entry.index)
+            own["paid_claims"] = given(entry, "paid_claims")
         cells = {"duration_months": book.valuation - entry.month, **_cells(entry.position, model, own)}
         table.add(entry.key, entry.label, cells, notes={"paid_claims": _UNKNOWN} if unknown else {})
     return table.total((), _total(book.written, model)).done()

@@ -2,9 +2,19 @@
 
 from collections.abc import Sequence
 
+from app.exhibits.build import added
+from app.exhibits.formulas import table_cell
 from app.studies.stop_loss.book import Book, Entry
 
 TERM = "[$policy_term_months]"
+
+
+def given(entry: Entry, column: str) -> str:
+    """A column of the experience, summed over the month's employer groups."""
+    first, last = entry.rows[0], entry.rows[-1]
+    if last > first and last - first + 1 == len(entry.rows):
+        return f"SUM([#experience!{column}@{first}..{last}])"
+    return added(table_cell("experience", column, index) for index in entry.rows)
 
 
 def ultimate(entry: Entry) -> str:
