@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from app.engines.durational.increases import Lapses
 from app.studies.durational.tables import OLDEST_DURATION
 from app.studies.kind import PERCENT, AssumptionGroup, Assumptions
 from app.studies.selection import Reason, Selected
@@ -118,6 +119,59 @@ class Projection(AssumptionGroup):
         title="Future claims must reach those expected",
         description="Adds the test of a future actual-to-expected ratio of at least 100%.",
     )
+    changes_at_renewal: bool = Field(
+        default=False,
+        title="Past rate changes waited for renewal",
+        description="If not, each change in the rate history reached all policies on its date.",
+    )
+    increases: dict[Annotated[str, Field(pattern=r"^[12][0-9]{3}$")], Annotated[float, Field(ge=-0.9, le=5)]] = Field(
+        default={},
+        title="Future increases",
+        description="By calendar year, such as 2026 = 15. Each reaches all policies on 1 January.",
+        json_schema_extra=PERCENT,
+    )
+    shock_lapse: float = Field(
+        default=0.0,
+        ge=0,
+        le=0.9,
+        title="Extra lapses, as a share of the increase",
+        description="At 20%, an increase of 30% loses 6% of the policies.",
+        json_schema_extra=PERCENT,
+    )
+    tolerated_increase: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        title="Increase that causes no lapses",
+        description="Only the excess over this does.",
+        json_schema_extra=PERCENT,
+    )
+    lapsing_cost: float = Field(
+        default=1.0,
+        ge=0,
+        le=1,
+        title="Claims of those who lapse, to the average",
+        description="Below 100%, the healthier leave.",
+        json_schema_extra=PERCENT,
+    )
+    level_increase_years: int | None = Field(
+        default=None,
+        ge=1,
+        le=100,
+        title="Years of level increase",
+        description="The same increase in each meets the target. Left empty, every projected year.",
+    )
+
+    @property
+    def lapses(self) -> Lapses:
+        return Lapses(self.shock_lapse, self.tolerated_increase, self.lapsing_cost)
+
+    @model_validator(mode="after")
+    def _leaves_policies(self) -> Self:
+        for year, increase in self.increases.items():
+            if self.lapses.after(increase) >= 1:
+                raise ValueError(f"With these extra lapses, the increase of {year} would leave no policies")
+        return self
 
 
 class SelectedSlope(Selected):

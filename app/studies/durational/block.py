@@ -2,12 +2,17 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
+from itertools import accumulate, pairwise
 from math import fsum
+from operator import mul
 
 from app.data.dataset import Dataset
 from app.data.tables import Table
 from app.engines.durational.persistency import Cell
+from app.engines.pricing.parallelogram import share_written_before
+from app.engines.rate_level.on_level import months_from
 from app.exhibits.formulas import table_cell
 from app.findings import InputError
 from app.studies.durational.assumptions import DurationalAssumptions, Projection
@@ -45,6 +50,38 @@ class Block:
     @cached_property
     def expected(self) -> dict[Cell, float]:
         return {cell: given.amount * self.slope.ratio(*cell) for cell, given in self.premium.items()}
+
+    @cached_property
+    def rate_changes(self) -> dict[int, tuple[date, float]]:
+        """Those in force by the end of the valuation year, in order, by their row in the rate history."""
+        table = self.data.tables.get("rate_history")
+        rows = enumerate(
+            zip(table.columns["effective_date"], table.columns["rate_change"], strict=True) if table else ()
+        )
+        return {
+            at: change for at, change in sorted(rows, key=lambda row: row[1]) if change[0].year <= self.valuation_year
+        }
+
+    def share_before(self, effective: date, year: int) -> float:
+        """The share of a year's premium that a rate change did not reach."""
+        at_renewal = self.projection is not None and self.projection.changes_at_renewal
+        return share_written_before(months_from(year, effective), by_policy=not at_renewal)
+
+    @cached_property
+    def rate_levels(self) -> list[float]:
+        """The index before any change, and after each."""
+        return list(accumulate((1 + change for _, change in self.rate_changes.values()), mul, initial=1.0))
+
+    def portions(self, year: int) -> list[float]:
+        """The share of a year's premium at each rate level."""
+        edges = (0.0, *(self.share_before(effective, year) for effective, _ in self.rate_changes.values()), 1.0)
+        return [end - start for start, end in pairwise(edges)]
+
+    @cached_property
+    def on_level(self) -> dict[int, float]:
+        """By year, the factor that brings its premium to current rates."""
+        levels = self.rate_levels
+        return {year: levels[-1] / fsum(map(mul, self.portions(year), levels)) for year in self.years}
 
     @cached_property
     def without_claims(self) -> list[Cell]:
@@ -98,8 +135,10 @@ def open_block(data: Dataset, assumptions: DurationalAssumptions) -> Block:
     if not premium:
         message = f"There is no premium by the end of {last}: the first year is {min(every)[0]}."
         raise InputError.of("nothing-by-valuation", message, "Choose a later valuation date.", field="valuation_date")
-    has_persistency = data.tables.get("persistency") or assumptions.selected_persistency.typed
-    projection = assumptions.projection or (Projection() if has_persistency else None)
+    looks_ahead = (
+        data.tables.get("persistency") or data.tables.get("rate_history") or assumptions.selected_persistency.typed
+    )
+    projection = assumptions.projection or (Projection() if looks_ahead else None)
     oldest = max(duration for _, duration in premium) + (projection.years if projection else 0)
     slope = slope_in_use(data.tables.get("slope"), assumptions.slope, assumptions.selected_slope, oldest)
     table, years = claims_table(data), {year for year, _ in premium}

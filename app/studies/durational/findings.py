@@ -1,15 +1,16 @@
 """What a durational study has to say about its data and its projection."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 
 from app.engines.durational.persistency import Cell
+from app.exhibits.build import ratio
 from app.exhibits.formats import show
 from app.findings import Finding, Severity
 from app.studies.durational.assumptions import Projection
 from app.studies.durational.block import Block, claims_table
-from app.studies.durational.outlook import Outlook, Persistency
+from app.studies.durational.outlook import Outlook, Persistency, at_current_level
 from app.studies.durational.slope import in_use
 from app.wording import listed
 
@@ -18,9 +19,11 @@ CAVEATS = (
     *("claims-missing", "claims-as-expected", "part-year", "no-actual-claims"),
     *("projection-cut-short", "no-trend-or-interest", "premium-grows", "tiny-ratio"),
     *("history-incomplete", "slope-as-relativities", "claims-far-from-expected"),
+    *("experience-drifts", "rate-change-later", "no-level-increase"),
 )
 _ODD_PERSISTENCY = 0.12
 _TIMES_APART = 5  # actual and expected this far apart are more likely in different units
+_DRIFT = 0.1  # the latest year this far from the years used, once all are on one level
 _MATERIAL_TAIL = 0.02
 _TINY = 0.02  # below this, a fraction was probably typed where a percentage was asked for
 
@@ -33,20 +36,24 @@ def _named(cells: Sequence[Cell]) -> str:
     return listed((f"duration {duration} in {year}" for year, duration in cells), "", 4)
 
 
-def block_findings(block: Block, persistency: Persistency, outlook: Outlook | None) -> list[Finding]:
+def block_findings(
+    block: Block, persistency: Persistency, outlook: Outlook | None, raised: Collection[str]
+) -> list[Finding]:
     found = [*_valuation(block), *_premium(block, persistency), *_slope(block), *_claims(block), *_tiny(block)]
-    return [*found, *_persistency(persistency), *_projection(block, outlook)] if outlook else found
+    if outlook is None:
+        return found
+    return [*found, *_persistency(block, persistency), *_projection(block, outlook), *_rates(block, outlook, raised)]
 
 
 def _tiny(block: Block) -> Iterator[Finding]:
     given = block.projection or Projection()
-    for field, name, ratio in (
+    for field, name, share in (
         ("slope.first_year_ratio", "first-year loss ratio", block.assumptions.slope.first_year_ratio),
         ("projection.persistency", "highest persistency", max(given.persistency, default=None)),
         ("projection.actual_to_expected", "selected actual to expected", given.actual_to_expected),
     ):
-        if ratio and ratio < _TINY:
-            message = f"The {name} is only {show(ratio, 'percent:2')}."
+        if share and share < _TINY:
+            message = f"The {name} is only {show(share, 'percent:2')}."
             yield _say("warning", "tiny-ratio", message, "On a page, type 80 for 80%.", field=field)
 
 
@@ -74,7 +81,9 @@ def _premium(block: Block, persistency: Persistency) -> Iterator[Finding]:
         yield table.finding("warning", "premium-missing", message, "Add it, or write 0 if they all lapsed.")
     for duration, found in persistency.estimates.items():
         kept = {
-            y: premium[y + 1, duration + 1].amount / each for y in found.years if (each := premium[y, duration].amount)
+            y: premium[y + 1, duration + 1].amount * block.on_level[y + 1] / each
+            for y in found.years
+            if (each := premium[y, duration].amount * block.on_level[y])
         }
         usual = sorted(kept.values())[len(kept) // 2]
         for year, share in kept.items():
@@ -131,11 +140,12 @@ def _claims(block: Block) -> Iterator[Finding]:
         yield table.finding("warning", "claims-as-expected", message, "Check that this is not the table of expected.")
 
 
-def _persistency(persistency: Persistency) -> Iterator[Finding]:
+def _persistency(block: Block, persistency: Persistency) -> Iterator[Finding]:
     last = max(persistency.selected)
     if persistency.source == "estimate":
+        basis = " at current rates" if block.rate_changes else ", so any past rate increases are in it"
         message = (
-            f"Persistency is estimated from the premium, so any past rate increases are in it. "
+            f"Persistency is estimated from the premium{basis}. "
             f"From duration {last} it stays at {show(persistency.rate(last), 'percent')}."
         )
         yield _say("info", "persistency-estimated", message, "Enter your own to replace it.", exhibit="persistency")
@@ -181,3 +191,29 @@ def _projection(block: Block, outlook: Outlook) -> Iterator[Finding]:
         yield _say("warning", "target-out-of-reach", message, remedy, exhibit="rate_change")
     if block.slope.table and (oldest := max(outlook.premium)[1]) > (held := block.slope.locate(last.year, oldest)[1]):
         yield _say("info", "slope-level", f"The projection holds the slope level after duration {held}.")
+
+
+def _rates(block: Block, outlook: Outlook, raised: Collection[str]) -> Iterator[Finding]:
+    given, now, history = outlook.given, block.valuation_year, block.data.tables.get("rate_history")
+    if history is None:
+        message = "No rate history is given, so all past premium is taken to be at current rates."
+        yield _say("info", "no-rate-history", message, "If rates have changed, add one.", table="rate_history")
+    elif later := [at for at in range(len(history)) if at not in block.rate_changes]:
+        message, remedy = f"Rate changes after {now} are left out of current rates.", "Enter them as future increases."
+        yield history.finding("warning", "rate-change-later", message, remedy, later[0], "effective_date")
+    if given.actual_to_expected is None and len(outlook.experience_years) > 2 and (level := outlook.experience_ratio):
+        year = outlook.experience_years[-1]
+        latest = ratio(*at_current_level(block, year, given.trend))
+        if latest is not None and abs(latest / level - 1) > _DRIFT:
+            cause = "rates have risen by more than is given" if latest < level else "trend is higher than assumed"
+            message = (
+                f"At the costs of {now} and current rates, actual to expected is {show(latest, 'percent')} in {year}, "
+                f"but the projection starts from {show(level, 'percent')}. It may be that {cause}."
+            )
+            remedy = "Check the trend and the rate history, or use fewer years of experience."
+            yield _say("warning", "experience-drifts", message, remedy, exhibit="current_level")
+    if outlook.rate_change is not None and "level" not in raised:
+        message = "No level yearly change from −50% to 100% brings the block to its target."
+        yield _say(
+            "warning", "no-level-increase", message, "Allow more years.", field="projection.level_increase_years"
+        )

@@ -7,9 +7,10 @@ from app.findings import by_severity
 from app.studies.durational import verdict
 from app.studies.durational.assumptions import DurationalAssumptions
 from app.studies.durational.block import Block, open_block
-from app.studies.durational.exhibits import experience, projection
+from app.studies.durational.exhibits import experience, projection, rates
 from app.studies.durational.findings import CAVEATS, block_findings
 from app.studies.durational.outlook import Outlook, Persistency, project, select_persistency
+from app.studies.durational.schedules import Schedule, schedules
 from app.studies.durational.tables import TABLES
 from app.studies.kind import Essentials, StudyKind
 
@@ -18,15 +19,16 @@ def run(data: Dataset, assumptions: DurationalAssumptions) -> Result:
     block = open_block(data, assumptions)
     persistency = select_persistency(block)
     outlook = project(block, block.projection, persistency) if block.projection else None
-    exhibits = {exhibit.key: exhibit for exhibit in _exhibits(block, persistency, outlook)}
-    findings = by_severity(block_findings(block, persistency, outlook))
+    raised = schedules(outlook)
+    exhibits = {exhibit.key: exhibit for exhibit in _exhibits(block, persistency, outlook, raised)}
+    findings = by_severity(block_findings(block, persistency, outlook, raised))
     first, last = block.years[0], block.valuation_year
     return Result(
         kind="durational",
         title=f"Loss ratios by policy duration, {first}" + (f" to {last}" if last > first else ""),
-        verdict=verdict.verdict(block, outlook),
+        verdict=verdict.verdict(block, outlook, raised),
         caveats=[finding.message for finding in findings if finding.code in CAVEATS],
-        summary=verdict.summary(block, outlook),
+        summary=verdict.summary(block, outlook, raised),
         key_figures=verdict.key_figures(exhibits),
         findings=findings,
         methods=verdict.methods(outlook),
@@ -36,12 +38,15 @@ def run(data: Dataset, assumptions: DurationalAssumptions) -> Result:
     )
 
 
-def _exhibits(block: Block, persistency: Persistency, outlook: Outlook | None) -> list[Exhibit]:
+def _exhibits(
+    block: Block, persistency: Persistency, outlook: Outlook | None, raised: dict[str, Schedule]
+) -> list[Exhibit]:
     """In reading order."""
     found = []
     if outlook:
         found += [projection.rate_change(outlook)] if outlook.tests else []
         found.append(projection.lifetime(block, outlook))
+        found += [rates.outcomes(outlook, raised)] if raised else []
     found += [experience.by_calendar_year(block), experience.by_duration(block)]
     found += [experience.premium(block), experience.expected_claims(block), experience.slope(block)]
     if block.claims:
@@ -49,9 +54,12 @@ def _exhibits(block: Block, persistency: Persistency, outlook: Outlook | None) -
     if persistency.selected:
         found.append(projection.persistency(block, persistency))
     if outlook:
-        found += [projection.by_year(block, outlook), projection.selected_ratio(block, outlook)]
+        found += [projection.by_year(block, outlook), projection.selected_ratio(outlook)]
+        found += [] if outlook.experience_ratio is None else [projection.current_level(block, outlook)]
+        found += [rates.rate_levels(block)] if block.rate_changes else []
         found += [projection.projected_premium(block, outlook, persistency)]
         found += [projection.projected_expected(block, outlook)]
+        found += [rates.by_year(outlook, schedule) for schedule in raised.values()]
     return found
 
 

@@ -38,6 +38,10 @@ class LossRatioTest:
     minimum: float
     change: float | None
 
+    @property
+    def is_met(self) -> bool:
+        return self.ratio is not None and self.ratio >= self.minimum - 1e-12
+
 
 @dataclass(frozen=True)
 class Outlook:
@@ -97,7 +101,7 @@ def loss_ratio(values: Values) -> float | None:
 
 
 def select_persistency(block: Block) -> Persistency:
-    estimates = estimate({cell: given.amount for cell, given in block.premium.items()})
+    estimates = estimate({cell: given.amount * block.on_level[cell[0]] for cell, given in block.premium.items()})
     chosen, table = block.assumptions.selected_persistency, block.data.tables.get("persistency")
     rates = block.projection.persistency if block.projection else []
 
@@ -121,17 +125,24 @@ def select_persistency(block: Block) -> Persistency:
     return Persistency(estimates, cells, "assumptions" if rates else "table" if table else "estimate")
 
 
+def at_current_level(block: Block, year: int, trend: float) -> tuple[float, float]:
+    """A past year's actual claims trended to the valuation year, and those expected of it at current rates."""
+    claims = (block.actual(year) or 0.0) * (1 + trend) ** (block.valuation_year - year)
+    return claims, block.expected_of(block.compared(year)) * block.on_level[year]
+
+
 def project(block: Block, given: Projection, persistency: Persistency) -> Outlook:
     if not persistency.selected:
         message = "Persistency cannot be estimated: no issue year has premium in two calendar years running."
         raise InputError.of("no-persistency", message, "Enter it.", field="projection.persistency")
     now = block.valuation_year
     used = [year for year in block.years if block.actual(year) is not None][-(given.experience_years or 0) :]
-    experience = ratio(
-        fsum(block.actual(year) or 0.0 for year in used), fsum(block.expected_of(block.compared(year)) for year in used)
-    )
+    levelled = [at_current_level(block, year, given.trend) for year in used]
+    experience = ratio(fsum(claims for claims, _ in levelled), fsum(due for _, due in levelled))
     selected = next(each for each in (given.actual_to_expected, experience, 1.0) if each is not None)
-    in_force = {duration: block.premium[year, duration].amount for year, duration in block.cells(now)}
+    in_force = {
+        duration: block.premium[year, duration].amount * block.on_level[now] for year, duration in block.cells(now)
+    }
     premium = engine.run_off(in_force, now, given.years, persistency.rate)
     expected = {cell: amount * block.slope.ratio(*cell) for cell, amount in premium.items()}
     incomplete = {year for year, _ in block.without_claims}

@@ -72,4 +72,18 @@ PERSISTENCY = TableSpec(
     key=("duration",),
     required=False,
 )
-TABLES = (PREMIUM, SLOPE, ACTUAL_CLAIMS, PERSISTENCY)
+RATE_HISTORY = TableSpec(
+    "rate_history",
+    "Rate history",
+    "Each past rate change, as 0.08 or 8%. Without it, rates are taken never to have changed.",
+    (
+        ColumnSpec("effective_date", "Effective date", "date", ("effective", "date")),
+        ColumnSpec(
+            "rate_change", "Rate change", "ratio", ("change", "rate increase", "increase"), minimum=-0.9, maximum=5
+        ),
+    ),
+    key=("effective_date",),
+    required=False,
+    synonyms=("rate changes", "rate increases"),
+)
+TABLES = (PREMIUM, SLOPE, ACTUAL_CLAIMS, PERSISTENCY, RATE_HISTORY)

@@ -11,6 +11,7 @@ from app.studies.durational.block import Block
 from app.studies.durational.exhibits.experience import figures
 from app.studies.durational.exhibits.projection import claims_level
 from app.studies.durational.outlook import Outlook, Persistency, loss_ratio
+from app.studies.durational.schedules import Schedule, level_years
 
 _EXPECTED = (
     "Claims cost more as underwriting wears off, so each policy duration has its own expected loss ratio: the slope. "
@@ -19,7 +20,8 @@ _EXPECTED = (
 )
 _PROJECTED = (
     "The valuation year's premium is run off by persistency, at current rates and with no new sales. Its expected "
-    "claims are scaled by the selected actual-to-expected ratio and by trend. Cash flows fall at mid-year, and "
+    "claims are scaled by the selected actual-to-expected ratio and by trend. That ratio starts from past claims "
+    "trended to the valuation year, over those expected at current rates. Cash flows fall at mid-year, and "
     "interest carries them to the end of the valuation year. Targets are minimums, so the smallest change governs."
 )
 _KEY_FIGURES = (
@@ -41,13 +43,13 @@ def methods(outlook: Outlook | None) -> list[str]:
     return [_EXPECTED, _PROJECTED] if outlook else [_EXPECTED]
 
 
-def verdict(block: Block, outlook: Outlook | None) -> str:
+def verdict(block: Block, outlook: Outlook | None, raised: Mapping[str, Schedule]) -> str:
     whole, now = figures(block), block.valuation_year
     if outlook and outlook.future.premium:
         words = f"At current rates the future loss ratio is {_percent(loss_ratio(outlook.future))}"
         lifetime = loss_ratio(outlook.lifetime)
         words += "." if lifetime is None else f" and the lifetime loss ratio {_percent(lifetime)}."
-        return " ".join([words, *_target(outlook)])
+        return " ".join([words, *_target(outlook), *_increases(outlook, raised)])
     words = (
         f"Expected claims are {in_words(whole['expected_claims'] or 0)} on premium of {in_words(whole['premium'] or 0)}"
     )
@@ -69,8 +71,21 @@ def _target(outlook: Outlook) -> list[str]:
     return [f"A rate {'increase' if change >= 0 else 'decrease'} of {_percent(abs(change))} {goal}."]
 
 
-def summary(block: Block, outlook: Outlook | None) -> dict[str, Any]:
-    whole = figures(block)
+def _increases(outlook: Outlook, raised: Mapping[str, Schedule]) -> list[str]:
+    said = []
+    if scheduled := raised.get("scheduled"):
+        future, lifetime = loss_ratio(scheduled.outlook.future), loss_ratio(scheduled.outlook.lifetime)
+        words = f"With the scheduled increases the future loss ratio is {_percent(future)}"
+        said.append(words + ("." if lifetime is None else f" and the lifetime loss ratio {_percent(lifetime)}."))
+    if (level := raised.get("level")) and (outlook.given.level_increase_years or outlook.given.shock_lapse):
+        years, lapses = level_years(outlook), ", after lapses" if outlook.given.shock_lapse else ""
+        each = f"in each of {years} years" if years > 1 else "in one year"
+        said.append(f"A change of {_percent(level.years[0].increase)} {each} meets the target{lapses}.")
+    return said
+
+
+def summary(block: Block, outlook: Outlook | None, raised: Mapping[str, Schedule]) -> dict[str, Any]:
+    whole, scheduled, level = figures(block), raised.get("scheduled"), raised.get("level")
     shown = ("premium", "expected_claims", "expected_loss_ratio", "actual_claims", "actual_to_expected")
     return {
         "valuation_year": block.valuation_year,
@@ -80,6 +95,9 @@ def summary(block: Block, outlook: Outlook | None) -> dict[str, Any]:
         "future_actual_to_expected": outlook and ratio(outlook.future.claims, outlook.future.expected),
         "rate_change": outlook and outlook.rate_change,
         "rate_changes": {test.key: test.change for test in outlook.tests} if outlook else {},
+        "level_increase": level and level.years[0].increase,
+        "scheduled_future_loss_ratio": scheduled and loss_ratio(scheduled.outlook.future),
+        "scheduled_lifetime_loss_ratio": scheduled and loss_ratio(scheduled.outlook.lifetime),
         "by_year": {year: {key: figures(block, year).get(key) for key in shown} for year in block.years},
     }
 

@@ -3,8 +3,8 @@
 year   premium        expected        claims                       weight
 2020   1,000          500             600                          1.331
 2021   2,000 + 800    1,000 + 480     1,100 + 478                  1.1
-2022   1,600 + 640    960 + 448       1,408 x 1.1 x 1.1            1 / 1.1
-2023   1,280 + 512    896 + 358.4     1,254.4 x 1.1 x 1.21         1 / 1.331
+2022   1,600 + 640    960 + 448       1,408 x LEVEL x 1.1          1 / 1.1
+2023   1,280 + 512    896 + 358.4     1,254.4 x LEVEL x 1.21       1 / 1.331
 """
 
 import pytest
@@ -16,7 +16,9 @@ PREMIUM = "calendar_year,duration,premium\n2020,1,1000\n2021,1,2000\n2021,2,800\
 SLOPE = "duration,expected_loss_ratio\n1,0.5\n2,0.6\n3,0.7\n"
 CLAIMS = "calendar_year,duration,actual_claims\n2020,1,600\n2021,1,1100\n2021,2,478\n"
 PAST_PREMIUM, PAST_CLAIMS = 4411, 2534.4
-FUTURE_PREMIUM, FUTURE_CLAIMS, FUTURE_EXPECTED = 2240 / 1.1 + 1792 / 1.331, 2803.2, 1280 + 1254.4 / 1.331
+LEVEL = (600 * 1.1 + 1578) / 1980  # the claims of 2020 are trended to 2021
+FUTURE_CLAIMS = (1408 + 1254.4 / 1.1) * LEVEL
+FUTURE_PREMIUM, FUTURE_EXPECTED = 2240 / 1.1 + 1792 / 1.331, 1280 + 1254.4 / 1.331
 
 
 def run(changes=None, **tables):
@@ -53,7 +55,9 @@ def test_actual_to_expected_by_year_and_duration():
 def test_future_and_lifetime_loss_ratios(tables):
     summary = project(tables).summary
     assert summary["future_loss_ratio"] == pytest.approx(FUTURE_CLAIMS / FUTURE_PREMIUM)
-    assert summary["lifetime_loss_ratio"] == pytest.approx(5337.6 / (PAST_PREMIUM + FUTURE_PREMIUM))
+    assert summary["lifetime_loss_ratio"] == pytest.approx(
+        (PAST_CLAIMS + FUTURE_CLAIMS) / (PAST_PREMIUM + FUTURE_PREMIUM)
+    )
     assert summary["future_actual_to_expected"] == pytest.approx(FUTURE_CLAIMS / FUTURE_EXPECTED)
 
 
@@ -67,7 +71,7 @@ def test_the_smallest_rate_change_governs_and_meets_every_target():
     assert result.summary["rate_changes"] == pytest.approx(changes)
     assert result.summary["rate_change"] == pytest.approx(changes["lifetime"])
     assert result.exhibit("rate_change").value("lifetime", "after") == pytest.approx(0.65)
-    assert "A rate increase of 12.4%" in result.verdict
+    assert "A rate increase of 15.9%" in result.verdict
 
 
 def test_a_target_that_free_cover_would_miss_has_no_rate_change():

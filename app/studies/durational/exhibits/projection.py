@@ -4,11 +4,15 @@ from app.engines.durational.projection import Values, Year
 from app.exhibits.build import Cell, ExhibitBuilder, Selectable, added, blanked, ratio
 from app.exhibits.model import Column, Exhibit, Mark
 from app.studies.durational.block import Block
-from app.studies.durational.outlook import Outlook, Persistency, loss_ratio
+from app.studies.durational.outlook import Outlook, Persistency, at_current_level, loss_ratio
 
 TESTS, PROJECTION = "Lifetime and future", "Projection"
 _SUMS = {"premium": "Premium", "expected_claims": "Expected claims", "claims": "Claims"}
 _LOSS_RATIO = Column(key="loss_ratio", title="Loss ratio", format="percent", formula="[claims]/[premium]")
+
+
+def _current_premium(block: Block, year: int, duration: int) -> str:
+    return f"[premium!{year}@{duration}]" + (f"*[rate_levels!{year}@factor]" if block.rate_changes else "")
 
 
 def persistency(block: Block, chosen: Persistency) -> Exhibit:
@@ -29,14 +33,19 @@ def persistency(block: Block, chosen: Persistency) -> Exhibit:
         if found := chosen.estimates.get(duration):
             cells = {
                 "years": len(found.years),
-                "opening": (found.opening, added(f"[premium!{year}@{duration}]" for year in found.years)),
-                "renewed": (found.renewed, added(f"[premium!{year + 1}@{duration + 1}]" for year in found.years)),
+                "opening": (found.opening, added(_current_premium(block, year, duration) for year in found.years)),
+                "renewed": (
+                    found.renewed,
+                    added(_current_premium(block, year + 1, duration + 1) for year in found.years),
+                ),
                 "estimated": found.persistency,
             }
         if block.projection:
             repeated = chosen.rate(duration), f"[selected@{chosen.serving(duration)}]"
             cells["selected"] = chosen.selected.get(duration, repeated)
         table.add(duration, f"{duration} to {duration + 1}", cells)
+    if block.rate_changes:
+        return table.done("The estimate follows premium at current rates, so part-year first durations are in it.")
     return table.done("The estimate follows premium, so past rate changes and part-year first durations are in it.")
 
 
@@ -55,9 +64,9 @@ def projected_premium(block: Block, outlook: Outlook, chosen: Persistency) -> Ex
     cells: dict[tuple[int, int], Cell] = {}
     for (year, duration), amount in outlook.premium.items():
         is_first = year == block.valuation_year + 1
-        before = f"[premium!{year - 1}@{duration - 1}]" if is_first else f"[{year - duration + 1}@^]"
+        before = _current_premium(block, year - 1, duration - 1) if is_first else f"[{year - duration + 1}@^]"
         cells[year, duration] = amount, f"{before}*[persistency!selected@{chosen.serving(duration - 1)}]"
-    note = f"Each cell is the year before × persistency, from the premium of {block.valuation_year}."
+    note = f"Each cell is the year before × persistency, from the premium of {block.valuation_year} at current rates."
     return _by_issue_year(outlook, "projected_premium", "Projected premium", cells, note)
 
 
@@ -78,14 +87,40 @@ def claims_level(outlook: Outlook) -> Selectable:
     return Selectable(computed, formula, "projection.actual_to_expected", *chosen, "percent")
 
 
-def selected_ratio(block: Block, outlook: Outlook) -> Exhibit:
+def current_level(block: Block, outlook: Outlook) -> Exhibit:
+    now, expected = block.valuation_year, "compared_expected" if block.without_claims else "expected_claims"
+    title, level = f"Past experience at the costs of {now} and current rates", "[trended]/[current]"
+    table = ExhibitBuilder("current_level", title, PROJECTION, "Calendar year")
+    table.columns = [
+        Column(key="actual", title="Actual claims", formula="[by_calendar_year!actual_claims]"),
+        Column(key="trend", title=f"Trend to {now}", format="factor:4"),
+        Column(key="trended", title="Trended claims", formula="[actual]*[trend]"),
+        Column(key="expected", title="Expected claims", formula=f"[by_calendar_year!{expected}]"),
+        Column(key="on_level", title="Factor to current rates", format="factor:4"),
+        Column(key="current", title="Expected at current rates", formula="[expected]*[on_level]"),
+        Column(key="ratio", title="Actual to expected", format="percent", formula=level),
+    ]
+    for year in outlook.experience_years:
+        trended, current = at_current_level(block, year, outlook.given.trend)
+        cells: dict[str, Cell] = {
+            "actual": block.actual(year),
+            "trend": ((1 + outlook.given.trend) ** (now - year), f"(1+[$projection.trend])^{now - year}"),
+            "expected": block.expected_of(block.compared(year)),
+            "on_level": (block.on_level[year], f"[rate_levels!{year}@factor]" if block.rate_changes else ""),
+        }
+        cells |= {"trended": trended, "current": current, "ratio": ratio(trended, current)}
+        table.add(year, year, blanked(cells))
+    return table.total(
+        ("actual", "trended", "expected", "current"), {"ratio": (outlook.experience_ratio, level)}
+    ).done()
+
+
+def selected_ratio(outlook: Outlook) -> Exhibit:
     years, column = outlook.experience_years, Column(key="ratio", title="Ratio", format="percent:2")
     table = ExhibitBuilder("selected_ratio", "Actual to expected for the projection", PROJECTION, "", column)
     if outlook.experience_ratio is not None:
-        run, expected = f"@{years[0]}..{years[-1]}", "compared_expected" if block.without_claims else "expected_claims"
-        sums = f"SUM([by_calendar_year!actual_claims{run}])/SUM([by_calendar_year!{expected}{run}])"
         label = f"Experience, {years[0]}" + (f" to {years[-1]}" if len(years) > 1 else "")
-        table.add("experience", label, {"ratio": (outlook.experience_ratio, sums)})
+        table.add("experience", label, {"ratio": (outlook.experience_ratio, "[current_level!ratio@total]")})
     return table.add("selected", "Selected", {"ratio": claims_level(outlook)}, "total").done()
 
 
@@ -179,7 +214,7 @@ def rate_change(outlook: Outlook) -> Exhibit:
             after = ratio(test.ratio, 1 + change)
         values = zip((test.ratio, test.minimum, test.change, after), _TEST_FORMULAS[test.key], strict=True)
         cells: dict[str, Cell] = dict(zip(("now", "minimum", "change", "after"), values, strict=True))
-        cells["met"] = None if test.ratio is None else "Met" if test.ratio >= test.minimum - 1e-12 else "Not met"
+        cells["met"] = None if test.ratio is None else "Met" if test.is_met else "Not met"
         table.add(test.key, test.title, blanked(cells))
     table.add("governing", "Governing: the smallest", blanked({"change": (change, "MIN([change@*])")}), "total")
     return table.done("One change applies to all future premium, and leaves claims and lapses as they are.")
