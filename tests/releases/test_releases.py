@@ -52,6 +52,11 @@ def test_its_store_opens_in_place_and_restores_onto_postgresql(release, database
         assert result_of(team.viewer, 6)["summary"]["net_paid_ultimate"] == pytest.approx(165 + 1.2 * (165 + 90 * 1.5))
         for id in range(1, 7):
             assert team.viewer.get(f"/studies/{id}").status_code == 200
+        (dfa,) = ok(team.viewer.get(f"{API}/studies", params={"kind": "dfa"}))["items"]
+        regenerated = ok(team.viewer.get(f"{API}/studies/{dfa['id']}/outputs/surplus"))["years"][-1]
+        assert regenerated["mean"] == pytest.approx(
+            result_of(team.viewer, dfa["id"])["summary"]["surplus"]["2002"]["mean"]
+        )
         signed = values_of(team.viewer.get(f"{API}/studies/1/export/xlsx").content)["Summary"]
         assert "Signed by The Reviewer" in signed["A2"].value
         assert team.viewer.get(f"{API}/studies/1/export/pdf").content.startswith(b"%PDF")
