@@ -68,6 +68,8 @@ def examine(
     with collector_paused():
         for file in files:
             _read_members(_members(SourceFile(clean_text(file.name)[:255], file.content), reading), tables, reading)
+        if options.grain is None and _has_claims_and_members(reading.sources):
+            return examine(files, tables, options.model_copy(update={"grain": "month"}), recall)
         if tables:
             settle_tables(reading.sources, tables, reading.tables)
         keep_books_apart(reading.sources)
@@ -78,6 +80,14 @@ def examine(
             with _errors_kept(reading):
                 reading.statements = checked_against_summary(merge(reading.statements))
     return reading
+
+
+def _has_claims_and_members(sources: Sequence[Source]) -> bool:
+    """A listing that comes with a health plan's monthly members is summed by month."""
+    findings = ((each, finding) for source in sources for each in source.statements for finding in each.findings)
+    return any(source.shape == "listing" and not source.grid.options.grain for source in sources) and any(
+        finding.code == "exposure-unit" and "-" in each.values[-1].origin for each, finding in findings
+    )
 
 
 def _members(file: SourceFile, reading: Reading) -> list[SourceFile]:

@@ -60,7 +60,7 @@ def _recognised(grids: Sequence[Grid], readers: Sequence[Reader]) -> list[Source
 
 
 def _offer_pointing(source: Source) -> None:
-    if source.errors and (source.layout or not source.shape):
+    if source.errors and (source.layout or not source.shape) and source.errors[0].code != "conflicting-values":
         first = source.errors[0]
         source.errors[0] = first.model_copy(update={"remedy": f"{_POINT} Otherwise: {first.remedy}"})
 

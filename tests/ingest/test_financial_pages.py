@@ -280,3 +280,8 @@ def test_the_pages_are_laid_out_with_each_figure_s_place(sheets):
     assert history.value("one_year_development", "202312") == true["five_year", "one_year_development", 2023]
     assert history.row("one_year_development").label == "One-year development (thousands)"
     assert history.row("surplus").notes["202012"].startswith("statement.pdf, page 5, row ")
+
+
+def test_a_statement_without_schedule_p_gives_its_financial_pages():
+    (statement,) = read([as_text(pages(2024, schedule=False))]).statements
+    assert (statement.company_code, statement.line) == (CODE, "financial_pages")

@@ -61,3 +61,8 @@ def test_each_category_is_a_line_with_the_plan_s_members(text):
 def test_members_in_the_same_table(text):
     found = Read(text)
     assert (found.rows, members_of(found.data.statements[0])) == ({"paid_net": SUMS}, [100, 101, 102])
+
+
+def test_a_listing_that_comes_with_members_is_summed_by_month():
+    claims = "Date of service,Paid date,Paid\n" + "".join(f"{a}03,{b}20,{paid}\n" for a, b, paid in MONTHS)
+    assert Read(claims, MEMBERS).rows == {"paid_net": SUMS}

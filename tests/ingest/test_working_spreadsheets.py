@@ -397,3 +397,31 @@ def test_a_formula_filled_across_is_read_in_every_cell():
             "s", f'<a xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><row>{cells}</row></a>'
         )
         assert _formulas_in(archive, "s")[2, 2] == 'C2*$A2+LOG10(C$9)&"A1"'
+
+
+LONG = "\n".join(f"{2021 + at},{12 * age},{paid}" for at, row in enumerate(T) for age, paid in enumerate(row, 1))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Paiements\nAnnée,N,N+1,N+2,N+3\n{BODY}",
+        f"Pagos\nAño,Año 0,Año 1,Año 2,Año 3\n{BODY}",
+        f"Zahlungen\nAnfalljahr / Abwicklungsjahr,0,1,2,3\n{BODY}",
+        f"Paid\nAY,12,24,36,48\n2020 & prior,5,6,7,8\n{BODY}",
+        f"Accident Year (AY),Development index,Paid\n{LONG}",
+        f"AY,Month,Paid\n{LONG}",
+    ],
+)
+def test_other_spellings_of_the_axes(text):
+    found = Read(text)
+    assert (found.rows, found.views[0].ages) == ({"paid_net": T}, [12, 24, 36, 48])
+
+
+def test_the_development_table_of_ifrs_accounts_is_carried():
+    text = (
+        "Gross\nAccident year,2021,2022,2023,2024,Total\nEstimate of cumulative claims:\n"
+        "At end of accident year,100,110,120,130\nOne year later,160,180,200\nTwo years later,190,215\n"
+        "Three years later,200\nCurrent estimate,200,215,200,130,745"
+    )
+    assert Read(text).rows == {"carried_gross": T}

@@ -74,12 +74,21 @@ def titled_as_workings(grid: Grid, titles: Sequence[str]) -> bool:
     return any(map(is_derived, own)) or (is_average(grid.sheet or "") and not measure_of_title(*titles).kind)
 
 
-def texts_above(grid: Grid, below: int, left: int, right: int, first: int = 0) -> list[tuple[int, str]]:
-    """Rows of words, the nearest first. A stray figure is left out, and a row of figures is no title."""
+def texts_above(
+    grid: Grid, below: int, left: int, right: int, first: int = 0, margin: bool = False
+) -> list[tuple[int, str]]:
+    """Rows of words, the nearest first, up to another table's figures. A stray figure is left out.
+
+    With `margin`, a row that is empty over these columns gives what stands left of them.
+    """
     texts = []
     for row in reversed(range(max(first, below - _TITLE_ROWS), below)):
         cells = [text.strip() for text in grid.rows[row][left:right] if text.strip()]
+        beside = [text.strip() for text in grid.rows[row][:left] if text.strip()] if margin else []
+        cells = cells if cells and any(map(parse_figure, beside)) else [*beside, *cells]
         said = [text for text in cells if not parse_figure(text) or readings(text)]
         if said and len(cells) - len(said) < 2:
             texts.append((row, " ".join(said)))
+        elif said and (any(measure_of_title(text).kind for _, text in texts) or readings(cells[0])):
+            break
     return texts

@@ -12,7 +12,7 @@ from app.ingest.layouts.headings import heading_of, texts_above
 from app.ingest.layouts.layout import Axis, Field, Layout, Strength
 from app.ingest.layouts.wide import SHAPE
 from app.ingest.triangles.axes import heading_key, is_origin
-from app.ingest.vocabulary.measures import is_derived, measure_of
+from app.ingest.vocabulary.measures import is_by_origin, is_derived, measure_of
 from app.ingest.vocabulary.roles import role_of
 
 _AGE = r"(\d[\d/Q-]*(?: ?(?:m|mos?|months?)\b)?)"
@@ -86,7 +86,7 @@ def _layout(grid: Grid, first: int, last: int, heads: Heads, above: int) -> Layo
     across = Axis([heads[column][1] for column in columns], [last] * len(columns), columns)
     cells = crossed(grid, Axis.down(grid, origin, rows, captions.get(origin, "")), across, columns, False)
     firsts = {heads[column][0]: column for column in reversed(columns)}
-    by_origin = {c: text for c, text in captions.items() if (each := measure_of(text)) and each.per_origin}
+    by_origin = {c: text for c, text in captions.items() if is_by_origin(text)}
     fields, used = [], {origin}
     for column, measure in choose_measures(grid, last, {c: text for text, c in firsts.items()} | by_origin).items():
         own = [column] if column in by_origin else [c for c in columns if heads[c][0] == heads[column][0]]

@@ -9,12 +9,13 @@ from app.ingest.cells.grid import Grid, is_total
 from app.ingest.cells.numbers import parse_figure
 from app.ingest.formats.bounds import too_large
 from app.ingest.layouts.columns import label_columns
-from app.ingest.layouts.crossing import are_ratios_of
+from app.ingest.layouts.crossing import are_ratios_of, figures_in
 from app.ingest.layouts.headings import texts_above
 from app.ingest.limits import MAX_AGES, MAX_TRIANGLES
 from app.ingest.triangles.axes import age_in, heading_key, is_origin
-from app.ingest.vocabulary.measures import is_derived, measure_of_title
-from app.ingest.vocabulary.roles import is_bare_period, role_of
+from app.ingest.vocabulary.meaning import meaning_of
+from app.ingest.vocabulary.measures import is_by_origin, is_derived, measure_of_title
+from app.ingest.vocabulary.roles import LABELS, is_bare_period, role_of
 
 _LABEL_COLUMNS = 12
 _SEARCH_ROWS = 500  # below the last triangle
@@ -58,7 +59,7 @@ def find_triangles(grid: Grid) -> list[Top]:
         if len(tops) > MAX_TRIANGLES:
             raise too_large(grid.file, "The sheet holds too many triangles", f"{MAX_TRIANGLES}", grid.sheet)
         beside = [top for top in tops if top.end > row]
-        if any(len(grid.rows[row]) <= top.ages[-1] + 2 and top.left == 0 for top in beside):
+        if any(len(grid.rows[row]) <= top.ages[-1] + 2 and top.origin < 3 for top in beside):
             continue
         for top in _tops_in(grid, row, beside):
             _bound(grid, top)
@@ -83,6 +84,11 @@ def _bound(grid: Grid, top: Top) -> None:
     other = [c for c, text in captions.items() if role_of(text) == "origin" or is_bare_period(text)]
     if other and (before := [gap for gap in gaps if gap < min(other)]):
         top.right = before[-1]
+    before = [column for column in range(top.left, top.origin) if not any(grid.cell(row, column) for row in near[:4])]
+    captions = {c: grid.cell(top.row, c) or grid.cell(max(top.row - 1, 0), c) for c in range(top.left, top.origin)}
+    apart = [text for column, text in captions.items() if before and column < before[-1] and column not in before]
+    if not top.shared and not all(role_of(text) in LABELS or is_by_origin(text) for text in apart):
+        top.left = before[-1]
     own = [*range(top.left, top.ages[0]), *range(beyond.start, min(gaps[0] if gaps else beyond.stop, top.right))]
     if not top.shift:
         top.labels = label_columns(grid, top.row, [column for column in own if column != top.origin], near[1:])
@@ -136,6 +142,8 @@ def _tops_in(grid: Grid, row: int, beside: list[Top]) -> list[Top]:
         followed = parse_figure(grid.cell(row, ages[-1] + 1)) and not heading_key(grid.cell(row, ages[-1] + 1))
         if (strays or followed) and not (len(ages) > 2 and _is_even(grid, row, ages)):
             continue
+        if not _is_even(grid, row, ages) and not _may_be_ages(grid, row, ages, below):
+            continue
         if ages[0] == 0:
             if len(grid.rows[below[0]]) > len(ages) and is_origin(grid.cell(below[0], 0)) and _is_even(grid, row, ages):
                 tops.append(Top(row, ages, 0, 0, right, shift=1))
@@ -144,11 +152,24 @@ def _tops_in(grid: Grid, row: int, beside: list[Top]) -> list[Top]:
         ) is not None:
             gaps = [c for c in range(left, origin) if not any(grid.cell(at, c) for at in (row, *below))]
             tops.append(Top(row, ages, origin, (gaps[-1] if gaps else origin) if left else 0, right))
-        elif tops and not tops[-1].shift:
+        elif tops and not tops[-1].shift and not any(grid.cell(at, ages[0] - 1)[:1].isalpha() for at in below[:2]):
             tops.append(Top(row, ages, tops[-1].origin, ages[0], right, shared=True))
     for top, following in pairwise(tops):
         top.right = following.left
     return tops
+
+
+def _may_be_ages(grid: Grid, row: int, columns: list[int], below: list[int]) -> bool:
+    """Bare numbers that do not step evenly are ages only if they head figures, each row of which has an origin."""
+    keys = [heading_key(grid.cell(row, column)) or 0 for column in columns]
+    if not any(grid.cell(at, column) for at in below for column in columns):
+        return keys[0] < 0
+    if keys[0] < 0 or not parse_figure(grid.cell(row, columns[0])):
+        return True
+    first = next(at for at in below if any(grid.cell(at, column) for column in columns))
+    captioned = any(role_of(text) == "origin" for text in grid.rows[row][: columns[0]])
+    next_row = first == below[0] and any(is_origin(text.strip()) for text in grid.rows[first][: columns[0]])
+    return captioned or (next_row and min(keys) <= 120 and (len(keys) > 2 or keys[0] < keys[1] or keys[0] % 3 == 0))
 
 
 def _runs(grid: Grid, row: int) -> Iterator[list[int]]:
@@ -188,7 +209,7 @@ def _origin_column(grid: Grid, row: int, columns: range, below: list[int]) -> in
     captioned = (c for c in columns if role_of(grid.cell(row, c)) == "origin" or is_bare_period(grid.cell(row, c)))
     candidates = candidates or [c for c in captioned if any(is_origin(grid.cell(at, c)) for at in below[:4])]
     if not candidates and columns and readings(grid.cell(row, columns.stop)):  # ages in words, down the side
-        candidates = [c for c in columns if all(age_in(grid.cell(at, c)) is not None for at in below[:2])]
+        candidates = [c for c in columns if sum(age_in(grid.cell(at, c)) is not None for at in below[:4]) > 1]
     return min(candidates, key=rank, default=None)
 
 
@@ -202,37 +223,48 @@ def _find_rows(grid: Grid, top: Top, start: int) -> None:
     seen: set[str] = set()
     for row in range(start, len(grid.rows)):
         label = grid.cell(row, top.origin)
-        cells = grid.rows[row][top.ages[0] + top.shift : top.ages[-1] + top.shift + 1]
+        cells = grid.rows[row][columns[0] : columns[-1] + 1]
         follows = bool(top.rows) and row == max([top.end - 1, *top.ratios[-1:]]) + 1
         again = follows and (label == grid.cell(top.rows[-1], top.origin) or not is_origin(label))
-        if (
-            follows
-            and not label
-            and any(grid.cell(row, column) for column in top.labels.values())
-            and "measure" in top.labels
-        ):
+        if follows and not label and "measure" in top.labels and grid.cell(row, top.labels["measure"]):
             top.rows.append(row)  # the same origin's next measure
         elif again and not top.labels and _goes_on(grid, top, row) and are_ratios_of(grid, row, top.rows[-1], columns):
             top.ratios.append(row)
         elif is_origin(label) or _is_age_down_the_side(grid, top, label):
-            restarts = len(seen) > 1 and label == grid.cell(top.rows[0], top.origin)
-            if label in seen and not top.labels and (restarts or not follows):
-                return  # the origins start again, in a table with no header of its own
+            if top.rows and _is_another_table(grid, top, row, label in seen, follows):
+                return
             seen.add(label)
             top.rows.append(row)
         elif is_total(label) or not (label or "".join(cells).strip()):
             if row > top.end + _SEARCH_ROWS:
                 return
-        elif not any(map(parse_figure, cells)) or _is_header(grid, row):
-            if top.rows or _is_header(grid, row):
+        elif not any(map(parse_figure, cells)) or _is_header(grid, row, top):
+            if top.rows or _is_header(grid, row, top):
                 return
             if label and not role_of(label):
                 top.section = label
         elif not top.rows:
             top.passed.append(row)
         else:
-            top.unreadable = row if _among_origins(grid, top, row) else None
+            top.unreadable = row if follows and _among_origins(grid, top, row) else None
             return
+
+
+def _is_another_table(grid: Grid, top: Top, row: int, repeated: bool, follows: bool) -> bool:
+    """Whether a row whose label could be an origin belongs to what stands under the triangle."""
+    label, first, last = (grid.cell(at, top.origin) for at in (row, top.rows[0], top.rows[-1]))
+    if repeated:  # the origins start again, in a table with no header of its own
+        return not top.labels and (not follows or label == first != last or _is_longer(grid, top, row))
+    keys = heading_key(label), heading_key(last)
+    near = keys[0] is None or keys[1] is None or abs(keys[0] - keys[1]) <= (60 if keys[1] < 0 else 12)
+    if near or top.labels:
+        return not follows and _is_header(grid, row, top) and not top.labels
+    return not follows or not _goes_on(grid, top, row) or _is_header(grid, row, top)
+
+
+def _is_longer(grid: Grid, top: Top, row: int) -> bool:
+    """Whether it has more figures than the row above, as a newer origin has not."""
+    return len(figures_in(grid, row, top.ages)) > len(figures_in(grid, row - 1, top.ages))
 
 
 def _goes_on(grid: Grid, top: Top, row: int) -> bool:
@@ -246,21 +278,25 @@ def _is_age_down_the_side(grid: Grid, top: Top, label: str) -> bool:
     return None not in (age_in(label), age_in(first)) and age_in(grid.cell(top.row, top.ages[0])) is None
 
 
-def _is_header(grid: Grid, row: int) -> bool:
-    return any(_is_even(grid, row, run) or not parse_figure(grid.cell(row, run[0])) for run in _runs(grid, row))
+def _is_header(grid: Grid, row: int, top: Top) -> bool:
+    """Whether ages or dates stand in this row, under the triangle's own columns."""
+    if meaning_of(grid.cell(row, top.origin)).has("earlier"):
+        return False
+    runs = (run for run in _runs(grid, row) if run[0] <= top.ages[-1] + top.shift and run[-1] >= top.origin)
+    return any(_is_even(grid, row, run) or not parse_figure(grid.cell(row, run[0])) for run in runs)
 
 
 def _among_origins(grid: Grid, top: Top, row: int) -> bool:
     label = grid.cell(row, top.origin)
     followed = row == top.end and row + 1 < len(grid.rows) and is_origin(grid.cell(row + 1, top.origin))
-    return followed or (label[:3].isdigit() and len(label) < 8 and "-" not in label)
+    return followed or (label[:3].isdigit() and len(label) < 8 and "-" not in label and not _is_longer(grid, top, row))
 
 
 def _find_titles(grid: Grid, top: Top, tops: list[Top]) -> None:
     above = (each.end for each in tops if each.end <= top.row and each.left < top.right and top.left <= each.ages[-1])
     alone = not any(each is not top and each.row < top.end and top.row < each.end for each in tops)
     # What stands further right heads the ultimates or other workings.
-    texts = texts_above(grid, top.row, 0 if alone else top.left, top.ages[-1] + top.shift + 1, max(above, default=0))
+    texts = texts_above(grid, top.row, top.left, top.ages[-1] + top.shift + 1, max(above, default=0), margin=alone)
     headings = (measure_of_title(text) for _, text in texts)
     earlier = (each.basis for each in reversed(tops) if each.end <= top.row and each.left == top.left)
     top.basis = next((each.basis for each in headings if each.basis and not each.kind), next(earlier, None))

@@ -59,10 +59,11 @@ def _layout(grid: Grid, header: int, columns: range, above: int) -> Layout | Non
     sample = range(header + 1, min(header + 1 + SAMPLE, len(grid.rows)))
     origin = _origin_column(grid, header, captions, sample)
     timing = [column for column, role in roles.items() if role in _TIMING]
+    timing = timing or _bare_timing(grid, captions, origin, sample)
     age = min(timing, key=lambda column: _timing_order(grid, header, column, sample), default=None)
     if _is_listing(captions, roles, origin):
         return None
-    free = [column for column in captions if column != origin and not roles[column]]
+    free = [column for column in captions if column not in (origin, *timing) and not roles[column]]
     figures = {column: captions[column] for column in free if holds_figures(grid, column, sample)}
     measures = choose_measures(grid, header, figures)
     strength = Strength.CAPTIONS
@@ -130,6 +131,14 @@ def _origin_column(grid: Grid, header: int, captions: dict[int, str], sample: Se
             message = f"The origins were taken from {quoted(captions[first])}, and not from {quoted(captions[column])}."
             grid.note("warning", "repeated-column", message, "Choose the other in the preview.", header, column)
     return first
+
+
+def _bare_timing(grid: Grid, captions: dict[int, str], origin: int, sample: Sequence[int]) -> list[int]:
+    """Beside a named origin, "Year" or "Month" dates the figures if it holds dates or ages past 12."""
+    bare = [column for column, text in captions.items() if column != origin and is_bare_period(text)]
+    keys = {column: set(map(heading_key, filter(None, grid.column(column, sample).texts))) for column in bare}
+    repeated = len(set(grid.column(origin, sample).texts)) < len(sample) - 1
+    return [c for c in bare if repeated and None not in keys[c] and not keys[c] <= set(range(13))]
 
 
 def _timing_order(grid: Grid, header: int, column: int, sample: Sequence[int]) -> tuple[bool, bool, bool]:

@@ -9,7 +9,7 @@ from app.data.periods import origin_label
 from app.ingest.cells.grid import Grid, quoted, squash
 from app.ingest.limits import HEADER_SEARCH_ROWS
 from app.ingest.triangles.axes import heading_key
-from app.ingest.vocabulary.measures import measure_of
+from app.ingest.vocabulary.measures import is_by_origin
 from app.ingest.vocabulary.roles import role_of
 
 _SPAN = re.compile(r"(\d{1,3}) ?(?:[-–]|to) ?(\d{1,3})( ?(?:m|mos?|mths?|months?))?", re.IGNORECASE | re.ASCII)
@@ -57,13 +57,8 @@ def _has_ages(header: Sequence[str]) -> bool:
     captions = [text.strip() for text in header[:200]]
     across = sum(heading_key(text) is not None for text in captions)
     return across > 1 or any(
-        role_of(text) in ("age", "evaluation", "paid_in") or _is_members(text) for text in captions
+        role_of(text) in ("age", "evaluation", "paid_in") or is_by_origin(text) for text in captions
     )
-
-
-def _is_members(caption: str) -> bool:
-    measure = measure_of(caption)
-    return measure is not None and measure.members
 
 
 def _joined(grid: Grid, header: int, years: int, parts: int, months: int) -> Grid:

@@ -15,8 +15,8 @@ from app.ingest.layouts.headings import heading_of, titled_as_workings
 from app.ingest.layouts.layout import Axis, Field, Heading, Layout, Strength
 from app.ingest.layouts.locating import Top, find_triangles
 from app.ingest.layouts.restating import with_origins_joined, with_spans_as_ages
-from app.ingest.vocabulary.measures import Measure, is_derived, measure_of
-from app.ingest.vocabulary.roles import role_of
+from app.ingest.vocabulary.measures import Measure, is_by_origin, is_derived, measure_of
+from app.ingest.vocabulary.roles import captions_in_corner, role_of
 
 SHAPE = "triangle"
 
@@ -53,7 +53,11 @@ def _layout(grid: Grid, top: Top, area: Area) -> Layout:
     across = Axis.across(grid, top.row, top.ages)
     shifts = _shifts(grid, top, down)
     turned = not (shifts and role_of(corner_caption) != "age") and is_turned(grid, down, across, top.ages)
-    said = [corner_caption, *(grid.cell(top.row, column) for column in range(top.left, top.origin)), *top.titles]
+    said = [
+        *captions_in_corner(corner_caption),
+        *(grid.cell(top.row, column) for column in range(top.left, top.origin)),
+        *top.titles,
+    ]
     age_caption = " ".join(text for text in said if role_of(text) == "age")
     origin_caption = next((text for text in said if role_of(text) == "origin"), "")
     cells = crossed(grid, down, across, top.ages, turned, shifts)
@@ -95,7 +99,7 @@ def _check_rows(grid: Grid, top: Top) -> None:
     if top.unreadable is not None:
         message = f"{quoted(grid.cell(top.unreadable, top.origin))} is not an origin period."
         raise grid.error("not-an-origin", message, "Write it like 2005, 2005Q3 or 2005-07.", top.unreadable, top.origin)
-    for row in (row for row in top.passed if not _is_by_origin(grid.cell(row, top.origin))):
+    for row in (row for row in top.passed if not is_by_origin(grid.cell(row, top.origin))):
         message = f"The row {quoted(grid.cell(row, top.origin))} is not an origin, and was not used."
         grid.note("warning", "rows-passed-over", message, None, row)
     if top.ratios:
@@ -114,21 +118,16 @@ def _beside(grid: Grid, top: Top) -> dict[int, Measure]:
         for column in range(top.left, top.right)
         if column not in taken and not top.shift
     }
-    by_origin = {c: text for c, text in captions.items() if _is_by_origin(text)}
+    by_origin = {c: text for c, text in captions.items() if is_by_origin(text)}
     return choose_measures(grid, top.row, by_origin)
 
 
 def _rows_by_origin(grid: Grid, top: Top) -> Iterator[Field]:
     """Where the origins run across the top, members or premium are a row just above or below the figures."""
     near = (*range(max(top.row - 2, 0), top.rows[0]), *range(top.end, min(top.end + 4, len(grid.rows))))
-    for row in (row for row in near if _is_by_origin(grid.cell(row, top.origin))):
+    for row in (row for row in near if is_by_origin(grid.cell(row, top.origin))):
         if (measure := measure_of(grid.cell(row, top.origin))) and any(figures_in(grid, row, top.ages)):
             yield Field(measure, range(len(top.ages)), [row] * len(top.ages), top.ages, aged=False)
-
-
-def _is_by_origin(caption: str) -> bool:
-    measure = measure_of(caption)
-    return measure is not None and measure.per_origin
 
 
 def _shifts(grid: Grid, top: Top, down: Axis) -> dict[int, int]:
@@ -149,6 +148,9 @@ def _year_in(text: str) -> int:
 def _note_unused(grid: Grid, top: Top, used: set[int]) -> None:
     """Figures that touch the triangle under a caption that is not understood may be one of its ages."""
     note_unused(grid, top.row, range(top.left, top.right), used)
+    if (last := grid.cell(top.row, top.ages[-1])).endswith("+") and _has_figures(grid, top.rows, top.ages[-1]):
+        message = f"{quoted(last)} takes in all later ages, and was read as the first of them."
+        grid.note("warning", "age-spans", message, "Select no tail beyond it.", top.row, top.ages[-1])
     for column in sorted(set(range(top.ages[0] - 1, min(top.ages[-1] + 2, top.right))) - used):
         caption = grid.cell(top.row, column)
         known = is_derived(caption) or is_total(caption) or measure_of(caption) or grid.as_given or top.shared

@@ -110,7 +110,9 @@ def assemble(
     _name_unnamed(grid, layout, table)
     _cumulate(grid, layout, table, origins.year_end_month)
     if parts := sorted({measure.part for measure in table if measure.part}):
-        grid.note("info", "line-assumed", f"These parts of the losses are each a line of their own: {listed(parts)}.")
+        message = f"A review takes in one line, and these parts are each a line of their own: {listed(parts)}."
+        remedy = "Review each, or the whole company, for the whole reserve."
+        grid.note("warning" if EXPENSE in parts else "info", "line-assumed", message, remedy)
     books: dict[Book, dict[Measure, list[StatementValue]]] = defaultdict(dict)
     for measure, figures in sorted(table.items(), key=lambda each: each[0].part == EXPENSE):
         for (code, line), each in figures.items():

@@ -17,10 +17,11 @@ from app.ingest.limits import MAX_AGE_MONTHS, MAX_AGES, MAX_ORIGINS
 from app.ingest.options import GRAIN_MONTHS
 from app.ingest.triangles.origin_spellings import YEARS_BACK, as_parts_of_years, dated_back, plain_origin, plain_origins
 
-_NUMBERED = re.compile(r"(?:ay|origin|year|period)?[ _]*(\d{1,3})(?:\.0)?", re.IGNORECASE | re.ASCII)
+_NUMBERED = re.compile(r"(?:ay|origin|year|period|año|année|jahr)?[ _]*(\d{1,3})(?:\.0)?", re.IGNORECASE | re.ASCII)
 _AGE = re.compile(
-    r"(?:dev\w*?(?: (?:year|month|lag|period))?|lag|age|year|yr|dy|month|n ?\+|[xdm])?[ _.]*(\d{1,4})(?:[.,]0+)?"
-    r"(?:st|nd|rd|th)?[ _]*(?:m|mos?|mths?|months?|y|yrs?|years?|report)?\.?",
+    r"(?:dev\w*?(?: (?:year|month|lag|period))?|lag|age|year|yr|dy|month|period"
+    r"|qtr|año|année|jahr|mes|mois|n ?\+|[xdm])?[ _.]*(\d{1,4})(?:[.,]0+)?"
+    r"(?:st|nd|rd|th)?[ _]*(?:m|mos?|mths?|months?|y|yrs?|years?|report)?\.?(?: ?&? ?\+)?",
     re.IGNORECASE | re.ASCII,
 )
 # As the notes to IFRS accounts count ages.
@@ -65,7 +66,7 @@ def age_in(text: str) -> int | None:
         return int(match[1]) if int(match[1]) < MAX_AGE_MONTHS else None
     if later := YEARS_LATER.fullmatch(text):
         return _COUNTED.get(later[1].lower())
-    return 0 if _OWN_YEAR_END.fullmatch(text) else None
+    return 0 if text == "N" or _OWN_YEAR_END.fullmatch(text) else None
 
 
 def read_origins(cells: Cells, caption: str = "") -> Origins:

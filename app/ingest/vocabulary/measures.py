@@ -115,6 +115,12 @@ def measure_of(caption: str) -> Measure | None:
     return _measure(kind, said, part_of(caption)) if kind else None
 
 
+def is_by_origin(caption: str) -> bool:
+    """Whether it names what is given once for each origin, as premium is."""
+    measure = measure_of(caption)
+    return measure is not None and measure.per_origin
+
+
 def measure_of_title(*titles: str) -> Measure:
     """What titles say, the nearest first."""
     found = Measure(None)

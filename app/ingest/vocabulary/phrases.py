@@ -9,8 +9,8 @@ from app.ingest.cells.grid import words
 # Without accents or capitals. The longest phrase wins, so "incurred month" is an axis and no measure.
 _SENSES = {
     "paid": "paid, payment, payments, pd, paiement, paiements, reglement, reglements, paye, payes, payee, payees, "
-    "regles, pago, pagos, pagado, pagados, pagadas, zahlung, zahlungen, schadenzahlungen, bezahlt, bezahlte, gezahlt, "
-    "gezahlte",
+    "regle, regles, pago, pagos, pagado, pagados, pagadas, zahlung, zahlungen, schadenzahlungen, bezahlt, bezahlte, "
+    "gezahlt, gezahlte",
     "reported": "incurred, reported, incur, incd, incrd, rptd, rpt, paid case, paid plus case, paid and case, "
     "charge, charges, incurrido, incurridos, incurridas, aufwand, schadenaufwand, aufwendungen, schadenaufwendungen",
     "case": "outstanding, os, o s, oslr, rbns, reported but not settled, case reserve, case reserves, case basis, "
@@ -19,13 +19,14 @@ _SENSES = {
     "einzelfallreserven",
     "bulk": "bulk, ibnr, ibner, incurred but not reported, incurred not reported, incurred but not yet reported, "
     "incurred but not enough reported, tardifs, ocurridos no reportados, spatschaden, spatschadenreserve",
-    "carried": "carried, booked",
+    "carried": "carried, booked, estimate of cumulative claims, estimates of cumulative claims, "
+    "estimate of ultimate claims, estimates of ultimate claims",
     "held": "held, recorded",
     "premium": "premium, premiums, prem, ep, nep, gep, prime, primes, prima, primas, pramie, pramien, "
     "beitrag, beitrage",
     "exposure": "exposure, exposures, payroll, population, exposition, exposicion, expuestos, jahreseinheiten",
     "members": "members, membership, member months, member month, member count, member counts, number of members, "
-    "enrollment, enrolment, enrollees, lives, covered lives, mbrs, afiliados, mitglieder, adherents",
+    "enrollment, enrolment, enrollees, lives, covered lives, mbrs, mbr months, afiliados, mitglieder, adherents",
     "unpaid": "unpaid, ibnp, incurred but not paid, best estimate, total reserves, allowed, billed, "
     "allowed charges, billed charges",
     # These name a measure only where nothing else stands beside them: "test case" and "SAP export" name none.

@@ -5,12 +5,12 @@ from functools import lru_cache
 
 from app.ingest.cells.grid import squash, words
 
-_PERIOD = "(year|yr|quarter|qtr|halfyear|half|semester|month|mth|mo|yearmonth|period|date)"
+_PERIOD = "(year|yr|quarter|qtr|halfyear|half|semester|month|mth|mo|yearmonth|yyyymm|period|date)"
 _ABROAD = "(annee|exercice|trimestre|semestre|mois|periode|ano|anio|ejercicio|mes|periodo)"
 _GERMAN = "(jahr|quartal|monat|periode)"
 _OF = "(d|de|del|du)?"
 _HEALTH = (
-    "(incurred|incurral|inc|service|svc|dos)(year)?(month|mth|mo|period|quarter)"
+    "(incurred|incurral|inc|service|svc|dos)(year)?(month|mth|mo|yyyymm|period|quarter)"
     "|monthof(service|incurral)|monthincurred"
 )
 _PAID_IN = (
@@ -26,8 +26,8 @@ _ROLES = {
     "evaluation": f"(calendar|cal|valuation|val|evaluation|eval|statement){_PERIOD}?s?|as(of|at)(date)?|cy|balanceyear"
     f"|{_ABROAD}{_OF}(calendaire|comptable|inventaire|calendario|valuacion)|(kalender|bilanz|geschafts){_GERMAN}",
     "paid_in": _PAID_IN,
-    "age": f"(development|devel|dev|age|lag|maturity|delay|duration)(age|lag)?(in)?{_PERIOD}?s?|dy"
-    "|months(ofdevelopment)?|(paid|payment|claim)lag"
+    "age": f"(development|devel|dev|age|lag|maturity|delay|duration)(age|lag)?(in)?{_PERIOD}?s?(index|idx|no|number)?"
+    "|dy|months(ofdevelopment)?|(paid|payment|claim)lag"
     f"|(({_ABROAD}|delai|edad){_OF})?(developpement|deroulement|desarrollo)|delai|(abwicklungs?|entwicklungs?){_GERMAN}?",
     "company": "(company|insurer|entity|carrier|group)(name)?|grname"
     "|compagnie|societe|compania|aseguradora|gesellschaft",
@@ -72,8 +72,14 @@ LABELS = ("company", "code", "line", "category", "basis", "measure")
 
 @lru_cache(maxsize=4096)
 def role_of(caption: str) -> str | None:
-    name = squash(caption)
-    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(name)), None)
+    names = squash(caption), squash(re.sub(r"(?<=\w) ?\(.*\)", "", caption[:300]))
+    return next((role for name in names for role, pattern in _PATTERNS.items() if pattern.fullmatch(name)), None)
+
+
+def captions_in_corner(text: str) -> list[str]:
+    """A corner cell may caption both axes: "Accident year / Development year"."""
+    both = [part.strip() for part in re.split(r"[/\\|\n]", text[:300])]
+    return both if len(both) == 2 and all(map(role_of, both)) else [text]
 
 
 def listing_role_of(caption: str) -> str | None:
