@@ -18,6 +18,7 @@ class StudyPage:
     title: str
     kinds: tuple[str, ...] = ()
     order: int = 50
+    section: str | None = None  # if set, it is listed only where the result has this section of exhibits
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Running the stop-loss and durational studies, and comparing them with their printed exhibits."""
+"""Running the studies of health business, and comparing them with their printed exhibits."""
 
 import csv
 
@@ -21,6 +21,7 @@ def checked_run(name, files, changes=None):
     kind = kind_named(name)
     data = read(files, kind.tables)
     assumptions = validate(kind, with_changes(data.assumptions, changes or {}))
+    assumptions = kind.written_out(data, assumptions) if kind.written_out else assumptions
     result = run_study(kind, data, assumptions)
     assert assert_formulas_hold(result, data, assumptions)
     return result

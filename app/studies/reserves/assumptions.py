@@ -8,6 +8,7 @@ from app.studies.kind import OWN_SCREEN, PERCENT, AssumptionGroup, Assumptions
 from app.studies.reserves.data.recipes import Basis
 from app.studies.reserves.selections.dating import Periods
 from app.studies.reserves.selections.fields import BasisChoices, CountDevelopment, Origin, Reason
+from app.studies.reserves.selections.health import ClaimLiability, Pmpm
 
 Rate = Annotated[float, Field(gt=-0.5, le=1)]
 Year = Annotated[int, Field(ge=1, le=9999)]
@@ -96,6 +97,7 @@ class Selections(AssumptionGroup):
     paid_per_claim: CountDevelopment = Field(
         default=CountDevelopment(), title="Paid per reported claim", json_schema_extra=OWN_SCREEN
     )
+    pmpm: Pmpm = Field(default=Pmpm(), title="PMPM", json_schema_extra=OWN_SCREEN)
 
     def of_basis(self, basis: Basis) -> BasisChoices:
         return {"net": self.net, "gross": self.gross, "ceded": self.ceded}[basis]
@@ -172,6 +174,7 @@ class ReserveAssumptions(Selections, Assumptions):
     ranges: Ranges = Field(default=Ranges(), title="Ranges")
     payout: Payout = Field(default=Payout(), title="Payout and discounting")
     adjusting: AdjustingExpense = Field(default=AdjustingExpense(), title="Unpaid adjusting expense")
+    liability: ClaimLiability = Field(default=ClaimLiability(), title="Claim liability", json_schema_extra=OWN_SCREEN)
     surplus: dict[Year, Annotated[float, Field(gt=0, le=1e18)]] = Field(
         default={},
         title="Surplus by year",

@@ -23,6 +23,7 @@ from app.studies.reserves.exhibits import (
     adjusting,
     answer,
     checklist,
+    claim_reserve,
     claims,
     comparison,
     counts_and_averages,
@@ -50,6 +51,7 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
     found = [
         *statement_findings(book),
         *selection_checks(review),
+        *claim_reserve.claim_findings(review),
         *objections(opinions),
         *review_findings(review, assumptions),
     ]
@@ -57,11 +59,13 @@ def run(data: Dataset, assumptions: ReserveAssumptions) -> Result:
         kind="reserves",
         title=f"{book.title}, at {date_of(book.valuation)}" if book.is_dated else book.title,
         verdict=verdict.verdict(review, assumptions, opinions, found),
-        beside_verdict=beside_verdict(*map(answer_of, review.headline_positions)),
+        beside_verdict=beside_verdict(*map(answer_of, review.headline_positions))
+        + claim_reserve.in_words(review, contents.summary),
         caveats=verdict.caveats(review, assumptions),
         units=book.units,
         summary={"valuation": book.valuation, **contents.summary, **verdict.all_doubts(review, opinions, found)},
-        key_figures=verdict.key_figures(review, contents.exhibits),
+        key_figures=verdict.key_figures(review, contents.exhibits)
+        + claim_reserve.key_figures(review, contents.summary),
         findings=by_severity([*found, *contents.findings]),
         methods=[*describe_methods(review), *dict.fromkeys(contents.methods)],
         selections=gathered(book, contents.selections),
@@ -78,6 +82,7 @@ def _contents(review: Review, since_prior: Part) -> Part:
     return Part().add(
         comparison.overview(review),
         answer.answers(review),
+        claim_reserve.claim_reserves(review),
         since_prior,
         by_basis,
         ranges.ranges(review),

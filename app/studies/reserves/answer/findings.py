@@ -18,6 +18,7 @@ from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.comparison import comparison_key, ladder_totals
 from app.studies.reserves.exhibits.dates import date_findings
 from app.studies.reserves.exhibits.development import factors_key, ultimate_key
+from app.studies.reserves.health.costs import costs_of, is_lag_book
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital, listed
@@ -92,6 +93,11 @@ def _about_the_data(book: Book) -> Iterator[Finding]:
 
 def _what_is_missing(review: Review) -> Iterator[Finding]:
     book, needs = review.book, []
+    if lagged := [position for position in review.headline_positions if is_lag_book(book, position.basis)]:
+        if costs_of(lagged[0]) is None:
+            message = "Without members there is no PMPM, so the latest months rest on their few payments."
+            yield finding_on(book, "info", "analyses-left-out", message, "Add a table of members by month.")
+        return
     for basis in ("net", "gross"):
         position = review.positions.get(basis)
         if position is None or not position.projections:

@@ -11,6 +11,8 @@ from app.studies.reserves.answer.benchmark import benchmark_of, untested_on
 from app.studies.reserves.answer.figures import Answer, starting_range
 from app.studies.reserves.answer.outcomes import Outcomes
 from app.studies.reserves.data.book_cache import kept
+from app.studies.reserves.health.costs import is_lag_book
+from app.studies.reserves.health.hindsight import hindsight_of
 from app.studies.reserves.position import Position
 
 
@@ -18,6 +20,7 @@ from app.studies.reserves.position import Position
 class LineAnswer(Answer):
     outcomes: Outcomes | None = None  # of the reserve
     own_spread: str | None = None  # why the spread is the book's own; None where it is the benchmark's
+    run_outs: int = 0  # how many of a lag triangle's past reserves give the spread, if they do
 
 
 @kept
@@ -25,18 +28,21 @@ def answer_of(position: Position) -> LineAnswer:
     """The five figures of a position, and the chance that what is carried is enough."""
     carried, indicated = _defined(position.carried_reserve), _defined(position.indicated_reserve)
     estimate, own_spread = position.ultimate("calibrated"), _why_own_spread(position)
-    outcomes = None if indicated is None else _outcomes(position, indicated, own_spread is not None)
+    hindsight = hindsight_of(position)
+    error = hindsight.error(indicated) if hindsight and indicated is not None else None
+    outcomes = None if indicated is None else _outcomes(position, indicated, own_spread is not None, error)
     return LineAnswer(
         basis=position.basis,
         units=position.book.units,
         carried=carried,
         indicated=indicated,
-        benchmark=_defined(position.reserve_for(estimate)),
+        benchmark=None if is_lag_book(position.book, position.basis) else _defined(position.reserve_for(estimate)),
         reasonable=None if indicated is None else _reasonable(position, indicated),
         percentiles=tuple(outcomes.quantiles(PERCENTILES).tolist()) if outcomes else None,
         chance=_defined(outcomes.chance(carried)) if outcomes and carried is not None else None,
         outcomes=outcomes,
         own_spread=own_spread,
+        run_outs=len(hindsight.counted) if hindsight and error else 0,
     )
 
 
@@ -76,9 +82,9 @@ def _why_own_spread(position: Position) -> str | None:
     return None if benchmark_of(position.book, position.basis) else "the benchmark cannot take this book"
 
 
-def _outcomes(position: Position, indicated: float, is_own: bool) -> Outcomes | None:
+def _outcomes(position: Position, indicated: float, is_own: bool, past_error: float | None) -> Outcomes | None:
     prior, benchmark = position.prior_reserve, benchmark_of(position.book, position.basis)
     if benchmark and not is_own:
         return Outcomes.by_benchmark(prior, indicated - prior, benchmark.made.reserve_range)
-    error = position.reserve_error
+    error = past_error or position.reserve_error
     return Outcomes.by_error(prior, indicated - prior, error) if error > 0 else None

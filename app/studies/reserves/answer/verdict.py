@@ -18,6 +18,8 @@ from app.studies.reserves.assumptions import ReserveAssumptions
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.exhibits.answer import spread_in_words
 from app.studies.reserves.exhibits.comparison import ladder_totals
+from app.studies.reserves.health.costs import is_lag_book
+from app.studies.reserves.health.hindsight import hindsight_of
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital, listed
@@ -28,6 +30,7 @@ UNSEEN_ABOVE = 0.1  # what is carried on origins that a method projects to nothi
 PLAUSIBLE_TAILS = (0.95, 1.5)
 _FLAGGED = {
     "typed-factor-outlying": "a typed factor is far outside its ratios",
+    "pmpm-out-of-line": "a recent month's PMPM is out of line",
     "net-above-gross": "net is above gross",
     "outside-reasonable": "the indication is outside the selected reasonable range",
 }
@@ -105,6 +108,8 @@ def _clause(book: Book, position: Position, assumptions: ReserveAssumptions, obj
 def _indication(book: Book, position: Position, ultimate: float) -> str:
     reserve, on = position.indicated_reserve, f"on an ultimate of {amount_in_words(book, ultimate)}"
     if reserve is not None and not isnan(reserve):
+        if is_lag_book(book, position.basis):
+            return f"{position.basis} claims incurred but not paid are {amount_in_words(book, reserve)}"
         return f"the indicated {position.basis} reserve is {amount_in_words(book, reserve)} {on}"
     if position.incurred and "incurred" in position.projections:
         ibnr = ultimate - float(position.incurred.latest.sum())
@@ -117,6 +122,8 @@ def doubts(book: Book, position: Position, assumptions: ReserveAssumptions) -> l
     projections = list(position.projections.values())
     size = reserve_size(position)
     errors = [error for each in position.projections if not isnan(error := float(position.errors(each).total))]
+    if (record := hindsight_of(position)) and (past_error := record.error(position.indicated_reserve or 0)):
+        errors = [past_error]
     redundancy = abs(float(position.redundancy.sum())) if position.redundancy is not None else 0
     standing = answer_of(position).standing
     beyond_adequate = standing != "adequate" if standing else not position.is_adequate(redundancy)

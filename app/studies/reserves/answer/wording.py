@@ -10,6 +10,7 @@ from app.exhibits.formats import in_words
 from app.exhibits.model import Selection
 from app.findings import Finding, Severity
 from app.studies.reserves.data.book import Book
+from app.studies.reserves.health.members import has_members
 
 
 def span(origins: Sequence[str]) -> str:
@@ -54,6 +55,8 @@ def date_of(evaluation: int) -> str:
 
 
 def origin_title(book: Book) -> str:
+    if book.origin_months == 1 and has_members(book):
+        return "Incurred month"
     annual = origin_period(book.origins[0], book.year_end_month)[1] == 12
     return "Origin year" if annual and book.is_dated else "Origin"
 

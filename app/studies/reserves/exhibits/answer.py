@@ -25,6 +25,11 @@ def spread_in_words(answer: LineAnswer) -> str:
     """Where the range of outcomes comes from, or why there is none."""
     if answer.outcomes is None:
         return f"There is no {answer.basis} range of outcomes: {answer.own_spread}, and Mack's model gives no error."
+    if answer.run_outs:
+        return (
+            f"The range of outcomes comes from this book's own history: how far its reserves at {answer.run_outs} "
+            "earlier month ends were from their run-out. A month whose PMPM is out of line widens it."
+        )
     if answer.own_spread:
         return (
             "The range of outcomes takes the book's own spread, from Mack's standard error, since "

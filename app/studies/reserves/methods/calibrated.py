@@ -6,7 +6,9 @@ from app.engines.reserving.triangles import Floats
 from app.exhibits.build import ExhibitBuilder, Part, figures, fitted
 from app.exhibits.model import Column, Exhibit
 from app.studies.reserves.answer.benchmark import Benchmark, benchmark_of
+from app.studies.reserves.answer.line import answer_of
 from app.studies.reserves.exhibits.tables import by_origin, latest_of
+from app.studies.reserves.health.costs import is_lag_book
 from app.studies.reserves.position import Method, Position
 from app.studies.reserves.projection import Triangle
 from app.wording import capital
@@ -61,6 +63,11 @@ def _workings(position: Position) -> Part:
     }
     if any(row.key == "carried" for row in ranged.rows):
         summary[f"{position.basis}_carried_percentile"] = ranged.value("carried", "level")
+    if is_lag_book(position.book, position.basis):  # a spread from yearly liability books says nothing of these
+        own, exhibits = answer_of(position), exhibits[1:]
+        low, high = (own.percentiles[4], own.percentiles[94]) if own.percentiles else (None, None)
+        named = {"calibrated_reserve_p5": low, "calibrated_reserve_p95": high, "carried_percentile": own.chance}
+        summary |= {key: each for name, each in named.items() if (key := f"{position.basis}_{name}") in summary}
     return Part(exhibits, summary=summary, methods=[_PARAGRAPH])
 
 

@@ -23,6 +23,7 @@ from app.studies.reserves.selections.fields import (
     TailChoice,
 )
 from app.studies.reserves.selections.patterns import select_tail
+from app.studies.reserves.selections.suggested_pmpm import suggest_no_tail, suggest_pmpm
 from app.studies.reserves.selections.suggested_weights import BENCHMARK, suggest_weights
 
 Step = Callable[[Position], BasisChoices]
@@ -133,4 +134,10 @@ def _tail(position: Position, projection: Projection) -> dict[str, Any]:
     return {"tail": TailChoice(factor=1.0, reason=f"Suggested: {lack}, and {why}.")}
 
 
-STEPS: list[Step] = [_for_each_triangle(_average), _for_each_triangle(_tail), suggest_weights]
+STEPS: list[Step] = [
+    _for_each_triangle(_average),
+    suggest_no_tail,
+    _for_each_triangle(_tail),
+    suggest_pmpm,
+    suggest_weights,
+]
