@@ -1,6 +1,7 @@
 """A company's lines, worked on together: where each stands, one selection for several, and groups."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from pydantic import BaseModel, Field
 
@@ -90,7 +91,8 @@ def select_on_lines(context: Context, study_id: int, selection: LinesSelection, 
         if (book := every[name].book)
     }
     where = listed(map(line_title, names)) if len(names) < 3 else f"{len(names)} lines"
-    given = study.assumptions | {"lines": study.assumptions["lines"] | changed}
+    given: dict[str, Any] = dict(study.assumptions)
+    given["lines"] = given["lines"] | changed
     return revisions.set_assumptions(context, study, given, edit, f"Selected {selection.title} on {where}")
 
 

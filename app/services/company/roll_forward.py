@@ -74,7 +74,7 @@ def roll_forward(
         with context.writing() as db:
             [dataset_id] = save_statement_datasets(db, context.workspace_id, [ids])
     before, after, assumptions = dataset_of(context, study), dataset_by_id(context, dataset_id), assumptions_of(study)
-    lines = dict(study.assumptions["lines"])
+    lines = assumptions.model_dump(mode="json")["lines"]
     for line in lines:
         with suppress(InputError):  # a line with no review at one of the dates keeps its assumptions
             own = assumptions.of_line(line)

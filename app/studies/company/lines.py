@@ -97,7 +97,7 @@ class LineReview:
                         found.setdefault((statement.valuation, value.part, value.item), {})[value.origin] = value
             return found, self.statements
 
-        return WORKINGS.get(("latest figures", *map(id, self.statements)), index, 100_000)[0]  # type: ignore[no-any-return]
+        return WORKINGS.get(("latest figures", *map(id, self.statements)), index, 100_000)[0]
 
 
 def review_line(line: str, statements: Sequence[Statement], given: ReserveAssumptions) -> LineReview:

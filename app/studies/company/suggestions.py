@@ -8,7 +8,7 @@ from app.studies.reserves.selections.fields import BasisChoices
 from app.studies.reserves.selections.prior import rolled
 from app.studies.reserves.selections.suggested import suggest
 
-_CLEARED = dict.fromkeys(BASES, BasisChoices())
+_CLEARED: dict[str, BasisChoices] = dict.fromkeys(BASES, BasisChoices())
 
 
 def cleared(assumptions: ReserveAssumptions) -> ReserveAssumptions:

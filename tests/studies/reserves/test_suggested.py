@@ -95,3 +95,18 @@ def test_public_books_are_answered_wherever_the_benchmark_answers():
             assert answer.percentiles[49] == pytest.approx(answer.indicated, abs=1e-6), book.title
             assert np.isfinite(horizon_paid(position).quantiles([0.05, 0.95])).all(), book.title
     assert answered > 80
+
+
+def test_one_old_recovery_does_not_make_the_suggested_unpaid_negative():
+    paid = [[400, 700, 900, 1000, 1020, 990], [420, 720, 930, 1030, 1050], [410, 700, 910, 1010], [430, 740, 950]]
+    paid += [[440, 750], [450]]
+    carried = [[row[-1] + 150 * at] * len(row) for at, row in enumerate(paid)]
+    carried[1] = [1050] * 5
+    large = {"paid_net": paid, "carried_net": carried}
+    book = assemble_book(
+        triangles(**{item: [[1000 * each for each in row] for row in rows] for item, rows in large.items()}).statements
+    )
+    position = position_of(book, "net", suggest(book, ReserveAssumptions()))
+    assert position.estimate("paid")[1] == pytest.approx(1_050_000 * 990 / 1020)
+    assert position.weights["paid"][1] == 0
+    assert position.weights["paid"][2:].any()

@@ -128,7 +128,7 @@ def suggested_reserve(statements: Sequence[Statement], row: ScreenRow, as_of: in
     if row.valuation is None or row.held_basis is None:
         return None
     position = reviewed(statements, as_of, row.valuation, row.held_basis, suggested=True)
-    return _finite(position and position.indicated_reserve)
+    return _finite(position.indicated_reserve) if position else None
 
 
 def _finite(amount: float | None) -> float | None:
@@ -170,7 +170,7 @@ def _screen(books: list[Sequence[Statement]], as_of: int | None) -> Iterator[Scr
 def _from_review(statements: Sequence[Statement], as_of: int | None, row: dict[str, Any]) -> dict[str, Any]:
     """What a book with no estimate carries; or a part-earned book's reserves, which are for the earned part alone."""
     position = reviewed(statements, as_of, row["valuation"], row["held_basis"])
-    carried = _finite(position and position.carried_reserve)
+    carried = _finite(position.carried_reserve) if position else None
     if position is None or row.get("reason"):
         return {"held_reserve": carried}
     unranged = dict.fromkeys(("benchmark_low", "benchmark_high", "reserve_percentiles"))

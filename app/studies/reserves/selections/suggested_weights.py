@@ -110,6 +110,9 @@ class _Candidates:
         return estimate is not None and isfinite(estimate[at])
 
     def _strays(self, method: str, at: int) -> bool:
-        """Whether this one origin's ultimate would take the whole reserve past the benchmark's farthest percentiles."""
+        """Whether an origin's ultimate is below what is paid, or would alone take the reserve out of all likelihood."""
         own, benchmark = (np.asarray(self._position.estimate(key))[at] for key in (method, BENCHMARK))
-        return not self._tolerated[0] <= own - benchmark <= self._tolerated[1]
+        paid = (
+            self._position.projections["paid"].triangle.latest[at] if "paid" in self._position.projections else -np.inf
+        )
+        return own < min(paid, benchmark) - 1e-6 or not self._tolerated[0] <= own - benchmark <= self._tolerated[1]
