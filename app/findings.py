@@ -38,6 +38,13 @@ class Finding(BaseModel):
     suggested: float | str | None = None
     exhibit: str | None = Field(default=None, description="Key of the exhibit that holds the evidence.")
 
+    answer: str | None = Field(default=None, description="Who accepted or explained it, when, and in what words.")
+    lapsed_answer: str | None = Field(default=None, description="An answer given before its figures changed.")
+
+    @property
+    def is_open_warning(self) -> bool:
+        return self.severity != "info" and self.answer is None
+
     @property
     def place(self) -> str:
         parts = [

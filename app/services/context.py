@@ -146,6 +146,10 @@ class Context:
             AuditEvent(workspace_id=self.workspace_id, author=author, action=action, subject=subject, details=details)
         )
 
+    def signer(self, name: str | None) -> str:
+        """The actor's name as reports print it. `name` counts only where there are no accounts to take it from."""
+        return self.actor.person.full_name if self.actor.person else name or self.actor.name
+
     def audit_account(self, db: Session, action: str, username: str, **details: Any) -> None:
         db.add(AccountEvent(author=self.actor.name, action=action, subject=f"user {username}", details=details))
 

@@ -17,6 +17,7 @@ from app.findings import InputError
 from app.services.context import Context, Runtime
 from app.services.errors import Conflict, NotFound, NotReady
 from app.services.jobs import chunks, queue
+from app.services.studies.answers import answers_of, with_answers
 from app.services.studies.catalogue import StudyView, find_revision, get_study, view_of
 from app.studies.assumptions import validate
 from app.studies.kind import Simulation, StudyKind
@@ -42,7 +43,16 @@ def assumptions_of(study: StudyView) -> Any:
 
 
 def result_of(context: Context, study: StudyView) -> Result:
-    """Raises InputError where the data allows no result, and NotReady while a simulation has none."""
+    """The result, with the answers to its findings.
+
+    Raises InputError where the data allows no result, and NotReady while a simulation has none.
+    """
+    result = _stored_or_computed(context, study)
+    with context.reading() as db:
+        return with_answers(study, result, answers_of(db, study))
+
+
+def _stored_or_computed(context: Context, study: StudyView) -> Result:
     with context.reading() as db:
         if db.scalar(select(StoredResult.revision_id).where(StoredResult.revision_id == study.revision.id)):
             return context.runtime.results.get(

@@ -17,6 +17,9 @@ class NewStep(Body):
     action: sign_off.Action
     comment: Text | None = Field(default=None, description="Needed to comment or to return.")
     name: Name | None = Field(default=None, description="Who finalises, on a server without accounts.")
+    confirm_warnings: bool = Field(
+        default=True, description="If false, signing or finalising answers 409 while warnings are open."
+    )
 
 
 @router.get("/studies/{study_id}/revisions/{number}/sign-off")
@@ -27,7 +30,7 @@ def get_sign_off(context: Caller, study_id: Id, number: Id) -> sign_off.SignOff:
 @router.post("/studies/{study_id}/revisions/{number}/sign-off")
 def take_sign_off_step(context: Caller, study_id: Id, number: Id, body: NewStep) -> sign_off.SignOff:
     """An analyst submits; a different person, a reviewer, returns or signs. Someone working alone finalises."""
-    return sign_off.take_step(context, study_id, number, body.action, body.comment, body.name)
+    return sign_off.take_step(context, study_id, number, body.action, body.comment, body.name, body.confirm_warnings)
 
 
 @router.get("/sign-offs")

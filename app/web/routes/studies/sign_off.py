@@ -19,7 +19,11 @@ def sign_offs_of(context: Context, study: StudyView) -> list[sign_off.SignOffLis
     return sign_off.list_sign_offs(context, Window(), study_id=study.id).items
 
 
-templates.globals |= {"sign_off_of": sign_off.sign_off_of, "sign_offs_of": sign_offs_of}
+templates.globals |= {
+    "sign_off_of": sign_off.sign_off_of,
+    "sign_offs_of": sign_offs_of,
+    "waiting_for": sign_off.waiting_for,
+}
 
 
 @router.get("/studies/{study_id}/sign-off")
@@ -35,8 +39,9 @@ def take_step(
     step: Annotated[sign_off.Action, Form()],
     comment: Annotated[Text | None, Form()] = None,
     name: Annotated[Name | None, Form()] = None,
+    confirm_warnings: Annotated[bool, Form()] = True,
 ) -> Response:
-    sign_off.take_step(context, study_id, number, step, comment, name)
+    sign_off.take_step(context, study_id, number, step, comment, name, confirm_warnings)
     return redirect(study_url(get_study(context, study_id, number), "sign-off"))
 
 
