@@ -22,6 +22,8 @@ def chosen_statements(data: Dataset, company: str | None, line: str | None) -> l
     lines = _lines(books, code)
     if members := members_of(line, lines):
         return combined([books[code, each] for each in members])
+    if line is None and len(own := [each for each in lines if not each.endswith("Adjustment expense")]) == 1:
+        return books[code, own[0]]
     return books[code, _only(_matching(lines, line), lines, "line", "lines", line)]
 
 
