@@ -58,8 +58,11 @@ def position_of(book: Book, basis: Basis, assumptions: ReserveAssumptions = STAR
         incurred, includes_bulk = carried, True
     choices, sigma = assumptions.of_basis(basis), assumptions.ranges.last_sigma
     projections = {
-        measure: project(book, triangle, chosen, f"{basis}.{measure}", starting_tail(triangle, carried), sigma)
-        for measure, triangle, chosen in (("paid", paid, choices.paid), ("incurred", incurred, choices.incurred))
+        measure: project(book, triangle, chosen, f"{basis}.{measure}", starting_tail(triangle, carried), sigma, other)
+        for measure, triangle, chosen, other in (
+            ("paid", paid, choices.paid, choices.paid_benchmark),
+            ("incurred", incurred, choices.incurred, choices.incurred_benchmark),
+        )
         if triangle and triangle.has_history
     }
     prior = float(np.nan_to_num(book.prior_reserve(basis)))

@@ -10,6 +10,7 @@ import numpy as np
 from app.engines.reserving import cycles, mack, methods, patterns, tails
 from app.engines.reserving.interpolation import factor_at
 from app.engines.reserving.triangles import Floats, Mask, latest, latest_index
+from app.studies.reserves.inputs.fields import Benchmark
 from app.studies.reserves.selections.fields import AVERAGE_TITLES, Average, Averaging, Development
 from app.studies.reserves.uncertainty import SIGMA_RULES, Uncertainty
 
@@ -117,7 +118,7 @@ class Pattern:
     kept: Mask  # the pairs not excluded
     used: Mask  # those behind the averages
     averages: Floats
-    factors: Floats  # the averages, but for typed factors
+    factors: Floats  # the averages, but for typed factors and a benchmark's share
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,7 @@ class Projection:
     choices: Development = _UNSELECTED
     path: str = ""  # of the choices, among the assumptions
     last_sigma: str = "mack"
+    benchmark: Benchmark | None = None  # already blended into the pattern and the tail
 
     @cached_property
     def to_ultimate(self) -> Floats:

@@ -92,6 +92,10 @@ _CAUSES = {
     "clark": "the fitted curve",
     "munich": "the correction for an unusual ratio of paid to incurred",
     "berquist": "the restated history",
+    "frequency": "the product of claims and their average cost",
+    "disposal": "the cost of the claims still to close",
+    "inflation": "the change in inflation",
+    "large": "adding back the large losses",
 }
 
 

@@ -15,6 +15,7 @@ from app.studies.reserves.selections.fields import IndustryLine
 LINES: tuple[str, ...] = get_args(IndustryLine)
 AGES = tuple(range(12, 121, 12))
 SOURCE = "the CAS loss reserve database (net, accident years 1988 to 1997, all companies together)"
+LATER_SOURCE = "the CAS loss reserve database (net, accident years 1998 to 2007, all companies together)"
 _FIRST_YEAR = 1988
 
 
@@ -30,6 +31,26 @@ def to_ultimate(line: str, measure: str) -> Floats:
     triangle = {"paid": paid, "incurred": carried - bulk, "carried": carried}[measure]
     factors = patterns.volume_weighted(triangle, patterns.pairs(triangle))
     return patterns.to_ultimate(factors, carried[0, -1] / triangle[0, -1])
+
+
+def later_to_ultimate(line: str, measure: str) -> Floats:
+    """The same of accident years 1998 to 2007, each of which is seen to lag 10."""
+    paid, carried, bulk = _later_squares()[line]
+    squares = {"paid": paid, "incurred": carried - bulk, "carried": carried}[measure]
+    factors = patterns.volume_weighted(squares, patterns.pairs(squares))
+    return patterns.to_ultimate(factors, np.nansum(carried[:, -1]) / np.nansum(squares[:, -1]))
+
+
+@cache
+def _later_squares() -> dict[str, Floats]:
+    """Paid, carried and bulk amounts by line, with a row for each company and year, since some lack lags."""
+    held: dict[str, dict[tuple[str, str], list[list[float]]]] = {line: {} for line in LINES}
+    with chainladder_sample("clrd2025.csv").open(newline="") as file:
+        for row in csv.DictReader(file):
+            lags = held[row["LOB"]].setdefault((row["GRCODE"], row["AccidentYear"]), [[np.nan] * 3] * len(AGES))
+            amounts = [float(row[name]) for name in ("CumPaidLoss", "IncurredLosses", "BulkLoss")]
+            lags[int(row["DevelopmentLag"]) - 1] = amounts
+    return {line: np.moveaxis(np.array(list(rows.values())), -1, 0) for line, rows in held.items()}
 
 
 @cache

@@ -12,6 +12,7 @@ from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.exhibits.factors import factor_selection, interpolation_key
 from app.studies.reserves.exhibits.tables import by_origin, data_triangle, latest_of
+from app.studies.reserves.inputs.blend_exhibit import add_blend
 from app.studies.reserves.position import Position
 from app.studies.reserves.projection import Projection
 from app.wording import capital
@@ -69,6 +70,7 @@ def _chain_ladder(book: Book, position: Position, measure: str, projection: Proj
     name, section = f"{capital(position.basis)} {measure}", section_of(position)
     key = factors_key(position, measure)
     factors = factor_selection(key, name, section, book, projection, _carried_tail(book, position, projection))
+    add_blend(factors, name, book, projection)
     triangle, errors = projection.triangle, position.errors(measure)
     ultimate, partly = projection.ultimate * position.earned, bool(position.earned.min() < 1)
     columns = [

@@ -18,14 +18,17 @@ from app.studies.reserves.exhibits.dates import premium_findings
 from app.studies.reserves.exhibits.development import covered_column, ultimate_key
 from app.studies.reserves.exhibits.selection import section_of
 from app.studies.reserves.exhibits.tables import by_origin, cells_where, only_where, sum_of
+from app.studies.reserves.inputs.levels import levels_exhibits, levels_of
 from app.studies.reserves.position import Method, Position
 from app.wording import capital
 
 _EXPECTED = (
     "Expected losses. Premium times an expected loss ratio is one estimate. Bornhuetter-Ferguson adds its undeveloped "
     "share to the amount to date, and Benktander repeats that step on the result. Cape Cod takes the ratio from the "
-    "data: losses over the premium used up by the pattern. Premium is as reported, not brought to one rate level."
+    "data: losses over the premium used up by the pattern. "
 )
+_AS_REPORTED = "Premium is as reported, not brought to one rate level."
+_LEVELLED = "The ratios are taken at one level of rates and costs, and restated to each origin's own."
 _HIGHEST_PLAUSIBLE = 5
 _STARTING_RATIO = "is the chain ladder's over all origins, where none is typed; it is then no independent view."
 
@@ -61,19 +64,21 @@ def _chain_ladder(position: Position) -> Floats:
 
 
 def starting_ratio(position: Position, exposure: Exposure) -> float:
-    """The chain ladder's over all origins; undefined where it projects none of those that have losses."""
-    ultimate = _chain_ladder(position)
+    """The chain ladder's over all origins, at the latest level; undefined where it projects none with losses."""
+    levels = levels_of(position, exposure.name)
+    ultimate, premium = _chain_ladder(position) * levels.losses, exposure.amounts * levels.premium
     known = ~np.isnan(ultimate + exposure.amounts)
     if not ultimate[known].any() and any(np.nansum(each.triangle.latest) for each in position.projections.values()):
         return np.nan
-    return float(divide(ultimate[known].sum(), exposure.amounts[known].sum()))
+    return float(divide(ultimate[known].sum(), premium[known].sum()))
 
 
 def loss_ratios(position: Position, exposure: Exposure) -> Floats:
     choices = position.choices
     general = starting_ratio(position, exposure) if choices.expected_loss_ratio is None else choices.expected_loss_ratio
     chosen = (choices.of_origin(origin).expected_loss_ratio for origin in position.book.origins)
-    return np.array([general if each is None else each for each in chosen])
+    restated = (general * levels_of(position, exposure.name).restating(choices)).tolist()
+    return np.array([usual if own is None else own for usual, own in zip(restated, chosen, strict=True)])
 
 
 def _expected(position: Position) -> Floats | None:
@@ -94,7 +99,9 @@ def _credible(method: Callable[[Floats, Floats, Floats], Floats], measure: str, 
 def _cape_cod_ratios(position: Position, measure: str, exposure: Exposure) -> Floats:
     projection, choices = position.projections[measure], position.choices
     settings = position.book.years, choices.cape_cod_trend, choices.cape_cod_decay
-    return methods.cape_cod_ratios(projection.triangle.latest, position.factors(measure), exposure.amounts, *settings)
+    levels = levels_of(position, exposure.name)
+    losses, premium = projection.triangle.latest * levels.losses, exposure.amounts * levels.premium
+    return methods.cape_cod_ratios(losses, position.factors(measure), premium, *settings) * levels.to_origin
 
 
 def _cape_cod(measure: str, position: Position) -> Floats | None:
@@ -114,7 +121,10 @@ def _workings(position: Position) -> Part:
         columns += _credible_columns(position, measure)
     title, section = f"{capital(basis)} expected losses, Bornhuetter-Ferguson and Benktander", section_of(position)
     title = title if position.projections else f"{capital(basis)} expected losses"
-    part = Part([by_origin(f"{basis}_expected", title, section, book, columns)], methods=[_EXPECTED])
+    levels = levels_of(position, exposure.name)
+    method = _EXPECTED + (_LEVELLED if levels.applied else _AS_REPORTED)
+    part = Part([by_origin(f"{basis}_expected", title, section, book, columns)], methods=[method])
+    part.add(levels_exhibits(position, exposure.name, exposure.amounts, _chain_ladder(position)))
     for row in part.exhibits[0].rows[:-1]:
         row.sets["ratio"] = f"{basis}.origins.{row.key}.expected_loss_ratio"
     steps = ["0", *(f"[year@^]+{older - age}/12" for older, age in pairwise(book.current_ages))]
@@ -170,8 +180,13 @@ def _factor_cell(position: Position, measure: str) -> str:
 
 def _expected_columns(position: Position, exposure: Exposure) -> list[Figures]:
     book, basis, choices = position.book, position.basis, position.choices
-    general = f"[${basis}.expected_loss_ratio]"
-    if choices.expected_loss_ratio is None:
+    general, levels = f"[${basis}.expected_loss_ratio]", levels_of(position, exposure.name)
+    if levels.applied and choices.expected_loss_ratio is None:
+        general = f"[{basis}_levels!ratio@total]*[{basis}_levels!to_origin]"
+        general = "" if np.isnan(starting_ratio(position, exposure)) else general
+    elif levels.applied and choices.loss_ratio_origin in book.origins:
+        general += f"*[{basis}_levels!to_origin]/[{basis}_levels!to_origin@{choices.loss_ratio_origin}]"
+    elif choices.expected_loss_ratio is None:
         known = (~np.isnan(_chain_ladder(position) + exposure.amounts)).tolist()
         each = (cells_where(covered_column(position, m), book.origins, known) for m in position.projections)
         premium = cells_where("premium", book.origins, known)
@@ -184,6 +199,8 @@ def _expected_columns(position: Position, exposure: Exposure) -> list[Figures]:
     ]
     ratios = loss_ratios(position, exposure)
     note = _STARTING_RATIO if choices.expected_loss_ratio is None and not all(typed) else "is selected."
+    if levels.applied and choices.expected_loss_ratio is None and not all(typed):
+        note = "is the chain ladder's over all origins at the latest level, restated to the origin's, unless typed."
     group = "Expected"
     return [
         *_premium_columns(position, exposure),
@@ -209,7 +226,12 @@ def _credible_columns(position: Position, measure: str) -> list[Figures]:
 def _cape_cod_columns(position: Position, measure: str, exposure: Exposure) -> list[Figures]:
     projection, basis, origins = position.projections[measure], position.basis, position.book.origins
     source, group, premium = ultimate_key(position, measure), capital(measure), f"[{basis}_expected!premium]"
-    latest, used_up = projection.triangle.latest, divide(exposure.amounts, position.factors(measure))
+    levels = levels_of(position, exposure.name)
+    on_level, at_cost, back = (
+        f"*[{basis}_levels!{key}]" * levels.applied for key in ("premium_factor", "loss_factor", "to_origin")
+    )
+    latest = projection.triangle.latest * levels.losses
+    used_up = divide(exposure.amounts * levels.premium, position.factors(measure))
     known = ~np.isnan(latest + used_up)
     trend, decay = f"(1+[${basis}.cape_cod_trend])", f"[${basis}.cape_cod_decay]"
     levelled = latest / (1 + position.choices.cape_cod_trend) ** position.book.years
@@ -219,7 +241,7 @@ def _cape_cod_columns(position: Position, measure: str, exposure: Exposure) -> l
         lenders = [origin for origin, each in zip(origins, known.tolist(), strict=True) if each]
         sums = ("+".join(f"[{key}@{o}]*{decay}^ABS([year]-[year@{o}])" for o in lenders) for key in (losses, used))
         pooled = "/".join(f"({each or 0})" for each in sums)
-    at_first = only_where(known, f"[{source}!latest]/{trend}^[year]")
+    at_first = only_where(known, f"[{source}!latest]{at_cost}/{trend}^[year]")
     ultimate = f"[{source}!latest]+{premium}*[{measure}_ratio]*[{basis}_expected!{measure}_undeveloped]"
     notes = (
         "is the amount to date, taken back to the first origin's cost level by the trend.",
@@ -227,16 +249,23 @@ def _cape_cod_columns(position: Position, measure: str, exposure: Exposure) -> l
         "is losses over used-up premium, weighted by the decay for distance and trended to the origin.",
         "is the amount to date, plus premium times that ratio times the undeveloped share.",
     )
+    if levels.applied:
+        notes = (
+            "is the amount to date at the latest cost level, less any Cape Cod trend since the first origin.",
+            "is premium at the latest rates, over the factor to ultimate.",
+            "is losses over used-up premium, weighted by the decay for distance and restated to the origin's level.",
+            notes[3],
+        )
     ratios, style = _cape_cod_ratios(position, measure, exposure), exposure.ratio_format
     estimate = np.asarray(position.estimate(f"cape_cod_{measure}"))
-    column, trended = partial(figures, group=group), f"{pooled}*{trend}^[year]"
+    column, trended = partial(figures, group=group), f"{pooled}*{trend}^[year]{back}"
     return [
         column(losses, "Losses", levelled, at_first, True, note=notes[0]),
         column(
             used,
             "Used up",
             used_up,
-            only_where(known, f"{premium}/{_factor_cell(position, measure)}"),
+            only_where(known, f"{premium}{on_level}/{_factor_cell(position, measure)}"),
             True,
             note=notes[1],
         ),

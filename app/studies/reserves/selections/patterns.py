@@ -1,5 +1,7 @@
 """Turns the actuary's choices for a triangle into its pattern and tail."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,22 +11,39 @@ from app.engines.reserving.triangles import Mask
 from app.findings import InputError
 from app.studies.reserves.data import industry
 from app.studies.reserves.data.book import Book
+from app.studies.reserves.inputs.blend import blend_of, takes_tail
+from app.studies.reserves.inputs.fields import Benchmark
 from app.studies.reserves.projection import Pattern, Projection, Rule, Tail, Triangle
 from app.studies.reserves.selections.fields import Development, ExcludedDiagonal, ExcludedRatio, TailChoice
 
 
 def project(
-    book: Book, triangle: Triangle, choices: Development, path: str, starting: Tail, last_sigma: str = "mack"
+    book: Book,
+    triangle: Triangle,
+    choices: Development,
+    path: str,
+    starting: Tail,
+    last_sigma: str = "mack",
+    benchmark: Benchmark | None = None,
 ) -> Projection:
     """`starting` is the tail that stands until another is chosen."""
 
     def make() -> Projection:
         pattern = select_pattern(book, triangle, choices)
-        chosen = choices.tail.method != "carried"
-        tail = select_tail(book, triangle, pattern, choices.tail, path) if chosen else starting
-        return Projection(triangle, pattern, tail, choices, path, last_sigma)
+        blend = blend_of(book, triangle, pattern, benchmark, path) if benchmark else None
+        if blend:
+            typed = [age in choices.ages and choices.ages[age].factor is not None for age in triangle.ages[:-1]]
+            pattern = replace(pattern, factors=np.where(typed, pattern.factors, blend.factors))
+        if blend and takes_tail(benchmark, choices):
+            tail = Tail(float(blend.to_ultimate[-1]))
+        elif choices.tail.method != "carried":
+            tail = select_tail(book, triangle, pattern, choices.tail, path)
+        else:
+            tail = starting
+        return Projection(triangle, pattern, tail, choices, path, last_sigma, benchmark)
 
-    return book.keep((triangle, path, choices.model_dump_json(), repr(starting), last_sigma), make)
+    chosen = choices.model_dump_json(), benchmark and benchmark.model_dump_json()
+    return book.keep((triangle, path, chosen, repr(starting), last_sigma), make)
 
 
 def ratio_ends(book: Book, triangle: Triangle) -> NDArray[np.int64]:

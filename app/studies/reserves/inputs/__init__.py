@@ -1,0 +1,1 @@
+"""What a review takes besides its triangles: rate levels, benchmarks, inflation, large losses and components."""
