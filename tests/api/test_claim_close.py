@@ -9,6 +9,7 @@ STUDY = f"{API}/studies/1"
 HEADER = "Incurred Month,Paid Month,Paid\n"
 ROWS = [(month, month + lag, paid) for month in range(1, 10) for lag, paid in enumerate((200, 600, 200))]
 SEPTEMBER = "Incurred month\tPaid\nJul-24\t200\nAug-24\t600\nSep-24\t50\n"
+BY_LAG = "Incurred Month,Lag,Paid\n" + "".join(f"2024-0{a},{b - a},{paid}\n" for a, b, paid in ROWS if b <= 9)
 
 
 def listing(through, times=1):
@@ -33,7 +34,7 @@ def close(client, text, members="150"):
 
 def test_a_month_closes_from_its_payments_or_the_whole_triangle_and_can_be_undone(client):
     assert ok(client.get(f"{STUDY}/claim-closes/next"))["month"] == "2024-09"
-    for text, reserve in ((SEPTEMBER, 200 + 1450), (listing(9), 200 + 1300)):
+    for text, reserve in ((SEPTEMBER, 200 + 1450), (listing(9), 200 + 1300), (BY_LAG, 200 + 1300)):
         assert ok(close(client, text))["assumptions"]["liability"]["booked"] == {"2024-08": 1000}
         summary = result_of(client, 1)["summary"]
         assert (summary["valuation"], summary["net_indicated_reserve"]) == pytest.approx((202409, reserve))

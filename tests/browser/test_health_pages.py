@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support.files import EXAMPLES
+from tests.support.files import EXAMPLES, ROOT
 
 
 def upload(page, kind, example):
@@ -54,3 +54,18 @@ def test_durational_from_upload_to_answer_and_on_to_a_loss_ratio_test(page):
     page.get_by_label("Future claims must reach").select_option("Yes")
     page.get_by_role("button", name="Run the test").click()
     expect(page.locator("#verdict")).to_contain_text("A rate increase of 10.0%")
+
+    page.get_by_role("textbox", name="Future increases").fill("2003 = 10")
+    page.get_by_label("Years of level increase").fill("1")
+    page.get_by_role("button", name="Run the test").click()
+    expect(page.locator("#verdict")).to_contain_text("A change of 10.0% in one year")
+    expect(page.locator("#increases")).to_contain_text("The scheduled increases")
+
+
+def test_a_young_stop_loss_book_is_given_its_oldest_lag(page):
+    upload(page, "stop-loss", ROOT / "tests/studies/stop_loss/fixtures/twelve-months-old")
+    expect(page.locator("#verdict")).to_contain_text("uncertain")
+    page.get_by_role("link", name="Select lag factors").click()
+    page.get_by_label("Lag at duration 11").fill("0.6")
+    page.get_by_role("button", name="Select and recompute").click()
+    expect(page.locator("#verdict")).not_to_contain_text("uncertain")

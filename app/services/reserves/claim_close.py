@@ -62,13 +62,14 @@ def next_close(context: Context, study: StudyView) -> NextClaimClose:
 def _read(context: Context, position: Position, files: Sequence[SourceFile]) -> Statement:
     """The next statement, from a table of one month's payments or else from a whole triangle."""
     try:
-        table = read_for(context, files, (closing.PAYMENTS,), ReadOptions()).tables.get(closing.PAYMENTS.name)
+        read = read_for(context, files, (closing.PAYMENTS,), ReadOptions())
     except InputError as error:
         if not any(each.code in _NOT_A_MONTHS_PAYMENTS for each in error.findings):
             raise
-        table = None
+        read = Dataset()
+    table = read.tables.get(closing.PAYMENTS.name)
     if table is not None and closing.is_one_month(table):
-        return closing.with_payments(position.book, position.basis, table)
+        return closing.with_payments(position.book, position.basis, table, read.findings)
     statements = read_for(context, files, (), ReadOptions(basis=position.basis)).statements
     return closing.from_triangle(position.book, position.basis, statements)
 

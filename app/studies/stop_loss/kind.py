@@ -25,6 +25,7 @@ def run(data: Dataset, assumptions: StopLossAssumptions) -> Result:
         kind="stop-loss",
         title=f"Medical stop-loss, {book.coverage_name} coverage, at {month_end_name(book.valuation)}",
         verdict=verdict.verdict(book),
+        beside_verdict=verdict.beside_verdict(book, exhibits["revised_ratios"]),
         caveats=[finding.message for finding in findings if finding.code in CAVEATS],
         summary=verdict.summary(book, flagged, exhibits["reserve_bridge"], exhibits["revised_ratios"]),
         key_figures=verdict.key_figures(exhibits["experience_by_year"]),

@@ -12,6 +12,7 @@ from app.studies.stop_loss.exhibits.monitoring import Flag
 from app.studies.stop_loss.months import last_day, month_end_name
 from app.wording import listed
 
+_FAR = 0.1
 METHODS = [
     "Each underwriting month is expected to cost its premium times the loss ratio: the model ultimate. The lag factor "
     "at its duration says how much of that should have been paid, and the rest is its remaining claims. The standard "
@@ -41,6 +42,14 @@ def verdict(book: Book) -> str:
     stand = gap if abs(total.difference) >= 0.5 else "level with"
     ratios = f"a projected loss ratio of {projected} against {model}"
     return f"{words} Paid claims are {stand} the standard model, for {ratios}."
+
+
+def beside_verdict(book: Book, revised: Exhibit) -> list[str]:
+    """The reserve that payments imply, where it is far from the model's, which no payment can move."""
+    implied, reserve = revised.value("total", "implied_reserve"), book.total.reserve
+    if book.open_ended or not isinstance(implied, float) or implied <= 0 or abs(implied - reserve) <= _FAR * reserve:
+        return []
+    return [f"At the loss ratios that payments imply, the reserve would be {in_words(implied)}."]
 
 
 def summary(book: Book, flagged: dict[int, Flag], bridge: Exhibit, revised: Exhibit) -> dict[str, Any]:

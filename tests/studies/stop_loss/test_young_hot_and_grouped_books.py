@@ -61,6 +61,7 @@ def test_a_hot_book_is_offered_the_ratio_that_its_payments_imply():
     result = run("running-at-105-percent")
     assert result.summary["reserve"] == pytest.approx(3_971_604, abs=1)
     assert result.summary["implied_reserve"] == pytest.approx(5_957_406, abs=1)
+    assert "would be 6.0 million" in result.headline
     revised = result.exhibit("revised_ratios")
     assert revised.value("2025", "projected_ratio") == pytest.approx(0.777, abs=0.0005)
     assert revised.value("2025", "implied_ratio") == pytest.approx(1.05)

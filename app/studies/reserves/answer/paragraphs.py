@@ -1,5 +1,6 @@
 """The paragraphs that say how the indication was reached."""
 
+from app.studies.reserves.health.costs import is_lag_book
 from app.studies.reserves.position import Review
 
 _SCHEDULE_P = (
@@ -8,6 +9,10 @@ _SCHEDULE_P = (
     "absent, from Part 1 of successive statements; gross and ceded ones take one diagonal from each Part 1."
 )
 _TERMS = "Terms. Incurred is paid plus case reserves. The carried ultimate adds the company's bulk and IBNR reserves."
+_HEALTH_TERMS = (
+    "Terms. A month's incurred claims are its ultimate, and those incurred but not paid are its reserve. A completion "
+    "factor is 1 over the chain ladder's factor to ultimate. PMPM is the cost per member per month."
+)
 _CHAIN_LADDER = (
     "Chain ladder. Unless another is selected, each age-to-age factor is the volume-weighted average of all origins "
     "seen at both ages; a zero counts and a missing cell does not. An origin's ultimate is its latest amount times the "
@@ -32,6 +37,6 @@ def describe_methods(review: Review) -> list[str]:
     projected = any(position.projections for position in review.positions.values())
     return [
         *([_SCHEDULE_P] if filed else []),
-        _TERMS,
+        _HEALTH_TERMS if any(is_lag_book(review.book, basis) for basis in review.positions) else _TERMS,
         *([_CHAIN_LADDER, _TAIL, _SELECTION, _MACK] if projected else []),
     ]

@@ -37,12 +37,13 @@ def _claim_reserve(position: Position) -> Part:
     if hindsight is None:
         return Part()
     months, part = _by_month(position, costs), _liability(position)
-    part.exhibits += [months, _completion(position)]
+    *body, total = months.rows  # the latest months hold the reserve, and would be off the foot of the page
+    part.exhibits += [months.model_copy(update={"rows": [*body[::-1], total]}), _completion(position)]
     if costs:
         part.add(pmpm_workings(position, costs))
         title, drawn = f"{capital(basis)} cost per member per month", ("implied", "expected", "pmpm")
         part.charts.append(charts.of_columns(months.key, title, months, drawn, y_title="PMPM"))
-        part.summary[f"{basis}_latest_pmpm"] = months.rows[-2].values["pmpm"]
+        part.summary[f"{basis}_latest_pmpm"] = body[-1].values["pmpm"]
     if hindsight.recasts:
         record = _hindsight(position, hindsight)
         title = f"Each month's {basis} reserve and its run-out"
@@ -189,7 +190,7 @@ def _hindsight(position: Position, hindsight: Hindsight) -> Exhibit:
         Column(key="booked_gap", title="Redundancy (shortfall)", group="As booked", formula="[booked]-[run_out]"),
     ]
     for each in hindsight.recasts:
-        unpaid = each.still_unpaid, f"SUM([{basis}_claims!unpaid@{book.origins[0]}..{each.month}])"
+        unpaid = each.still_unpaid, f"SUM([{basis}_claims!unpaid@{each.month}..{book.origins[0]}])"
         cells: dict[str, Cell] = {"reserve": each.reserve, "paid": each.paid_since, "unpaid": unpaid}
         cells |= {"run_out": each.run_out, "gap": each.reserve - each.run_out}
         cells |= {"ratio": ratio(each.run_out, each.reserve), "counts": "Yes" if each in hindsight.counted else "No"}

@@ -11,7 +11,7 @@ from app.data.periods import origin_label
 from app.data.statements import Statement, StatementValue, age_at, evaluation_at, from_month_index, month_index
 from app.data.tables import ColumnSpec, Table, TableSpec
 from app.exhibits.formats import show
-from app.findings import InputError
+from app.findings import Finding, InputError
 from app.studies.reserves.data.book import Book
 from app.studies.reserves.data.recipes import Basis
 from app.studies.reserves.health.members import members_of
@@ -37,6 +37,7 @@ PAYMENTS = TableSpec(
         ColumnSpec("incurred_month", "Incurred month", "month", (*_INCURRED, "origin")),
         ColumnSpec("paid", "Paid", synonyms=("paid amount", "amount", "amount paid", "paid claims", "payments")),
         ColumnSpec("paid_month", "Paid month", "month", ("payment month", "paid date", "month paid"), required=False),
+        ColumnSpec("lag", "Lag", "text", ("lag month", "lag months", "age", "duration"), required=False),
         ColumnSpec(
             "category", "Category", "text", ("claim category", "claim type", "service category", "line"), required=False
         ),
@@ -50,10 +51,12 @@ def next_month(book: Book) -> str:
 
 def is_one_month(table: Table) -> bool:
     """Whether a table holds a single month's payments, and not the whole history."""
-    return len(set(table.columns.get("paid_month", ()))) < 2
+    months = table.columns["incurred_month"]
+    cells = set(zip(months, table.columns.get("lag", months), strict=True))
+    return len(set(table.columns.get("paid_month", ()))) < 2 and len(cells) == len(set(months))
 
 
-def with_payments(book: Book, basis: Basis, table: Table) -> Statement:
+def with_payments(book: Book, basis: Basis, table: Table, findings: Sequence[Finding]) -> Statement:
     """The book's figures with one more diagonal. An incurred month that the table lacks has had nothing paid."""
     item, month, valuation = f"paid_{basis}", next_month(book), from_month_index(month_index(book.valuation) + 1)
     stored = {v.key: v for each in book.statements for v in each.values if v.evaluation <= book.valuation}
@@ -77,7 +80,7 @@ def with_payments(book: Book, basis: Basis, table: Table) -> Statement:
             place = {"file": table.file, "sheet": table.sheet, "row": rows.get(origin) if age == now else None}
             added.append(StatementValue("triangle", item, origin, evaluation_at(origin, age), amount)._replace(**place))
     newest = book.statements[-1]
-    return replace(newest, valuation=valuation, values=(*stored.values(), *added), findings=())
+    return replace(newest, valuation=valuation, values=(*stored.values(), *added), findings=tuple(findings))
 
 
 def _by_month(book: Book, table: Table, months: set[str]) -> tuple[dict[str, float], dict[str, int | None]]:
