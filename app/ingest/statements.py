@@ -62,7 +62,8 @@ def _recognised(grids: Sequence[Grid], readers: Sequence[Reader]) -> list[Source
 def _offer_pointing(source: Source) -> None:
     if source.errors and (source.layout or not source.shape) and source.errors[0].code != "conflicting-values":
         first = source.errors[0]
-        source.errors[0] = first.model_copy(update={"remedy": f"{_POINT} Otherwise: {first.remedy}"})
+        remedy = first.remedy or "Correct the file."
+        source.errors[0] = first.model_copy(update={"remedy": f"{_POINT} Otherwise, {remedy[0].lower()}{remedy[1:]}"})
 
 
 def _with_financials(sources: list[Source], found: list[Source]) -> list[Source]:

@@ -40,9 +40,11 @@ def columns_of(grid: Grid, row: int, names: Sequence[str | None]) -> dict[str, i
     return columns
 
 
-def data_rows(grid: Grid, header: int, label_columns: Collection[int], *, notes: bool = True) -> list[int]:
-    """The rows of a long table, without its totals and the notes under it."""
-    rows = grid.body(header)
+def data_rows(
+    grid: Grid, header: int, label_columns: Collection[int], *, notes: bool = True, body: list[int] | None = None
+) -> list[int]:
+    """The rows of a long table, without its totals and the notes under it. `body` limits it to those rows."""
+    rows = grid.body(header) if body is None else body
     passed = [rows.pop(0)] if notes and second_header(grid, header) else []
     while notes and rows and len(grid.rows[header]) > 1 and is_note(grid.rows[rows[-1]]):
         passed.append(rows.pop())

@@ -1,5 +1,6 @@
 """Finds the extent of a captioned table among whatever else its sheet holds."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from itertools import groupby, pairwise
 
@@ -47,7 +48,8 @@ def table_rows(
     view = grid if alone else grid.within(Area(header, columns.start, len(grid.rows), columns.stop))
     body = view.body(header)
     texts = view.column(origin, body).texts
-    others = {text for text in set(texts) if not (is_origin(text) or is_total(text))}
+    distinct = set(texts)
+    others = {text for text in distinct if not (is_origin(text) or is_total(text))}
     end = len(grid.rows)
     for (above, row), text in zip(pairwise(body), texts[1:], strict=True) if others else ():
         if text in others:
@@ -56,7 +58,6 @@ def table_rows(
             if not any(map(is_total, cells)) and ((gap and text) or (len(cells) == 1 and not parse_figure(cells[0]))):
                 end = row
                 break
-    if end < len(grid.rows):
-        view = view.within(Area(0, 0, end, columns.stop))
-    rows = data_rows(view, header, {origin, first_label})
+    labels = {first_label, *[origin] * any(map(is_total, distinct))}
+    rows = data_rows(view, header, labels, body=body[: bisect_left(body, end)])
     return rows, Area(header, columns.start, end, columns.stop)

@@ -32,6 +32,8 @@ def extract_listing(grid: Grid, layout: Layout) -> list[Statement]:
     bad = BadRows(grid)
     periods = _periods(grid, {role: axes[role].cells(grid) for role in _DATES if role in axes})
     amounts = [_amounts(field.cells(grid), bad) for field in layout.fields]
+    if all(amount is None for column in amounts for amount in column) and not bad.faults:
+        return []
     _find_bad_dates(grid, axes, periods, amounts, bad)
     bad.settle(amounts)
     if bad.faults:

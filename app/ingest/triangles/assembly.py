@@ -142,14 +142,14 @@ def _table(
     for each, as_read in zip(series, understood, strict=True):
         measures = {own: _corrected(grid, measure, each.measure, losses) for own, measure in as_read.items()}
         items = {own: measure.item for own, measure in measures.items()}
+        places = {label: table[measures[label.measure]][label.code, label.line] for label in dict.fromkeys(labels)}
         for index, (entry, amount) in enumerate(zip(each.entries, each.amounts, strict=True)):
             label, (row, column) = labels[entry], each.cells.place(index)
             end = from_month_index(each.ends[index] if each.ends else origins.starts[entry] + origins.grain - 1)
-            measure = measures[label.measure]
-            figures = table[measure][label.code, label.line]
+            figures = places[label]
             if amount is None:
                 figures.blanks[origins.labels[entry], end] = row, column
-            elif amount or not measure.members:
+            elif amount or not measures[label.measure].members:
                 key = "triangle", items[label.measure], origins.labels[entry], end
                 figures.values.append(
                     StatementValue(*key, amount, grid.file, grid.sheet, row + grid.first_row, column + 1)

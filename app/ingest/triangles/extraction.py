@@ -11,7 +11,7 @@ from app.ingest.cells.grid import Grid
 from app.ingest.cells.numbers import is_dash, note_errors, read_numbers
 from app.ingest.layouts.layout import Layout
 from app.ingest.options import GRAIN_MONTHS
-from app.ingest.triangles.assembly import Series, assemble, row_labels, stated_facts
+from app.ingest.triangles.assembly import EXPOSURE_LAYOUT, Series, assemble, row_labels, stated_facts
 from app.ingest.triangles.axes import Origins, age_in, read_evaluations, read_origins
 from app.ingest.vocabulary.measures import BOOKED
 from app.wording import listed
@@ -160,4 +160,7 @@ def _regrouped(grid: Grid, statement: Statement) -> Statement:
     except ValueError as error:
         if not grain:
             return statement  # alone, the development grain is the length of a lag, which may exceed an origin
+        if statement.layout == EXPOSURE_LAYOUT:
+            grid.note("warning", "impossible-grain", str(error), "Give the premium or exposure by the same periods.")
+            return statement
         raise grid.error("impossible-grain", str(error), "Choose longer origin periods, or none.") from None
