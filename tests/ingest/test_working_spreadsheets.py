@@ -410,6 +410,7 @@ LONG = "\n".join(f"{2021 + at},{12 * age},{paid}" for at, row in enumerate(T) fo
         f"Zahlungen\nAnfalljahr / Abwicklungsjahr,0,1,2,3\n{BODY}",
         f"Paid\nAY,12,24,36,48\n2020 & prior,5,6,7,8\n{BODY}",
         f"Accident Year (AY),Development index,Paid\n{LONG}",
+        f"Paid\nAY,1.2E+01,24,36,48\n{BODY}",
         f"AY,Month,Paid\n{LONG}",
     ],
 )

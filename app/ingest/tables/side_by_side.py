@@ -47,11 +47,12 @@ def _stacked(grid: Grid, table: str, column: str, header: int, shared: dict[str,
 def _columns(spec: TableSpec, classes: Sequence[str], captions: Sequence[str]) -> tuple[dict[str, int], Sets]:
     """The key columns, and each class's own if every class has those required."""
     shared: dict[str, int] = {}
+    keys = set(spec.key) - {spec.side_by_side and spec.side_by_side[0]}
     sets: Sets = {label: {} for label in classes}
     for at, caption in enumerate(captions[:300]):
         label, rest = _split(caption, classes)
         for column in spec.columns:
-            if column.name in spec.key and column.required and squash(caption) in names_of(column):
+            if column.name in keys and squash(caption) in names_of(column):
                 shared.setdefault(column.name, at)
             elif column.name not in spec.key and label and rest in names_of(column):
                 sets[label].setdefault(column.name, at)

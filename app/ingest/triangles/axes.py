@@ -1,6 +1,7 @@
 """The two axes of a plain triangle: which periods its origins are, and when each figure was evaluated."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -13,6 +14,7 @@ from app.data.periods import origin_label
 from app.data.statements import origin_period
 from app.ingest.cells.dates import Period, read_periods, readings
 from app.ingest.cells.grid import Cells, quoted, words
+from app.ingest.cells.numbers import parse_figure
 from app.ingest.limits import MAX_AGE_MONTHS, MAX_AGES, MAX_ORIGINS
 from app.ingest.options import GRAIN_MONTHS
 from app.ingest.triangles.origin_spellings import YEARS_BACK, as_parts_of_years, dated_back, plain_origin, plain_origins
@@ -62,6 +64,9 @@ def heading_key(text: str) -> int | None:
 def age_in(text: str) -> int | None:
     if len(text) >= 40:
         return None
+    text = unicodedata.normalize("NFKC", text)
+    if "E+" in text.upper() and (figure := parse_figure(text)):
+        text = f"{figure.value:g}"
     if match := _AGE.fullmatch(text):
         return int(match[1]) if int(match[1]) < MAX_AGE_MONTHS else None
     if later := YEARS_LATER.fullmatch(text):
