@@ -1,7 +1,7 @@
 """A result with all that stands behind it. The workbook, the report and the trace are each made from one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
@@ -10,14 +10,16 @@ from app.data.dataset import Dataset
 from app.data.statements import FINANCIALS, Statement, StatementValue, line_title
 from app.data.tables import ColumnSpec, TableSpec
 from app.data.workbook_record import NOT_SET, Path, dotted
+from app.exhibits.choices import ReportChoices
 from app.exhibits.formats import show, split_format
-from app.exhibits.formulas import Axes, Reference, statement_scope, table_rows
-from app.exhibits.model import Result
+from app.exhibits.formulas import Axes, Reference, safe_key, statement_scope, table_rows
+from app.exhibits.model import KeyFigure, Result
+from app.exhibits.outline import Chapter, Outline
 from app.exhibits.statements import item_title, month_title, origin_title
 from app.findings import Finding
 
 DRAFT = "Draft: not signed off"
-SEVERITIES = {"error": "Error", "warning": "Check", "info": "Note"}
+SEVERITIES = {"error": "Error", "warning": "Warning", "info": "Note"}
 
 
 class Setting(NamedTuple):
@@ -28,6 +30,7 @@ class Setting(NamedTuple):
     value: str | float | bool | None
     is_percent: bool = False
     choices: Mapping[Any, str] | None = None  # each in words, where the value is one of several
+    is_prose: bool = False  # the actuary's own words
 
     @property
     def title(self) -> str:
@@ -50,6 +53,17 @@ class Correction(NamedTuple):
     what: str
 
 
+class Earlier(NamedTuple):
+    """The last revision that was signed off before this one."""
+
+    revision: int
+    sign_off: str
+    title: str
+    headline: str
+    units: str | None
+    key_figures: Sequence[KeyFigure]
+
+
 @dataclass(frozen=True)
 class Dossier:
     result: Result
@@ -65,6 +79,26 @@ class Dossier:
     software_version: str = __version__  # that computed the result
     is_copy: bool = False
     signed_checksum: str | None = None
+    outline: Outline = field(default_factory=Outline)
+    choices: ReportChoices = field(default_factory=ReportChoices)
+    earlier: Earlier | None = None
+    chapters: Sequence[Chapter] = ()
+    within: "tuple[Dossier, Chapter] | None" = None  # for a chapter's own dossier: the whole's, and the chapter
+
+    @cached_property
+    def parts(self) -> "list[Dossier]":
+        """This dossier, and then one for each chapter."""
+        own = (replace(self, result=c.result, outline=c.outline, chapters=(), within=(self, c)) for c in self.chapters)
+        return [self, *own]
+
+    @property
+    def chapter(self) -> Chapter | None:
+        return self.within[1] if self.within else None
+
+    @property
+    def path(self) -> Path:
+        """Where the assumptions that its formulas name stand among all the study's."""
+        return self.chapter.path if self.chapter else ()
 
     @property
     def name(self) -> str:
@@ -74,9 +108,16 @@ class Dossier:
     def status(self) -> str:
         return self.sign_off or DRAFT
 
-    @property
-    def commentary(self) -> str:
-        return str(self.assumptions.get("commentary") or "").strip()
+    def words(self) -> list[tuple[str, str]]:
+        """What the actuary wrote, by title. A chapter's comes last, under the chapter's title."""
+        titles, own, others = {each.path: each.title for each in self.chapters}, [], []
+        for setting in self.settings:
+            if setting.is_prose and (text := str(setting.value or "").replace("\r", "").strip()):
+                if chapter := next((t for path, t in titles.items() if setting.path[: len(path)] == path), None):
+                    others.append((f"{chapter}: {setting.titles[-1].lower()}", text))
+                else:
+                    own.append((setting.titles[-1], text))
+        return own + others
 
     @cached_property
     def checksum(self) -> str:
@@ -112,7 +153,8 @@ class Dossier:
 
     @cached_property
     def setting_at(self) -> dict[str, Setting]:
-        return {dotted(setting.path): setting for setting in self.settings}
+        depth = len(self.path)
+        return {dotted(each.path[depth:]): each for each in self.settings if each.path[:depth] == self.path}
 
     @cached_property
     def short_titles(self) -> dict[str, str]:
@@ -139,7 +181,11 @@ class Dossier:
 
     def stated(self, reference: Reference) -> tuple[int, int]:
         """The indices of the statement and of the value that a reference names."""
-        return self._stated[reference.scope or "", reference.column, reference.row or ""]
+        whole, scope = self, reference.scope or ""
+        if self.within:
+            whole, chapter = self.within
+            scope = scope if scope.count("/") > 1 else f"{safe_key(chapter.line)}/{scope}"
+        return whole._stated[scope, reference.column, reference.row or ""]
 
     def input_values(self, reference: Reference) -> list[Any]:
         """What a reference to anything but an exhibit stands for."""
@@ -174,13 +220,16 @@ class Dossier:
         return str(cell)[:7] if type == "month" else str(cell)
 
     def sources(self) -> list[tuple[str, str, str]]:
-        """Each statement or table: what it is, the files that it came from, and its size."""
-        rows = []
+        """Each line's statements, and each table: what it is, the files that it came from, and its size."""
+        rows, books = [], dict[tuple[str, str], list[Statement]]()
         for statement in sorted(self.data.statements, key=lambda each: each.valuation):
-            line = None if statement.line == "unspecified" else line_title(statement.line)
-            about = filter(None, [statement.company_name, line, f"valued at {month_title(statement.valuation)}"])
-            files = ", ".join(filter(None, dict.fromkeys(value.file for value in statement.values)))
-            rows.append((", ".join(about), files, f"{len(statement.values):,} figures"))
+            books.setdefault((statement.company_code, statement.line), []).append(statement)
+        for (_, line), held in books.items():
+            first, last = month_title(held[0].valuation), month_title(held[-1].valuation)
+            dates = f"{len(held)} valuations, {first} to {last}" if len(held) > 1 else f"valued at {last}"
+            about = filter(None, [held[-1].company_name, None if line == "unspecified" else line_title(line), dates])
+            files = ", ".join(filter(None, dict.fromkeys(value.file for each in held for value in each.values)))
+            rows.append((", ".join(about), files, f"{sum(len(each.values) for each in held):,} figures"))
         for name, table in self.data.tables.items():
             files = ", ".join(filter(None, [table.file, table.sheet]))
             rows.append((self.table_title(name), files, f"{len(table):,} row{'' if len(table) == 1 else 's'}"))
@@ -201,9 +250,15 @@ class Dossier:
         return found
 
     def finding_text(self, finding: Finding) -> str:
+        """The fact and where it stands. The remedy is advice for the screen, and stays there."""
         number = self.numbers.get(finding.exhibit or "")
-        parts = [finding.message, finding.remedy, number and f"See Exhibit {number}."]
-        return " ".join(filter(None, [*parts, f"({finding.place})" if finding.file else None]))
+        places = "; ".join(filter(None, [number and f"Exhibit {number}", finding.file and finding.place]))
+        return f"{finding.message} ({places})" if places else finding.message
+
+
+def answer_to(finding: Finding) -> str | None:
+    """Who accepted or explained it, when, and in what words."""
+    return getattr(finding, "answer", None)
 
 
 def stated_title(valuation: int, value: StatementValue) -> str:

@@ -42,6 +42,11 @@ class Reference:
     def is_run(self) -> bool:
         return self.row == "*" or ".." in f"{self.column} {self.row}"
 
+    def __str__(self) -> str:
+        """As a formula spells it."""
+        sign = {"exhibit": "", "assumption": "$"}.get(self.target, "#")
+        return f"[{sign}{f'{self.scope}!' if self.scope else ''}{self.column}{f'@{self.row}' if self.row else ''}]"
+
 
 def safe_key(text: object) -> str:
     """A row or column key for any text, users' included; different texts keep different keys."""

@@ -174,6 +174,7 @@ class Result(BaseModel):
     selections: list[Selection] = []
     exhibits: list[Exhibit] = Field(default=[], description="In reading order. The first is shown with the answer.")
     charts: list[Chart] = []
+    numbering: dict[str, str] = Field(default={}, description="Each exhibit's number, the same from year to year.")
 
     @property
     def headline(self) -> str:
@@ -202,9 +203,14 @@ class Result(BaseModel):
         return sections
 
     def numbers(self) -> dict[str, str]:
-        """Each exhibit's number, section then place, by its key. Every format prints the same one."""
-        return {
-            exhibit.key: f"{section}.{place}"
-            for section, exhibits in enumerate(self.sections().values(), 1)
-            for place, exhibit in enumerate(exhibits, 1)
-        }
+        """Each exhibit's number by its key, as every format prints it. Those with no fixed one follow in order."""
+        numbers, others = {}, dict[str, list[str]]()
+        for exhibit in self.exhibits:
+            if exhibit.key in self.numbering:
+                numbers[exhibit.key] = self.numbering[exhibit.key]
+            else:
+                others.setdefault(exhibit.section, []).append(exhibit.key)
+        last = max((int(each.partition(".")[0]) for each in numbers.values()), default=0) if others else 0
+        for section, keys in enumerate(others.values(), last + 1):
+            numbers |= {key: f"{section}.{place}" for place, key in enumerate(keys, 1)}
+        return numbers

@@ -6,6 +6,7 @@ from app.data.dataset import Dataset
 from app.exhibits.model import Result
 from app.findings import Finding, InputError, by_severity
 from app.studies.kind import A, Chunk, Simulation, StudyKind
+from app.studies.outlines import numbered
 
 Progress = Callable[[int, int], None]
 
@@ -40,7 +41,7 @@ def run_study(
         result = kind.run.combine(data, assumptions, computed)
     else:
         result = kind.run(data, assumptions)
-    return result.model_copy(update={"findings": by_severity([*data.findings, *result.findings])})
+    return numbered(result.model_copy(update={"findings": by_severity([*data.findings, *result.findings])}))
 
 
 def _chunks(simulation: Simulation[A], data: Dataset, assumptions: A, progress: Progress | None) -> Iterator[Chunk]:

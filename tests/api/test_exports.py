@@ -1,6 +1,7 @@
 import io
 
 import openpyxl
+import pypdfium2
 import pytest
 
 from app.exhibits.model import Result
@@ -47,6 +48,32 @@ def test_a_workbook_changed_and_uploaded_revises_the_review_and_shows_in_the_tra
     assert small.get("/api/v1/studies/1/result").json()["summary"]["net_paid_ultimate"] == 150 + 200 * 1.5
     assert "Changed from 110" in traced(small, "net_paid", "2002", "12").json()["operands"][0]["correction"]
     assert small.get("/api/v1/studies/1/export/pdf").content.startswith(b"%PDF")
+
+
+def report_of(client, **params):
+    pages = pypdfium2.PdfDocument(client.get("/api/v1/studies/1/export/pdf", params=params).content)
+    return round(pages[0].get_width()), " ".join(" ".join(p.get_textpage().get_text_range() for p in pages).split())
+
+
+def test_appendices_and_paper_are_kept_with_the_study_and_leave_a_signed_revision_signed(small):
+    assert small.post("/studies/1/revisions/1/sign-off", data={"step": "finalise"}).status_code < 400
+    refused = small.put("/api/v1/studies/1/report", json={"appendices": ["Poetry"]})
+    assert (refused.status_code, "Net methods" in refused.text) == (422, True)
+    assert small.post("/studies/1/report", data={"paper": "a4", "appendices": ["Net methods"]}).status_code < 400
+    assert small.get("/api/v1/studies/1/report").json()["appendices"] == ["Net methods"]
+    assert 'value="Net methods" checked' in small.get("/studies/1/report").text
+    width, text = report_of(small)
+    assert (width, "Appendix A: Net methods" in text, "DRAFT" in text) == (595, True, False)
+
+    assert small.post("/api/v1/uploads", files={"files": ("paid.csv", TRIANGLE.replace("110", "200"))}).is_success
+    width, text = report_of(small)
+    assert (width, "Revision 1 (Finalised by" in text) == (595, True)
+    assert "55 100 45" in text, "the reserve then, now, and its change"
+
+
+def test_the_command_line_names_the_sections_when_an_appendix_is_unknown(cli):
+    status, _, errors = cli("run", "durational", EXAMPLES / "durational", "--appendix", "Poetry")
+    assert (status, "Persistency" in errors) == (2, True)
 
 
 def test_the_command_line_writes_a_workbook_and_runs_from_it(cli, tmp_path):

@@ -32,7 +32,7 @@ def svg_of(chart: Chart, exhibit: Exhibit) -> str | dict[str, str]:
     series = [[v if isinstance(v := row.values.get(key), float) else None for row in body] for key in chart.series]
     spec: Any = chart.spec
     y = spec.get("encoding", {}).get("y", {})
-    is_plain = chart.mark is not None and "layer" not in spec and y.get("field") == "value"
+    is_plain = chart.mark in ("bar", "line") and "layer" not in spec and y.get("field") == "value"
     if not is_plain or all(value is None for each in series for value in each):
         height = {"height": _HEIGHT} if chart.spec.get("height") == 240 else {}
         return to_draw(_unabridged({**chart.spec, "width": _WIDTH - 60, **height}))

@@ -4,7 +4,7 @@
 
 #set document(title: report.title)
 #set text(font: "Libertinus Serif", size: 10.5pt, number-width: "tabular", number-type: "lining", ligatures: false)
-#set page(paper: "us-letter", margin: (x: 54pt, top: 62pt, bottom: 58pt))
+#set page(paper: report.paper, margin: (x: 54pt, top: 62pt, bottom: 58pt))
 #set table(stroke: none)
 #show heading: set text(fill: blue)
 #show heading.where(level: 1): set text(size: 14pt)
@@ -17,17 +17,18 @@
 #let draft = text(fill: amber, weight: "bold", tracking: 1pt)[DRAFT]
 #let aside(body) = text(fill: soft, body)
 
-#let listing(listed, columns, titles, align: left, empty: none) = if listed.rows.len() == 0 { empty } else {
+#let listing(listed) = {
   set text(size: 9.5pt)
-  table(
-    columns: columns,
-    align: align,
+  // A few rows are not worth parting from their heading, or from each other.
+  block(breakable: listed.rows.len() > 4 or listed.rows.flatten().any(words => words.len() > 600), table(
+    columns: listed.columns.map(((_, share, _)) => share * 1fr),
+    align: listed.columns.map(((_, _, side)) => if side == "left" { left } else { right }),
     inset: (x: 5pt, y: 3.5pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt + rule } else { 0.3pt + wash.darken(8%) }),
     fill: (_, y) => if y == 0 { wash },
-    table.header(..titles.map(strong)),
-    ..listed.rows.flatten(),
-  )
+    table.header(..listed.columns.map(((title, _, _)) => strong(title))),
+    ..listed.rows.flatten().map(words => table.cell(breakable: words.len() > 600, words)),
+  ))
   listed.more
 }
 
@@ -89,7 +90,7 @@
   let width = part.widths.sum()
   headings.insert(0, table.cell(
     colspan: count,
-    inset: (left: 0pt, right: calc.min(0, width - 504) * 1pt, top: 0pt, bottom: 6pt),
+    inset: (left: 0pt, right: calc.min(0, width - 487) * 1pt, top: 0pt, bottom: 6pt),
     caption,
   ))
   table(
@@ -108,7 +109,6 @@
   let long = count > 1 or rows + each.notes.len() > if each.turned { 26 } else { 40 }
   // A table that will run on does not start at the very foot of a page.
   if long { block(height: 170pt, breakable: false, below: 0pt); v(-170pt) }
-  if each.section != none { heading(level: 2, each.section) }
   let units = if each.units != none { aside[(#each.units)] }
   let title(part) = {
     text(size: 10pt)[*Exhibit #each.number #h(0.4em) #each.title* #units #aside(part)]
@@ -131,91 +131,6 @@
   each.charts.map(chart).join()
 }
 
-// The cover
-#v(120pt)
-#text(size: 13pt, fill: blue, tracking: 1pt, upper(report.kind))
-#block(above: 14pt, text(size: 24pt, weight: "bold", {
-  show regex("(at )?\d+ \p{Lu}\p{Ll}+ \d{4}"): box
-  report.title
-}))
-#line(length: 100%, stroke: 1.2pt + blue)
-#if report.draft { block(above: 16pt, stroke: 1pt + amber, inset: 9pt, text(size: 16pt, draft)) }
-#v(1fr)
-#table(
-  columns: (auto, 1fr),
-  inset: (left: 0pt, right: 14pt, y: 4pt),
-  ..report.particulars.map(((label, fact)) => (aside(label), fact)).flatten(),
-)
-#if sys.inputs.boxes != "" { text(size: 9pt, fill: amber, sys.inputs.boxes) }
-#v(40pt)
-
-#set page(
-  header: text(size: 8.5pt)[#aside(report.name) #h(1fr) #if report.draft { draft }],
-  footer: text(size: 8.5pt, fill: soft)[
-    #report.footer #h(1fr) Page #context counter(page).display("1 of 1", both: true)
-  ],
-)
-#[
-  #set text(size: 9pt)
-  #set outline.entry(fill: line(length: 100%, stroke: (paint: rule, thickness: 0.5pt, dash: "dotted")))
-  #show outline.entry: set block(above: 4pt)
-  #show outline.entry.where(level: 1): set text(weight: "bold")
-  #show outline.entry.where(level: 2): set block(above: 7pt)
-  #show outline.entry.where(level: 2): set text(fill: blue)
-  #heading(outlined: false)[Contents]
-  #let count = report.runs.map(run => run.exhibits.len()).sum(default: 0)
-  #columns(if count > 36 { 2 } else { 1 }, gutter: 22pt, outline(title: none, indent: 7pt))
-]
-#pagebreak()
-
-= Conclusion
-#block(fill: wash, inset: 10pt, width: 100%, text(size: 12pt, weight: "bold", report.verdict))
-#for caveat in report.caveats { par(caveat) }
-#listing(
-  report.figures,
-  (5fr, 2fr, 5fr),
-  ([Key figure #if report.units != none [(amounts in #report.units)]], [Value], []),
-  align: (left, right, left),
-)
-#report.charts.map(chart).join()
-
-#pagebreak(weak: true)
-= Data used
-#listing(report.sources, (5fr, 4fr, 2fr), ([Data], [From], [Size]), align: (left, left, right))
-== Corrections
-#listing(
-  report.corrections,
-  (5fr, 2fr, 6fr),
-  ([Figure], [Now], [Correction]),
-  align: (left, right, left),
-  empty: [No figure has been corrected.],
-)
-== Open findings
-#listing(report.findings, (auto, 1fr), ([Level], [Finding]), empty: [There are none.])
-
-#if report.methods.len() > 0 [= Methods]
-#for method in report.methods { par(method) }
-
-= Selections
-#listing(
-  report.selections,
-  (5fr, 2.5fr, 3.5fr, 6fr),
-  ([What], [Computed], [Selected], [Reason]),
-  align: (left, right, right, left),
-  empty: [No computed value has been replaced by a selection. The assumptions are listed after the exhibits.],
-)
-
-= Commentary
-#if report.commentary.len() == 0 [None was written.]
-#for paragraph in report.commentary { par(paragraph) }
-
-#for (at, run) in report.runs.enumerate() {
-  page(flipped: run.turned, {
-    if at == 0 [= Exhibits]
-    run.exhibits.map(exhibit).join()
-  })
-}
-
 #let setting-group(group) = {
   if group.title != "" {
     (table.header(level: 2, table.cell(colspan: 2, inset: (top: 7pt), strong(group.title))),)
@@ -226,16 +141,87 @@
   if group.more != none { (table.cell(colspan: 2, group.more),) }
 }
 
-#if report.settings.len() > 0 [
-  #pagebreak(weak: true)
-  = Assumptions
-  #if report.unset { aside[Those that were left empty are not listed.] }
-  #set text(size: 8.5pt)
-  #columns(2, gutter: 20pt, table(
+#let settings(groups) = {
+  set text(size: 8.5pt)
+  columns(2, gutter: 20pt, table(
     columns: (1fr, 90pt),
     align: (left, right),
     inset: (x: 2pt, y: 3pt),
     stroke: (bottom: 0.3pt + wash.darken(8%)),
-    ..report.settings.map(setting-group).join(),
+    ..groups.map(setting-group).join(),
   ))
+}
+
+#let facts(pairs) = table(
+  columns: (auto, 1fr),
+  inset: (left: 0pt, right: 14pt, y: 3pt),
+  ..pairs.map(((label, fact)) => (aside(label), fact)).flatten(),
+)
+
+#let prose(words, style) = {
+  if style == "verdict" { block(fill: wash, inset: 10pt, width: 100%, text(size: 12pt, weight: "bold", words)) }
+  else if style == "small" { set par(spacing: 0.9em, leading: 0.55em); set text(size: 9.5pt); par(words) }
+  else if style == "intro" { block(sticky: true, words) }
+  else { par(words) }
+}
+
+#let put(each) = {
+  let sort = each.at("is")
+  if sort == "heading" { heading(level: each.level, each.text) }
+  else if sort == "prose" { prose(each.text, each.style) }
+  else if sort == "listing" { listing(each) }
+  else if sort == "chart" { chart(each) }
+  else if sort == "exhibit" { exhibit(each) }
+  else if sort == "settings" { settings(each.groups) }
+  else if sort == "facts" { block(breakable: false, text(size: 9pt, facts(each.facts))) }
+  else { pagebreak(weak: true) }
+}
+
+#let title(size) = {
+  text(size: size * 0.55, fill: blue, tracking: 1pt, upper(report.kind))
+  block(above: size * 0.6, below: size * 0.6, text(size: size, weight: "bold", {
+    show regex("(at )?\d+ \p{Lu}\p{Ll}+ \d{4}"): box
+    report.title
+  }))
+  block(above: 0pt, below: 8pt, line(length: 100%, stroke: 1.2pt + blue))
+}
+#let boxes = if sys.inputs.boxes != "" { block(text(size: 9pt, fill: amber, sys.inputs.boxes)) }
+
+#if report.cover != none {
+  v(120pt)
+  title(24pt)
+  if report.signed == none { block(above: 16pt, stroke: 1pt + amber, inset: 9pt, text(size: 16pt, draft)) }
+  v(1fr)
+  facts(report.cover)
+  boxes
+  v(40pt)
+}
+
+#set page(
+  header: context if counter(page).get().first() > 1 {
+    text(size: 8.5pt)[#aside(report.name) #h(1fr) #if report.signed == none { draft }]
+  },
+  footer: text(size: 8.5pt, fill: soft)[
+    #report.footer #h(1fr) Page #context counter(page).display("1 of 1", both: true)
+  ],
+)
+#if report.cover == none {
+  title(19pt)
+  text(size: 9.5pt, if report.signed == none [#draft #aside[Not signed off]] else { aside(report.signed) })
+  boxes
+} else [
+  #set text(size: 9pt)
+  #set outline.entry(fill: line(length: 100%, stroke: (paint: rule, thickness: 0.5pt, dash: "dotted")))
+  #show outline.entry: set block(above: 4pt)
+  #show outline.entry.where(level: 1): set text(weight: "bold")
+  #show outline.entry.where(level: 2): set block(above: 7pt)
+  #show outline.entry.where(level: 2): set text(fill: blue)
+  #heading(outlined: false)[Contents]
+  #columns(if report.exhibits > 36 { 2 } else { 1 }, gutter: 22pt, outline(title: none, indent: 7pt))
+  #pagebreak()
 ]
+
+#for run in report.runs {
+  let body = run.blocks.map(put).join()
+  if run.turned { set page(flipped: true); body } else { body }
+}

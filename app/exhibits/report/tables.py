@@ -2,16 +2,22 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
+from app.exhibits.choices import Paper
 from app.exhibits.formats import show_cell
 from app.exhibits.model import Column, Exhibit, Row
 
-# In points, as report.typ sets them.
-UPRIGHT, TURNED = 504.0, 684.0
-_FITS = ((UPRIGHT, 8.5), (UPRIGHT, 8.0), (TURNED, 8.5), (TURNED, 7.5))  # widths and type sizes, in order of choice
+_ROOM = {"letter": (504.0, 684.0), "a4": (487.0, 733.0)}  # upright and turned, in points, as report.typ sets them
+_FITS = (
+    (False, 8.5),
+    (False, 8.0),
+    (False, 7.5),
+    (True, 8.5),
+    (True, 7.5),
+)  # turned, and type size, in order of choice
 _PADDING = 7.0
 _WIDEST_LABEL, _WIDEST_TEXT = 22.0, 20.0  # in ems; longer ones wrap
 _ROOMY = 1.25  # how far a table that fits may be spread
@@ -58,19 +64,22 @@ def _column_width(exhibit: Exhibit, column: Column, cells: Sequence[str], span: 
     return max(body, _longest_word(column.title), _longest_word(column.group or "") / span, _ems(column.title) / 3.2, 2)
 
 
-def lay_out(exhibit: Exhibit) -> dict[str, Any]:
+def lay_out(exhibit: Exhibit, paper: Paper = "letter", only: Collection[str] | None = None) -> dict[str, Any]:
+    """The exhibit's panels. Given the keys of `only` some columns, it has those, under their own numbers."""
+    numbers = {each.key: f"({at})" for at, each in enumerate(exhibit.columns, 1) if only is None or each.key in only}
+    exhibit = exhibit.model_copy(update={"columns": [each for each in exhibit.columns if each.key in numbers]})
     shown = [[show_cell(row, column) for row in exhibit.rows] for column in exhibit.columns]
     labels = [row.label for row in exhibit.rows if row.kind != "heading"]
     label = max(_text_width(labels, _WIDEST_LABEL), _longest_word(exhibit.row_title), 3)
     runs = [len(list(columns)) for _, columns in groupby(exhibit.columns, lambda column: column.group)]
     spans = [span for span in runs for _ in range(span)]
     ems = [label, *(_column_width(exhibit, *each) for each in zip(exhibit.columns, shown, spans, strict=True))]
-    for room, size in _FITS:
-        widths = [each * size + _PADDING for each in ems]
+    for turned, size in _FITS:
+        room, widths = _ROOM[paper][turned], [each * size + _PADDING for each in ems]
         if sum(widths) <= room:
             break
-    panels = [_panel(exhibit, shown, widths, columns, room) for columns in _split(widths, room)]
-    return {"turned": room == TURNED, "size": size, "panels": panels}
+    panels = [_panel(exhibit, shown, widths, columns, room, numbers) for columns in _split(widths, room)]
+    return {"turned": turned, "size": size, "panels": panels}
 
 
 def _split(widths: Sequence[float], room: float) -> list[list[int]]:
@@ -87,7 +96,12 @@ def _split(widths: Sequence[float], room: float) -> list[list[int]]:
 
 
 def _panel(
-    exhibit: Exhibit, shown: list[list[str]], widths: list[float], indices: list[int], room: float
+    exhibit: Exhibit,
+    shown: list[list[str]],
+    widths: list[float],
+    indices: list[int],
+    room: float,
+    numbers: Mapping[str, str],
 ) -> dict[str, Any]:
     columns = [exhibit.columns[at] for at in indices]
     own = [widths[0], *(widths[at + 1] for at in indices)]
@@ -105,7 +119,7 @@ def _panel(
         "groups": groups if any(group for group, _ in groups) else [],
         "corner": breakable(exhibit.row_title),
         "titles": [breakable(column.title) for column in columns],
-        "numbers": [f"({at + 1})" for at in indices] if exhibit.layout == "table" else [],
+        "numbers": [numbers[column.key] for column in columns] if exhibit.layout == "table" else [],
         "left": [True, *(column.format == "text" for column in columns)],
         "rows": rows,
     }

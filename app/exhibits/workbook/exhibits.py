@@ -1,7 +1,7 @@
-"""An exhibit on a sheet, with its notes and charts."""
+"""Exhibits on a sheet, with their notes and charts."""
 
 from collections.abc import Callable, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, zip_longest
 
 from app.exhibits.charts import PALETTE
 from app.exhibits.formats import UNDEFINED, cell_format, show_cell
@@ -49,57 +49,81 @@ PutFigure = Callable[[int, int, Row, Column, Style], None]
 def exhibit_workbook(exhibit: Exhibit, subtitle: str = "") -> bytes:
     """One exhibit as a workbook of values, with a filter on its headings where it is a plain list."""
     book = Book(exhibit.title)
-    sheet = ExhibitSheet(book, exhibit)
-    sheet.write(exhibit.title, subtitle, printed_notes(exhibit))
+    table = ExhibitTable(exhibit, exhibit.title, subtitle, printed_notes(exhibit))
+    sheet = book.add_sheet(exhibit.title)
+    arrange(sheet, [table])
+    table.write_figures()
     if all(row.kind == "body" for row in exhibit.rows):
-        top = sheet.corner.row
-        sheet.sheet.worksheet.autofilter(top - 1, 0, top + len(exhibit.rows) - 1, len(exhibit.columns))
+        top = table.corner.row
+        sheet.worksheet.autofilter(top - 1, 0, top + len(exhibit.rows) - 1, len(exhibit.columns))
     return book.close()
 
 
-class ExhibitSheet:
-    def __init__(self, book: Book, exhibit: Exhibit, number: str = "") -> None:
-        self.exhibit = exhibit
-        self.sheet = book.add_sheet(f"{number} {exhibit.title}")
+def arrange(sheet: Sheet, tables: Sequence["ExhibitTable"]) -> None:
+    """Puts the exhibits one below another, with all but their figures, which may refer to sheets still to come."""
+    widths = [max(column) for column in zip_longest(*(each.widths() for each in tables), fillvalue=0.0)]
+    # Titles and notes wrap over the columns, so a narrow exhibit has an empty one beside it.
+    sheet.set_widths(widths if sum(widths) > _NARROWEST_SHEET - 5 else [*widths, _NARROWEST_SHEET - sum(widths)])
+    top, page_top, breaks = 0, 0, []
+    for table in tables:
+        free = table.write_frame(sheet, top)
+        if top and free - page_top > sheet.rows_on_a_page():
+            breaks.append(page_top := top)
+        top = free + 2
+    first = tables[0].corner.row
+    if len(tables) > 1:
+        sheet.worksheet.freeze_panes(0, 1)
+        sheet.worksheet.set_h_pagebreaks(breaks)
+        sheet.set_up_printing()
+        return
+    sheet.worksheet.freeze_panes(first, 1)
+    if free < sheet.rows_on_a_page() * 1.4:
+        sheet.set_up_printing(height=1)
+    else:  # only then, as LibreOffice takes long to open many sheets that have repeated rows
+        sheet.set_up_printing((_TITLE_ROWS, first - 1))
+
+
+class ExhibitTable:
+    """An exhibit with what is written about it. It has its `sheet` and `corner` once it is arranged."""
+
+    sheet: Sheet
+    corner: Place
+
+    def __init__(
+        self, exhibit: Exhibit, title: str, subtitle: str, notes: Sequence[str], charts: Sequence[Chart] = ()
+    ) -> None:
+        self.exhibit, self._title, self._subtitle, self._notes, self._charts = exhibit, title, subtitle, notes, charts
         self._grouped = any(column.group for column in exhibit.columns)
         self.headings = [
             f"{column.title}\n({at})" if exhibit.layout == "table" else column.title
             for at, column in enumerate(exhibit.columns, 1)
         ]
-        self.corner = Place(self.sheet.name, _TITLE_ROWS + self._grouped + 1, 1)
 
-    def write(
-        self,
-        title: str,
-        subtitle: str,
-        notes: Sequence[str],
-        put_figure: PutFigure | None = None,
-        charts: Sequence[Chart] = (),
-    ) -> None:
-        sheet, exhibit, top = self.sheet, self.exhibit, self.corner.row
-        sheet.set_widths(self._widths())
-        sheet.paragraph(0, " ".join(title.split()), TITLE)
-        about = " · ".join(filter(None, [subtitle, exhibit.units]))
-        sheet.paragraph(1, " ".join(about.split())[:500], NOTE)
+    def write_frame(self, sheet: Sheet, top: int) -> int:
+        """Writes the title, headings, notes and charts from that row on, and gives the next free row."""
+        exhibit = self.exhibit
+        self.sheet, self.corner = sheet, Place(sheet.name, top + _TITLE_ROWS + self._grouped + 1, 1)
+        sheet.paragraph(top, " ".join(self._title.split()), TITLE)
+        about = " · ".join(filter(None, [self._subtitle, exhibit.units]))
+        sheet.paragraph(top + 1, " ".join(about.split())[:500], NOTE)
         if exhibit.caution:
-            sheet.paragraph(2, " ".join(f"Do not rely on this. {exhibit.caution}".split())[:1000], CAUTION)
+            sheet.paragraph(top + 2, " ".join(f"Do not rely on this. {exhibit.caution}".split())[:1000], CAUTION)
         self._write_headings()
-        for at, row in enumerate(exhibit.rows):
-            after_body = at > 0 and exhibit.rows[at - 1].kind == "body"
-            self._write_row(top + at, row, after_body, put_figure or self._put_value)
-        free = top + len(exhibit.rows) + 1
-        for note in notes:
+        free = self.corner.row + len(exhibit.rows) + 1
+        for note in self._notes:
             free = sheet.paragraph(free, note, NOTE)
-        for chart in charts:
+        for chart in self._charts:
             self.draw(chart, sheet, free + 1)
             free += CHART_ROWS
-        sheet.worksheet.freeze_panes(top, 1)
-        if free < sheet.rows_on_a_page() * 1.4:
-            sheet.set_up_printing(height=1)
-        else:  # only then, as LibreOffice takes long to open many sheets that have repeated rows
-            sheet.set_up_printing((_TITLE_ROWS, top - 1))
+        return free
 
-    def _widths(self) -> list[float]:
+    def write_figures(self, put_figure: PutFigure | None = None) -> None:
+        rows = self.exhibit.rows
+        for at, row in enumerate(rows):
+            after_body = at > 0 and rows[at - 1].kind == "body"
+            self._write_row(self.corner.row + at, row, after_body, put_figure or self._put_value)
+
+    def widths(self) -> list[float]:
         exhibit = self.exhibit
         labels = [exhibit.row_title, *(row.label for row in exhibit.rows if row.kind != "heading")]
         widths: list[float] = [min(max(10, *map(len, labels)) + 2, 56)]
@@ -107,8 +131,7 @@ class ExhibitSheet:
             figure = max((len(show_cell(row, column)) for row in exhibit.rows), default=0)
             word = max(map(len, column.title.split()), default=0)
             widths.append(min(max(figure + 3, word + 2, min(len(column.title) / 3 + 3, 18), 9), 50))
-        # Titles and notes wrap over the columns, so a narrow exhibit has an empty one beside it.
-        return widths if sum(widths) > _NARROWEST_SHEET - 5 else [*widths, _NARROWEST_SHEET - sum(widths)]
+        return widths
 
     def _write_headings(self) -> None:
         sheet, exhibit, row = self.sheet, self.exhibit, self.corner.row - 1
@@ -169,18 +192,22 @@ class ExhibitSheet:
             at, colour = keys.index(key), PALETTE[number % len(PALETTE)]
             column = exhibit.columns[at]
             look = {"fill": {"color": colour}, "gap": 60} if chart.mark == "bar" else {"line": {"color": colour}}
-            # Excel plots the text of an undefined cell as zero, so a line ends at its last figure and breaks at others.
             cells = [each.values.get(key, "") for each in exhibit.rows[body[0] - top : body[-1] - top + 1]]
-            last = max((place for place, cell in enumerate(cells) if isinstance(cell, float)), default=0)
             series: dict[str, object] = {
                 "name": _chart_text(column_title(column)),
                 "categories": [name, body[0], 0, body[-1], 0],
-                "values": [name, body[0], left + at, body[0] + last, left + at],
+                "values": [name, body[0], left + at, body[-1], left + at],
             }
-            if chart.mark == "line" and None in cells[:last]:
-                ends = pairwise(["", *cells[: last + 1]])
-                series["points"] = [{"line": {"none": True}} if None in pair else None for pair in ends]
+            if chart.mark == "line" and None in cells:
+                points = [
+                    (Place(name, down, left + at).name(), cell) if isinstance(cell, float) else None
+                    for down, cell in enumerate(cells, body[0])
+                ]
+                series["values"] = on.book.with_gaps(points)
+                # A figure between two gaps has no line to show it.
+                series["marker"] = {"type": "circle", "size": 4, "fill": {"color": colour}, "border": {"color": colour}}
             drawn.add_series(series | look)
+        drawn.show_blanks_as("gap")
         font = {"name": "Arial", "size": 9}
         drawn.set_title({"name": _chart_text(chart.title), "name_font": {**font, "size": 11}, "overlay": False})
         drawn.set_legend({"position": "bottom", "font": font} if len(chart.series) > 1 else {"none": True})

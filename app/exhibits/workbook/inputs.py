@@ -85,8 +85,8 @@ class InputSheets:
         for table in self.dossier.data.tables.values():
             self._write_table(table)
 
-    def _begin(self, name: str, title: str, widths: list[float], note: str) -> Sheet:
-        sheet = self.book.add_sheet(name, _TAB)
+    def _begin(self, name: str, title: str, widths: list[float], note: str, *shorter: str) -> Sheet:
+        sheet = self.book.add_sheet(name, _TAB, shorter)
         sheet.set_widths(widths if sum(widths) > 75 else [*widths, 80 - sum(widths)])
         sheet.put(0, 0, title, TITLE)
         sheet.paragraph(1, note, NOTE)
@@ -145,7 +145,8 @@ class InputSheets:
             units = "Amounts as printed: in dollars, but for Schedule F and development, which are in thousands. "
         note = "Where statements overlap the latest stands; these are the earlier ones. " if name == _SUPERSEDED else ""
         widths = [70.0 if cells[0].is_financial else 12.0, *[width] * max(map(len, blocks.values()))]
-        sheet = self._begin(f"Data {name}", f"Data: {name}", widths, f"{units}{note}{_COLOURS}")
+        tags = [f"Data {each.tag}" for each in self.dossier.chapters if each.title == name]
+        sheet = self._begin(f"Data {name}", f"Data: {name}", widths, f"{units}{note}{_COLOURS}", *tags, name)
         top, page_top, breaks = 3, 0, []
         for title, columns in blocks.items():
             block = self._write_block(sheet, top, title, columns)
@@ -190,7 +191,7 @@ class InputSheets:
             longest = max((len(str(table.columns[spec.name][at])) for at in shown[:_FIRST_ROWS]), default=0)
             longest = min(longest, 50) + 2 if spec.type == "text" else min(longest, 14) + 5
             widths.append(max(longest, *(len(word) + 2 for word in spec.title.split()), 12))
-        sheet = self._begin(f"Data {title}", f"Data: {title}", widths, note)
+        sheet = self._begin(f"Data {title}", f"Data: {title}", widths, note, f"Data {table.name.replace('_', ' ')}")
         titles = [spec.title for spec in specs]
         headings = {spec.name: spec.title if titles.count(spec.title) == 1 else spec.name for spec in specs}
         sides = [RULED_HEADING | (INDENTED if spec.type == "text" else {}) for spec in specs]

@@ -2,12 +2,14 @@
 
 import io
 import re
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any
 
 import xlsxwriter
 
 from app.data.workbook_record import LONGEST_TEXT
+from app.exhibits.choices import Paper
 from app.exhibits.formats import split_format
 
 Style = dict[str, Any]
@@ -30,6 +32,7 @@ CORRECTED: Style = {"bold": True, "border": 3, "border_color": "#7A4D00"}
 
 LINE_HEIGHT = 13.5  # points
 _PORTRAIT_WIDTH, _LANDSCAPE_WIDTH = 136, 215  # characters that a page takes and stays legible
+_LONGEST_TAB = 31
 _LONGEST_PARAGRAPH = 26  # lines; a row is at most 409 points high
 
 
@@ -55,12 +58,14 @@ def wrapped_lines(text: str, width: float) -> int:
 
 
 class Book:
-    def __init__(self, title: str, header: str = "", footer: str = "") -> None:
+    def __init__(self, title: str, header: str = "", footer: str = "", paper: Paper = "letter") -> None:
         self._content = io.BytesIO()
         options = {"in_memory": True, "default_format_properties": {"font_name": "Arial", "font_size": 10}}
         self.workbook = xlsxwriter.Workbook(self._content, options)
         self.workbook.set_properties({"title": _printable(title)[:250]})
-        self.title, self.header, self.footer = title, header, footer
+        self.title, self.header, self.footer, self.paper = title, header, footer, paper
+        self._points: Sheet | None = None
+        self._series = 0
         self._formats: dict[tuple[Any, ...], Any] = {}
         self._names: set[str] = {"history"}  # Excel keeps this name for itself
 
@@ -70,15 +75,30 @@ class Book:
             self._formats[key] = self.workbook.add_format(style)
         return self._formats[key]
 
-    def add_sheet(self, title: str, tab: str | None = None) -> "Sheet":
-        words = " ".join(re.sub(r"""[][:*?/\\'"!]|[^\x20-\ud7ff]""", " ", title).split()) or "Sheet"
-        name = stem = _shortened(words)
+    def add_sheet(self, title: str, tab: str | None = None, shorter: Sequence[str] = ()) -> "Sheet":
+        """Its tab has the title or, where that is too long, the first of the `shorter` names that fits."""
+        names = [_tab_name(each) for each in (title, *shorter)]
+        name = stem = next((each for each in names if len(each) <= _LONGEST_TAB), _whole_words(names[0], _LONGEST_TAB))
         copies = 1
         while name.casefold() in self._names:
             copies += 1
-            name = f"{stem[:26]} ({copies})"
+            name = f"{_whole_words(stem, _LONGEST_TAB - 3 - len(str(copies)))} ({copies})"
         self._names.add(name.casefold())
         return Sheet(self, name, tab)
+
+    def with_gaps(self, cells: Sequence[tuple[str, float] | None]) -> list[object]:
+        """The range of a hidden copy of some cells, each a reference with its value, that is empty where one is None.
+
+        Excel plots the text of an undefined cell as zero, and leaves a gap only at an empty one.
+        """
+        if self._points is None:
+            self._points = self.add_sheet("Chart points")
+            self._points.worksheet.hide()
+        column, self._series = self._series, self._series + 1
+        for row, cell in enumerate(cells):
+            if cell:
+                self._points.put_formula(row, column, *cell, {})
+        return [self._points.name, 0, column, len(cells) - 1, column]
 
     def close(self) -> bytes:
         self.workbook.close()
@@ -90,6 +110,7 @@ class Sheet:
         self.book, self.name = book, name
         self.worksheet = book.workbook.add_worksheet(name)
         self.worksheet.hide_gridlines(2)
+        self.worksheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # origins and ages are labels
         self.widths: list[float] = []
         if tab:
             self.worksheet.set_tab_color(tab)
@@ -169,18 +190,23 @@ class Sheet:
             sheet.repeat_columns(0)
         if headings:
             sheet.repeat_rows(*headings)
+        sheet.set_paper(9 if self.book.paper == "a4" else 1)
         sheet.set_margins(0.5, 0.5, 0.75, 0.75)
         sheet.set_header(f"&L&8 {_margin_text(self.book.title)}&R&8 {_margin_text(self.book.header)}")
         sheet.set_footer(f"&L&8 {_margin_text(self.book.footer)}&R&8 Page &P of &N")
 
 
-def _shortened(words: str) -> str:
-    """To the 31 characters of a sheet's name, keeping the last word, which often tells two exhibits apart."""
-    if len(words) <= 31:
+def _tab_name(title: str) -> str:
+    """Without what Excel forbids in one."""
+    title = title.replace("'", "’")
+    return " ".join(re.sub(r"""[][:*?/\\"!]|[^\x20-\ud7ff]""", " ", title).split()) or "Sheet"
+
+
+def _whole_words(words: str, longest: int) -> str:
+    """As many as fit, or the start of a first word that does not."""
+    if len(words) <= longest:
         return words
-    last = words.rpartition(" ")[2][-12:]
-    start = words[: 31 - len(last)]
-    return f"{start.rpartition(' ')[0].rstrip(',') or start[:-1]}…{last}"
+    return words[: longest + 1].rpartition(" ")[0].rstrip(", ") or words[:longest]
 
 
 def _printable(text: str) -> str:

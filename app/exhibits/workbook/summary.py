@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from app.exhibits.dossier import SEVERITIES, Dossier
+from app.exhibits.dossier import SEVERITIES, Dossier, answer_to
 from app.exhibits.formats import UNDEFINED
-from app.exhibits.model import KeyFigure
-from app.exhibits.workbook.exhibits import CHART_ROWS, ExhibitSheet, is_drawable
+from app.exhibits.model import KeyFigure, Result
+from app.exhibits.workbook.exhibits import CHART_ROWS, ExhibitTable, is_drawable
 from app.exhibits.workbook.sheets import (
     BLUE,
     CAUTION,
@@ -53,7 +53,7 @@ class SummarySheet:
             self._pair(sample, meaning, style)
 
     def finish(
-        self, translator: Translator, exhibits: Mapping[str, ExhibitSheet], contents: Sequence[tuple[str, str]]
+        self, translator: Translator, exhibits: Mapping[str, ExhibitTable], contents: Sequence[tuple[str, str]]
     ) -> None:
         """The rest, once the other sheets have their places."""
         result, sheet = self._dossier.result, self._sheet
@@ -69,8 +69,12 @@ class SummarySheet:
             exhibits[chart.exhibit].draw(chart, sheet, self._row + 1)
             self._row += CHART_ROWS
         self._write_selections()
-        self._list("Commentary", [self._dossier.commentary] if self._dossier.commentary else [])
-        findings = [f"{SEVERITIES[each.severity]}: {self._dossier.finding_text(each)}" for each in result.findings]
+        for title, words in self._dossier.words():
+            self._list(title, [words])
+        findings = [
+            f"{SEVERITIES[each.severity]}: {self._dossier.finding_text(each)} {answer_to(each) or ''}".rstrip()
+            for each in result.findings
+        ]
         self._list("Findings", findings)
         corrections = [f"{figure} is {value}. {what}" for figure, value, what in self._dossier.corrections()]
         self._list("Corrections to the data", corrections)
@@ -124,12 +128,15 @@ class SummarySheet:
         return bool(exhibit.formula(exhibit.row(cell["row"]), column))
 
     def _write_selections(self) -> None:
-        if not self._dossier.result.selections:
-            return
-        self._heading("Selections, as exported")
+        for part in self._dossier.parts:
+            if part.result.selections:
+                self._heading(f"{part.chapter.title}: selections" if part.chapter else "Selections, as exported")
+                self._write_selections_of(part.result)
+
+    def _write_selections_of(self, result: Result) -> None:
         headings = [("What", LEFT), ("Computed", {}), ("Selected", {}), ("Reason", INDENTED)]
         self._sheet.put_row(self._row, [(text, RULED_HEADING | style) for text, style in headings])
-        for each in self._dossier.result.selections:
+        for each in result.selections:
             self._row += 1
             style = {**number_style(each.format), "align": "right", "valign": "top", "text_wrap": True}
             figures = [(each.computed, style), (UNDEFINED if each.selected is None else each.selected, style)]

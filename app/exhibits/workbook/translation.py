@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from app.data.workbook_record import dotted
 from app.exhibits.dossier import Dossier
 from app.exhibits.formats import UNDEFINED
 from app.exhibits.formulas import Reference, references, rewrite, table_rows
@@ -41,7 +42,7 @@ class Operand(NamedTuple):
 def input_keys(dossier: Dossier, reference: Reference) -> list[Hashable]:
     """What identifies each input behind a reference: a dotted path, a table's cell or a statement's value."""
     if reference.target == "assumption":
-        return [reference.column]
+        return [dotted(dossier.setting_at[reference.column].path)]
     if reference.target == "table":
         return [(reference.scope, reference.column, at) for at in table_rows(reference)]
     return [dossier.stated(reference)] if reference.target == "statement" else []

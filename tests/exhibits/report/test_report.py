@@ -13,8 +13,8 @@ MARGIN = 54
 MARKUP = '#read("report.typ") *bold* $x$ <a> @b \\ // ] = Heading'
 
 
-def pages_of(run):
-    return list(pypdfium2.PdfDocument(FORMATS["pdf"].render(run)))
+def pages_of(run, format="pdf"):
+    return list(pypdfium2.PdfDocument(FORMATS[format].render(run)))
 
 
 def text_of(page):
@@ -37,7 +37,7 @@ def triangle(years, changes=None):
 @pytest.mark.parametrize("kind", ["reserves", "rate-level", "stop-loss", "durational", "dfa"])
 def test_each_example_has_every_exhibit_on_numbered_draft_pages(kind):
     run = example(kind)
-    pages = pages_of(run)
+    pages = pages_of(run, "full-pdf")
     texts = list(map(text_of, pages))
     assert all(fact in texts[0] for fact in (run.data.checksum(), f"Reserve Review {__version__}", "DRAFT"))
     assert "boxes" not in texts[0]
@@ -69,7 +69,7 @@ def test_the_cover_owns_up_to_characters_that_no_font_has():
 
 def test_a_large_triangle_is_turned_and_split_with_its_headings_repeated():
     run = triangle(45)
-    pages = pages_of(run)
+    pages = pages_of(run, "full-pdf")
     title = f"Exhibit {run.result.numbers()['net_paid']} Net paid losses"
     holding = [page for page in pages if title in text_of(page)]
     assert len(holding) > 1

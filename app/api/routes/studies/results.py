@@ -1,6 +1,7 @@
 from fastapi import APIRouter, Response
 
 from app.api.bodies import file_of
+from app.exhibits.choices import ReportChoices
 from app.exhibits.delimited import exhibit_csv
 from app.exhibits.model import Exhibit, Result
 from app.http.dependencies import Caller, Id, OpenStudy, RevisionNumber
@@ -37,6 +38,18 @@ def download_exhibit(context: Caller, study: OpenStudy, key: str) -> Response:
 )
 def export_study(context: Caller, study: OpenStudy, format: str) -> Response:
     return attachment(exports.export(context, study, format))
+
+
+@router.get("/studies/{study_id}/report")
+def get_report_choices(context: Caller, study: OpenStudy) -> exports.ReportOptions:
+    """The paper, appendices and sheets that the study's exports have, and the sections that can be appendices."""
+    return exports.report_options(context, study)
+
+
+@router.put("/studies/{study_id}/report")
+def set_report_choices(context: Caller, study: OpenStudy, choices: ReportChoices) -> exports.ReportOptions:
+    """Keeps the choices with the study. It makes no revision, so a signed one stays signed."""
+    return exports.choose(context, study, choices)
 
 
 @router.post("/studies/{study_id}/run", status_code=202)

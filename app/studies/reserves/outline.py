@@ -1,0 +1,72 @@
+"""The numbers of a reserve review's exhibits, and those that its answer rests on."""
+
+from collections.abc import Iterator
+
+from app.exhibits.model import Result
+from app.exhibits.outline import Outline
+
+BASES = ("net", "gross")
+_MEASURES = ("paid", "incurred")
+_DEVELOPMENT = " ".join(
+    [*(f"{m} {m}_factors {m}_factors_curve {m}_factors_interpolated {m}_ultimate" for m in _MEASURES), "carried"]
+)
+_METHODS = "selection weights methods ibnr expected cape_cod case_outstanding " + " ".join(
+    f"{family}_{measure} {family}_{measure}_restated"
+    for family in ("clark", "munich", "berquist_sherman")
+    for measure in _MEASURES
+)
+_WORKED_IN = {"bf": "expected", "benktander": "expected", "cape_cod": "cape_cod"}
+
+
+def _on(keys: str, *bases: str) -> str:
+    return " ".join(f"{basis}_{key}" for basis in bases or BASES for key in keys.split())
+
+
+def weighted_methods(result: Result, basis: str) -> list[str]:
+    """The keys of the methods that have a weight on some origin."""
+    tables = [each for each in result.exhibits if each.key == f"{basis}_weights"]
+    return [c.key for each in tables for c in each.columns if any(row.values.get(c.key) for row in each.rows)]
+
+
+def _rests_on(result: Result) -> Iterator[str]:
+    """On each basis with an estimate: the triangles, their factors, and the workings of each method with a weight."""
+    for basis in BASES:
+        if methods := weighted_methods(result, basis):
+            yield from _on("paid paid_factors incurred incurred_factors selection weights", basis).split()
+        if not set(methods) <= set(_MEASURES):
+            yield f"{basis}_methods"
+        for method in methods:
+            family = method.removesuffix("_paid").removesuffix("_incurred")
+            yield f"{basis}_{method}_ultimate" if method in _MEASURES else f"{basis}_{_WORKED_IN.get(family, method)}"
+            yield method  # one that is worked on a single basis
+
+
+def _columns(result: Result, key: str) -> list[str] | None:
+    """Of the methods side by side, those with a weight."""
+    basis, _, name = key.partition("_")
+    return weighted_methods(result, basis) if name == "methods" else None
+
+
+OUTLINE = Outline(
+    {
+        "Carried and indicated": f"position* {_on('comparison*', 'gross', 'net')} {_on('answer*', 'gross', 'net')}",
+        "Since the prior review": _on("close+ bridge+ year_to_date actual_against_expected+"),
+        "Net development": _on(_DEVELOPMENT, "net"),
+        "Net methods": _on(_METHODS, "net"),
+        "Gross development": _on(_DEVELOPMENT, "gross"),
+        "Gross methods": _on(_METHODS, "gross"),
+        "Ceded losses": _on(f"{_DEVELOPMENT} selection weights methods ibnr comparison", "ceded"),
+        "Benchmark": _on("calibrated_range calibrated calibrated_blend calibrated_signals"),
+        "Model ranges": _on("range errors mack_range bootstrap"),
+        "Payout and expense": f"{_on('payments payout payout_pattern')} adjusting_unpaid adjusting_ratios "
+        "adjusting_paid",
+        "Claim counts": "claims_reported claims_outstanding claims_closed closing_rates net_case gross_case "
+        "average_case paid_in_period closed_in_period average_paid reserve_against_payment counts_averages "
+        "ultimate_claims claims_reported_factors paid_per_claim paid_per_claim_factors severity_trend",
+        "Diagnostics": f"checklist patterns {_on('paid_to_incurred')} {_on('past_development+')} iris",
+        "Residuals and tests": f"mack_tests {_on('paid_residuals incurred_residuals')}",
+        "Flawed shortcuts": "shortcut_average shortcut_average_workings shortcut_net_pattern",
+    },
+    _rests_on,
+    _columns,
+)
