@@ -426,3 +426,21 @@ def test_the_development_table_of_ifrs_accounts_is_carried():
         "Three years later,200\nCurrent estimate,200,215,200,130,745"
     )
     assert Read(text).rows == {"carried_gross": T}
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "reserve"),
+    [
+        ("alae-column.csv", [], 1555),
+        ("alae-column.csv", ["--set", "line=Adjustment expense"], 466),
+        ("sparse-increments.csv", [], 118.75),
+    ],
+)
+def test_reserves_worked_by_hand(cli, name, settings, reserve):
+    summary = json.loads(cli("run", "reserves", FOLDER / name, *settings, "--format", "json")[1])["summary"]
+    assert summary["net_indicated_reserve"] == pytest.approx(reserve, abs=0.5)
+
+
+def test_the_verdict_names_an_origin_that_is_missing(cli):
+    result = json.loads(cli("run", "reserves", FOLDER / "error-in-last-origin.xlsx", "--format", "json")[1])
+    assert "no usable figures for 2023" in result["verdict"]
