@@ -166,6 +166,16 @@ class Study(Owned):
     archived: Mapped[bool] = mapped_column(default=False)
 
 
+class Pattern(Owned):
+    """A benchmark pattern in the workspace's library. A revision that uses it holds a copy."""
+
+    __tablename__ = "benchmark_patterns"
+
+    author: Mapped[str]
+    pattern: Mapped[Json]
+    archived: Mapped[bool] = mapped_column(default=False)
+
+
 class Revision(Record):
     __tablename__ = "revisions"
     __table_args__ = (UniqueConstraint("study_id", "number"),)

@@ -72,7 +72,7 @@ def counts_exhibits(position: Position, counts: Counts) -> Part:
         covered = counts.whole * position.earned
         columns.append(worked("covered", "On the earned part", covered, f"[claims]{earned}", True, format="count"))
     part.exhibits.insert(
-        0, by_origin(f"{basis}_claims", f"{capital(basis)} ultimate claims", where, book, columns, units=None)
+        0, by_origin(f"{basis}_ultimate_claims", f"{capital(basis)} ultimate claims", where, book, columns, units=None)
     )
     if chosen.counts != "reported" or chosen.reason:
         label, reason = f"{capital(basis)} ultimate claims: source", chosen.reason or None
@@ -83,4 +83,6 @@ def counts_exhibits(position: Position, counts: Counts) -> Part:
 def covered_claims(position: Position) -> Figures:
     counts, column = counts_of(position), "covered" if times_earned(position) else "claims"
     values = position.earned * (counts.whole if counts else np.nan)
-    return worked("claims", "Ultimate claims", values, f"[{position.basis}_claims!{column}]", True, format="count")
+    return worked(
+        "claims", "Ultimate claims", values, f"[{position.basis}_ultimate_claims!{column}]", True, format="count"
+    )

@@ -133,7 +133,7 @@ def disposal_exhibits(position: Position, made: Disposal) -> Part:
     costs = divide(made.payments, np.where(made.closings > 0, made.closings, np.nan))
     trended, whole = f"{{paid}}*[{basis}_disposal!trend]{times_unit(book)}", "whole currency" * bool(times_unit(book))
     rates, cost = (
-        f"[{made.closed.name}!{{age}}]/[{basis}_claims!claims]",
+        f"[{made.closed.name}!{{age}}]/[{basis}_ultimate_claims!claims]",
         f"[{basis}_closing_paid!{{age}}]/[{basis}_closings!{{age}}]",
     )
     exhibits = [
