@@ -15,7 +15,26 @@ _METHODS = "selection weights methods ibnr expected cape_cod case_outstanding " 
     for family in ("clark", "munich", "berquist_sherman")
     for measure in _MEASURES
 )
-_WORKED_IN = {"bf": "expected", "benktander": "expected", "cape_cod": "cape_cod"}
+_DEVELOPMENT += " paid_factors_blend* incurred_factors_blend*"
+_METHODS += " levels* rate_changes* loss_changes*"
+_INPUTS = {
+    "frequency and severity": "frequency_severity incurred_per_claim incurred_per_claim_factors disposal disposal_ages "
+    "disposal_rates closings closing_paid closing_costs ultimate_claims claims_closed claims_closed_factors",
+    "inflation": "inflation price_index real_paid real_paid_factors inflated",
+    "large losses": "added_back large "
+    + " ".join(f"large_{m} catastrophe_{m} attritional_{m} attritional_{m}_factors" for m in _MEASURES),
+    "components": "components* "
+    + " ".join(f"{c}* {c}_paid {c}_incurred {c}_ratio {c}_factors" for c in ("expense", "salvage")),
+}
+_WORKED_IN = {
+    "bf": "expected",
+    "benktander": "expected",
+    "cape_cod": "cape_cod",
+    "frequency_severity": "frequency_severity incurred_per_claim_factors ultimate_claims",
+    "disposal_rate": "disposal disposal_ages ultimate_claims",
+    "inflation": "inflation price_index real_paid_factors",
+    "large": "added_back large attritional_paid_factors attritional_incurred_factors",
+}
 
 
 def _on(keys: str, *bases: str) -> str:
@@ -37,7 +56,9 @@ def _rests_on(result: Result) -> Iterator[str]:
             yield f"{basis}_methods"
         for method in methods:
             family = method.removesuffix("_paid").removesuffix("_incurred")
-            yield f"{basis}_{method}_ultimate" if method in _MEASURES else f"{basis}_{_WORKED_IN.get(family, method)}"
+            yield from _on(
+                f"{method}_ultimate" if method in _MEASURES else _WORKED_IN.get(family, method), basis
+            ).split()
             yield method  # one that is worked on a single basis
 
 
@@ -66,6 +87,7 @@ OUTLINE = Outline(
         "Diagnostics": f"checklist patterns {_on('paid_to_incurred')} {_on('past_development+')} iris",
         "Residuals and tests": f"mack_tests {_on('paid_residuals incurred_residuals')}",
         "Flawed shortcuts": "shortcut_average shortcut_average_workings shortcut_net_pattern",
+        **{f"{basis.capitalize()} {name}": _on(keys, basis) for basis in BASES for name, keys in _INPUTS.items()},
     },
     _rests_on,
     _columns,

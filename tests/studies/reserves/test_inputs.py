@@ -3,6 +3,8 @@ package's documentation gives them. She rounds factors to three places, which se
 """
 
 import csv
+import re
+import tomllib
 from itertools import pairwise
 
 import numpy as np
@@ -17,6 +19,16 @@ from app.studies.reserves.data.lookup import chosen_book
 from app.studies.reserves.selections.prior import rolled
 from tests.support.books import finding, ham, reviewed, sample, triangles
 from tests.support.dated_books import at_dates, monthly_book, year_ends
+from tests.support.files import EXAMPLES, ROOT, files_in
+from tests.support.workbooks import (
+    assumption_cell,
+    disagreements,
+    exported,
+    run_of,
+    saved,
+    through_libreoffice,
+    values_of,
+)
 
 QUICK = {"ranges": {"bootstrap": "never"}}
 PAID = [[100, 200, 250], [110, 220], [120]]
@@ -316,3 +328,24 @@ def test_every_input_holds_after_a_roll_forward():
     assert "large-losses-stale" in codes(result)
     assert result.summary["net_bridge_prior"] == pytest.approx(then.positions["net"].selected.sum())
     assert result.summary["net_bridge_current"] == pytest.approx(result.summary["net_selected_ultimate"])
+
+
+def test_the_workbook_follows_a_changed_input(tmp_path):
+    def run(future, trend):
+        net = every_input(1998, [199812, 199912, 200012, 200112])
+        changed = {"net": net, "net.inflation.future": future, "net.loss_trend": trend, **QUICK}
+        return run_of("reserves", files_in(EXAMPLES / "reserves"), changed)
+
+    book, after = exported(run(0.02, 0.03)), run(0.09, -0.01).result
+    assumption_cell(book, "net.inflation.future").value = 0.09
+    assumption_cell(book, "net.loss_trend").value = -0.01
+    calculated = values_of(through_libreoffice(tmp_path, {"inputs": saved(book)})["inputs"])
+    sections = ("development", "methods", "frequency and severity", "inflation", "large losses", "components")
+    keys = {each.key for each in after.exhibits if each.section.removeprefix("Net ") in sections}
+    assert {"net_levels", "net_paid_factors_blend", "net_disposal", "net_inflation", "net_large", "net_expense"} <= keys
+    assert disagreements(calculated, after, keys) == []
+
+
+def test_the_manuals_example_is_valid():
+    [text] = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/review-inputs.md").read_text(encoding="utf-8"), re.S)
+    assert ReserveAssumptions(**tomllib.loads(text)).net.large_losses.rows[1].valuation == 202312
