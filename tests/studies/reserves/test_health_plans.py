@@ -123,6 +123,15 @@ def test_a_month_with_members_but_no_claims_qualifies_the_answer():
     assert "2024-04" in small(paid=SMALL.replace("2024-04,2024-04,200\n", "")).verdict
 
 
+def test_payments_after_the_last_incurred_month_are_pointed_out():
+    result = small(paid=SMALL.replace("2024-04,2024-04,200\n", ""), members=MEMBERS.replace("2024-04,200\n", ""))
+    assert "later-months-unreserved" in codes(result)
+
+
+def test_a_threshold_that_no_month_reaches_gives_no_pmpm_and_says_so():
+    assert "no-pmpm" in codes(small({"net.paid.tail.factor": 1.2, "pmpm.complete_from": 0.9}))
+
+
 def test_a_month_without_members_gets_no_pmpm_and_says_so():
     result = small(members=MEMBERS.replace("2024-04,200\n", ""))
     assert "members-missing" in codes(result)

@@ -79,6 +79,10 @@ def _absent_months(position: Position) -> Iterator[Finding]:
         message = f"There are members but no claims for {absent}, so the reserve has nothing for them."
         remedy = "If nothing is paid yet, add a payment of 0."
         yield finding_on(book, "warning", "origin-missing", message, remedy, found=absent)
+    elif book.current_ages[-1] > 1:
+        message = f"Payments run on after the last incurred month, {book.origins[-1]}. No later month is reserved for."
+        remedy = "If the plan went on, add its later months, with a payment of 0 where nothing is paid."
+        yield finding_on(book, "warning", "later-months-unreserved", message, remedy)
 
 
 def _completion(position: Position) -> Exhibit:

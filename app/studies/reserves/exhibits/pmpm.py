@@ -150,7 +150,10 @@ def pmpm_findings(position: Position, costs: Costs) -> Iterator[Finding]:
     if lacking := [book.origins[at] for at in np.flatnonzero(np.isnan(costs.members))]:
         message = f"There are no members for {listed(lacking, 'and', 6)}, and so no PMPM."
         yield finding_on(book, "warning", "members-missing", message, "Add them.", exhibit=exhibit)
-    if "pmpm" in position.weights and chosen.trend is None and isnan(costs.fit.fitted_trend):
+    if isnan(costs.fit.level):
+        message = "No month with claims and members reaches the completion threshold, so there is no expected PMPM."
+        yield finding_on(book, "warning", "no-pmpm", message, "Lower the threshold.", exhibit=exhibit)
+    elif "pmpm" in position.weights and chosen.trend is None and isnan(costs.fit.fitted_trend):
         message = "Too few months are complete to measure a trend, so the PMPM has none."
         yield finding_on(book, "warning", "no-pmpm-trend", message, "Type one.", exhibit=f"{position.basis}_pmpm_level")
     if unused := sorted(set(chosen.working_days) - set(book.origins * chosen.by_working_days)):

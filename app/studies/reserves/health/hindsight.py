@@ -65,7 +65,8 @@ def hindsight_of(position: Position) -> Hindsight | None:
             amounts = ultimate - then, paid[:count] - then, (position.selected - paid)[:count]
             recasts.append(Recast(book.origins[count - 1], *(float(each.sum()) for each in amounts)))
     recasts = [each for each in recasts if not isnan(each.reserve + each.run_out)]
-    counted = [each for each in recasts if each.has_run_out][-RANGE_MONTHS:]
+    is_alike = book.current_ages[-1] == 1  # a reserve made with months of run-out errs as none of these did
+    counted = [each for each in recasts if is_alike and each.has_run_out][-RANGE_MONTHS:]
     ratios = np.array([each.run_out / each.reserve for each in counted])
     return Hindsight(recasts, counted, spread_of(ratios), doubtful_amount(position))
 
