@@ -100,6 +100,7 @@ def outcomes(outlook: Outlook, schedules: Mapping[str, Schedule]) -> Exhibit:
             cells["met"] = "Met" if all(test.is_met for test in after.tests) else "Not met"
         if key == "level":
             cells["increase"] = first.increase, f"[level_increases!increase@{first.year.year}]"
-            label += f", {first.year.year} to {first.year.year + level_years(outlook) - 1}"
+            last = first.year.year + level_years(outlook) - 1
+            label += f", {first.year.year}" + f" to {last}" * (last > first.year.year)
         table.add(key, label, blanked(cells))
     return table.drop_empty_columns().done()
