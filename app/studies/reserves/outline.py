@@ -88,6 +88,7 @@ OUTLINE = Outline(
         "Residuals and tests": f"mack_tests {_on('paid_residuals incurred_residuals')}",
         "Flawed shortcuts": "shortcut_average shortcut_average_workings shortcut_net_pattern",
         **{f"{basis.capitalize()} {name}": _on(keys, basis) for basis in BASES for name, keys in _INPUTS.items()},
+        "Claim reserve": _on("claim_liability* claims* completion pmpm pmpm_level* seasons hindsight*"),
     },
     _rests_on,
     _columns,
