@@ -41,6 +41,20 @@ def number_in(form: Mapping[str, str], name: str, title: str | None = None, perc
     return typed(form.get(name, ""), name, percent, title)
 
 
+def range_ends(form: Mapping[str, str], prefix: str = "") -> dict[str, float | None]:
+    """A reasonable range's ends. Each is an amount or, with a percent sign, its distance from the indicated reserve."""
+    ends = {}
+    for end, share in (("low", "below"), ("high", "above")):
+        number = number_in(form, name := prefix + end, f"The {end} end")
+        if number is None or "%" not in form[name]:
+            ends[end] = number
+        elif number < 0 and end == "high":
+            raise InputError.of("invalid-assumption", "The high end is below Indicated.", "Drop its sign.", field=name)
+        else:
+            ends[share] = abs(number)
+    return ends
+
+
 def typed_numbers(
     form: Mapping[str, str], pattern: str, low: float = -_LARGEST, high: float = _LARGEST, percent: bool = False
 ) -> dict[tuple[str, ...], float]:

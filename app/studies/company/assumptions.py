@@ -6,6 +6,7 @@ from pydantic import Field, field_validator
 
 from app.data.statements import GROUP_SIGN
 from app.engines.reserving.aggregation import MEASURED_CORRELATION
+from app.studies.company.opinion.fields import Opinion
 from app.studies.kind import OWN_SCREEN, Assumptions
 from app.studies.reserves.assumptions import ReserveAssumptions
 
@@ -41,6 +42,7 @@ class CompanyAssumptions(Assumptions):
     correlation_reason: str = Field(
         default="", max_length=2000, title="Reason for the correlation", description="It is printed in the report."
     )
+    opinion: Opinion = Field(default=Opinion(), title="Opinion", json_schema_extra=OWN_SCREEN)
     groups: list[Group] = Field(
         default=[],
         max_length=100,

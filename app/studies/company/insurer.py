@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from app.data.dataset import Dataset
-from app.data.financials import IN_THOUSANDS, figures_of, financials_among
+from app.data.financials import IN_PERCENT, IN_THOUSANDS, figures_of, financials_among
 from app.data.statements import TOTAL, Statement, StatementValue, line_title, size_of_units
 from app.exhibits.formulas import statement_cell
 from app.exhibits.terms import Term, sum_of_terms
@@ -50,10 +50,12 @@ class Insurer:
         return sum_of_terms(each.stated(self.valuation, part, item, origin) * self.scale(each) for each in reviews)
 
     def financial(self, part: str, item: str, back: int = 0) -> Term:
-        """A figure of the financial pages in the company's units, from the latest statement that prints it."""
+        """A figure of the financial pages in the company's units, or a fraction, from the latest that prints it."""
         for statement, figures in self._figures:
             if value := figures.get((part, item, self.year - back)):
                 term = Term(value.value, statement_cell(statement.valuation, value, statement.line))
+                if (part, item) in IN_PERCENT:
+                    return term / 100
                 printed, wanted = 1000 if (part, item) in IN_THOUSANDS else 1, size_of_units(self.units)
                 return term * (printed // wanted) if printed >= wanted else term / (wanted // printed)
         return Term()

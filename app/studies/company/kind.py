@@ -13,6 +13,9 @@ from app.studies.company.assumptions import CompanyAssumptions
 from app.studies.company.bridge import bridge
 from app.studies.company.insurer import Insurer, insurer_of, statements_of_company
 from app.studies.company.iris import iris
+from app.studies.company.opinion.draft import draft
+from app.studies.company.opinion.fields import Opinion
+from app.studies.company.opinion.reconciliation import reconciliation
 from app.studies.company.outcomes import answers, correlation_part
 from app.studies.company.position import Position, financial_position, position_of
 from app.studies.company.reserves import basis_of, reserves_by_line
@@ -37,8 +40,9 @@ def run(data: Dataset, assumptions: CompanyAssumptions) -> Result:
     by_basis = list(contents.exhibits)
     answered = [answers(insurer, each, assumptions) for each in by_basis]
     _add_by_line(contents, line_status(insurer, basis_of(by_basis[0])), *(part for _, part in answered))
-    of_statement, position = _kept_statement(insurer)
+    of_statement, position, tied = _kept_statement(insurer)
     contents.add(correlation_part(insurer, assumptions), bridge(insurer), of_statement)
+    contents.add(draft(insurer, contents, [answer for answer, _ in answered], position, assumptions.opinion, tied))
     findings = by_severity(
         [*contents.findings, *verdict.gross_needs(insurer, by_basis), *verdict.line_findings(insurer)]
     )
@@ -61,14 +65,16 @@ def run(data: Dataset, assumptions: CompanyAssumptions) -> Result:
     )
 
 
-def _kept_statement(insurer: Insurer) -> tuple[Part, Position | None]:
-    """The tie-outs, ratios and financial position. No selection moves them, so they are kept over edits."""
+def _kept_statement(insurer: Insurer) -> tuple[Part, Position | None, Part]:
+    """The tie-outs and ratios, the financial position, and the reconciliation. No selection moves them."""
     reviews = [*insurer.filed_lines, *filter(None, [insurer.summary])]
     statements = [*insurer.financials, *(each for review in reviews for each in review.statements)]
     key = _kept_statement, insurer.valuation, *(each.line for each in insurer.lines), *map(id, statements)
     # The entry holds the statements, so that their ids cannot pass to others.
-    kept: tuple[Part, Position | None, object] = WORKINGS.get(key, lambda: (*_statement(insurer), statements), 200_000)
-    return kept[:2]
+    kept: tuple[Part, Position | None, Part, object] = WORKINGS.get(
+        key, lambda: (*_statement(insurer), reconciliation(insurer), statements), 200_000
+    )
+    return kept[:3]
 
 
 def _statement(insurer: Insurer) -> tuple[Part, Position | None]:
@@ -100,7 +106,15 @@ def written_out(data: Dataset, assumptions: CompanyAssumptions) -> CompanyAssump
                 chosen = own.model_copy(update={"company": assumptions.company, "line": line})
                 lines[line] = suggest(chosen_book(data, chosen), own)
     unknown = {line: own for line, own in assumptions.lines.items() if not members_of(line, lines)}
-    return assumptions.model_copy(update={"lines": unknown | lines, "valuation_year": None})
+    opinion = _dated(data, assumptions)
+    return assumptions.model_copy(update={"lines": unknown | lines, "valuation_year": None, "opinion": opinion})
+
+
+def _dated(data: Dataset, assumptions: CompanyAssumptions) -> Opinion:
+    """The opinion with the date of its typed amounts, so that they do not pass to the next statement."""
+    opinion = assumptions.opinion
+    date = None if opinion == opinion.undated() else opinion.valuation or insurer_of(data, assumptions).valuation
+    return opinion.model_copy(update={"valuation": date})
 
 
 def _narrow(data: Dataset, assumptions: CompanyAssumptions) -> Dataset:

@@ -24,7 +24,7 @@ _METHOD = (
     "Range of outcomes. Each line's range is joined to the others by a Gaussian copula with a correlation of {:g} "
     "between every pair, and the total is centred on the indicated reserve. The correlation measured between the "
     "back-test errors of one insurer's lines, in the CAS Loss Reserve Database for 1998 to 2007, is about {:g}. "
-    "The company's reasonable range is the sum of the lines'."
+    "The company's reasonable range is the sum of the lines', unless one is selected for it."
 )
 _FITTED = partial(Column, source="fitted")
 _COLUMNS = [
@@ -43,6 +43,7 @@ _COLUMNS = [
     ),
     _FITTED(key="chance_enough", title="Chance enough", format="percent:0"),
 ]
+_ENDS = ("reasonable_low", "reasonable_high")
 _LEVELS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 
 
@@ -70,10 +71,13 @@ def answers(insurer: Insurer, by_line: Exhibit, assumptions: CompanyAssumptions)
         answer = Answer(basis, insurer.units, carried, None, benchmark, None, None, None)
         return answer, Part(summary=answer.summary() | {"lines": {}})
     lines = list(_lines(insurer, by_line))
-    low, high = (sum(each.reasonable[end] for each in lines) for end in (0, 1))
+    opinion = assumptions.opinion.at(insurer.valuation)
+    summed = (Term(sum(each.reasonable[at] for each in lines), f"[{key}@total]") for at, key in enumerate(_ENDS))
+    ends = opinion.reasonable(basis, Term(indicated, "[indicated_reserve@total]"), *summed)
+    low, high = (each.value or 0.0 for each in ends)
     percentiles, chance, shares = _joined(lines, carried, assumptions.correlation)
     answer = Answer(basis, insurer.units, carried, indicated, benchmark, (low, high), percentiles, chance)
-    table = _by_line(answer, lines, shares)
+    table = _by_line(answer, lines, shares, dict(zip(_ENDS, ends, strict=True)), opinion.selects_range(basis))
     margins = (Term.of(table, row, "margin").value for row in ("diversification", "total"))
     saved, apart = margins
     summary = answer.summary() | {f"{basis}_diversification": ratio(saved and -saved, apart)}
@@ -128,7 +132,7 @@ def _joined(
 
 
 def _summary(basis: str, line: _Line, shares: dict[str, float]) -> dict[str, Any]:
-    named = dict(zip(("reasonable_low", "reasonable_high"), line.reasonable, strict=True))
+    named = dict(zip(_ENDS, line.reasonable, strict=True))
     figures = {
         "outcome_percentiles": line.percentiles,
         "chance_enough": line.chance,
@@ -144,12 +148,15 @@ def _cells(indicated: Term, reasonable: tuple[float, float], low: float, high: f
     return cells | {"p5": low, "p95": high, "margin": high - (indicated.value or 0)}
 
 
-def _by_line(answer: Answer, lines: list[_Line], shares: dict[str, float]) -> Exhibit:
+def _by_line(
+    answer: Answer, lines: list[_Line], shares: dict[str, float], ends: dict[str, Term], is_selected: bool
+) -> Exhibit:
+    """`ends` are those of the company's reasonable range."""
     title = f"{capital(answer.basis)} ranges and risk by line"
     table = ExhibitBuilder(f"{answer.basis}_outcomes", title, SECTION, "Line", *_COLUMNS, units=answer.units)
     for line in lines:
-        ends = line.percentiles or [line.indicated.value or 0.0] * 99
-        cells = _cells(line.indicated, line.reasonable, ends[4], ends[94])
+        spread = line.percentiles or [line.indicated.value or 0.0] * 99
+        cells = _cells(line.indicated, line.reasonable, spread[4], spread[94])
         if line.percentiles:
             table.worked(line.key, line.label, cells | {"risk_share": shares[line.key], "chance_enough": line.chance})
         else:
@@ -161,12 +168,15 @@ def _by_line(answer: Answer, lines: list[_Line], shares: dict[str, float]) -> Ex
         for row in table.rows:
             for key in (each.key for each in _COLUMNS[3:]):
                 row.values.pop(key, None), row.formulas.pop(key, None), row.marks.pop(key, None)
+        if is_selected:
+            indicated = Term(answer.indicated, "[indicated_reserve@total]")
+            table.worked("company", "Company", {"indicated_reserve": indicated, **ends}, kind="total")
         return table.done()
     summed = {key: Term(value, f"[{key}@total]") for key, value in table.rows[-1].values.items()}  # type: ignore[arg-type]
     own = {"p5": Term(answer.percentiles[4], "[p5@company]"), "p95": Term(answer.percentiles[94], "[p95@company]")}
     own["margin"] = own["p95"] - summed["indicated_reserve"]
     table.worked("diversification", "Diversification", {key: own[key] - summed[key] for key in own}, kind="summary")
-    cells = {key: summed[key] for key in ("indicated_reserve", "reasonable_low", "reasonable_high")}
+    cells = {"indicated_reserve": summed["indicated_reserve"], **ends}
     cells |= {"p5": own["p5"].value, "p95": own["p95"].value, "margin": own["margin"], "chance_enough": answer.chance}
     table.worked("company", "Company", cells, kind="total")
     return table.done(

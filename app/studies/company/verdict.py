@@ -75,7 +75,8 @@ def caveats(insurer: Insurer, by_basis: Sequence[Exhibit], findings: Sequence[Fi
     if any(_total(each, "redundancy") is not None for each in by_basis):
         notes.append(
             "Reserves are for loss and defense expense; adjusting expense is shown as carried. "
-            "“Adequate” means that Carried is in the reasonable range, which is the sum of the lines'."
+            "“Adequate” means that Carried is in the reasonable range, which is the sum of the lines' "
+            "unless one is selected for the company."
         )
     return notes
 

@@ -44,19 +44,20 @@ PAGES = {
         "loss_reserves": [18248061, 18260943, 15178735],
         "lae_reserves": [14482771, 14661659, 13630600],
         "unearned_premium": [11102750, 10658245, 10794020, 10548317],
-        "surplus": [40992747, 40181732, 40297601],
+        "surplus": [40992747, 40181732, 40297601, 39191917, 38528743],
         "total_adjusted_capital": [40992747],
         "acl_rbc": [6915912],
         "affiliated_common_stocks": [997035],
         **dict.fromkeys(["affiliated_bonds", "affiliated_preferred_stocks", "affiliated_short_term"], NIL),
-        "one_year_development": [-261],
+        "one_year_development": [-261, 2111, 2358, 816, 849],
+        "one_year_development_percent": [-0.6, 5.2, 6.0, 2.1, 2.2],
         "two_year_development": [2360],
     },
 }
 PERCENTAGES = [87.78, 80.69, 7.38, 0.34, 93.41, 1.16, 2.02, 2.02, 64.07, 11.60, -0.65, 5.86, 3.29]
 
 
-def reviewed(**changed):
+def reviewed(opinion=None, **changed):
     data = triangles(first_origin=2015, paid_net=[[100, 150, 160], [90, 145], [80]])
     line = replace(data.statements[0], units="thousands")
     values = tuple(
@@ -67,8 +68,9 @@ def reviewed(**changed):
     )
     pages = Statement(line.company_code, line.company_name, FINANCIALS, 201712, LAYOUT, values, "units")
     data = replace(data, statements=(line, pages))
-    result = KIND.run(data, KIND.assumptions())
-    assert_formulas_hold(result, data, KIND.assumptions())
+    assumptions = KIND.assumptions(opinion=opinion or {})
+    result = KIND.run(data, assumptions)
+    assert_formulas_hold(result, data, assumptions)
     return result
 
 
@@ -100,3 +102,27 @@ def test_development_that_reaches_a_fifth_of_surplus_is_a_warning():
     assert [each.found for each in result.findings if each.code == "iris-unusual" and each.severity == "warning"] == [
         0.2
     ]
+
+
+def test_the_filed_statement_triggers_neither_test_of_the_opinion():
+    result = reviewed()
+    summary, years = result.summary, result.exhibit("five_year_development").rows
+    assert [round(1000 * summary[f"bright_line_{side}"]) for side in ("reserves", "capital")] == [3273083, 27160923]
+    assert [round(100 * year.values["share"], 1) for year in years] == [2.2, 2.1, 6.0, 5.2, -0.6]
+    assert (summary["development_exceedances"], summary["development_test"]) == (2, False)
+    assert summary["unusual_reserve_ratios"] == []
+    assert result.exhibit("opinion_tests").value("bright_line", "reading") == "No"
+    assert result.exhibit("exhibit_a").value("net_losses", "value") == 18248.061
+
+
+@pytest.mark.parametrize(("earliest", "exceedances", "triggered"), [([5.1], 3, True), ([5.0], 2, False), ([], 2, None)])
+def test_the_development_test_needs_three_years_above_five_percent(earliest, exceedances, triggered):
+    summary = reviewed(one_year_development_percent=[-0.6, 5.2, 6.0, 2.1, *earliest]).summary
+    assert (summary["development_exceedances"], summary["development_test"]) == (exceedances, triggered)
+
+
+def test_the_bases_of_materiality_come_from_the_financial_pages():
+    result = reviewed({"materiality": {"basis": "surplus", "share": 0.15}})
+    amounts = {row.key: row.values["amount"] for row in result.exhibit("materiality").rows}
+    assert amounts == pytest.approx({"surplus": 6148.91205, "capital": 27160.923, "iris": 8198.5494})
+    assert finding(reviewed({"materiality": {"basis": "net_income"}}), "no-materiality")
