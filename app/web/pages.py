@@ -23,6 +23,7 @@ from app.resources import folder
 from app.services.context import Context, Role
 from app.services.errors import NotReady
 from app.services.studies.catalogue import StudyView
+from app.services.studies.findings import can_answer
 from app.services.studies.results import assumptions_of, result_of
 from app.services.studies.revisions import Edit
 from app.studies.assumptions import short_titles, words_of
@@ -106,6 +107,7 @@ def render_study(request: Request, context: Context, study: StudyView, template:
         pass
     frame["assumption_titles"] = short_titles(assumptions_of(study))
     frame["can_edit"] = context.actor.role >= Role.ANALYST and study.is_latest
+    frame["can_answer"] = can_answer(context, study)
     return render(request, context, template, study=study, kind=study.study_kind, **(frame | values))
 
 

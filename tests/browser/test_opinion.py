@@ -9,7 +9,7 @@ def test_an_annual_statement_becomes_a_signed_company_report(page):
     page.get_by_role("link", name="Upload an annual statement").click()
     page.locator("input[type=file]").set_input_files(next((EXAMPLES / "company").glob("*.pdf")))
     page.get_by_role("button", name="Upload", exact=True).click()
-    page.get_by_role("navigation", name="Path").get_by_role("link", name="Opinion").click()
+    page.get_by_role("navigation", name="Path").get_by_role("link", name="Opinion").click(timeout=120_000)
     kind = page.locator("#opinion [data-row=kind]")
     expect(kind).to_contain_text("No opinion")
 
@@ -40,11 +40,15 @@ def test_an_annual_statement_becomes_a_signed_company_report(page):
     page.get_by_role("button", name="Finalise").click()
     expect(page.locator(".notice.good")).to_contain_text("Finalised by The Actuary")
 
-    report = page.get_by_role("navigation", name="Path").get_by_role("link", name="Report")
+    expect(page.get_by_text("Accept or explain")).to_have_count(0)
+    page.get_by_text("Download", exact=True).click()
+    report = page.locator("a[href*='/export/pdf']").first
     pdf = pypdfium2.PdfDocument(page.request.get(report.get_attribute("href"), timeout=120_000).body())
     text = " ".join(" ".join(each.get_textpage().get_text_range() for each in pdf).split())
     assert "Finalised by The Actuary" in text
     assert "The opinion that the figures imply" in text
+    assert "December meeting" in text
+    assert "A stop-loss treaty caps it." in text
 
     page.locator(".side").get_by_role("link", name="Answer").click()
     page.locator("#line-reviews").get_by_role("link", name="Workers' compensation").click()

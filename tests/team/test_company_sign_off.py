@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.api import API, ok, refused, result_of, upload
+from tests.support.api import API, finished, ok, refused, result_of, upload
 from tests.support.files import text_file
 from tests.support.market import STATE_FARM, market
 from tests.support.team import team_on
@@ -141,3 +141,13 @@ def test_a_review_with_no_estimate_cannot_be_signed(client):
     assert result_of(client, study)["summary"]["net_indicated_reserve"] is None
     assert "finalise" not in ok(client.get(f"{API}/studies/{study}/revisions/1/sign-off"))["allowed"]
     refused(step(client, "finalise", study), 409)
+
+
+def test_a_simulations_finding_is_answered_without_running_it_again(client):
+    ok(client.post(f"{API}/examples/dfa"))
+    job = ok(client.get(f"{API}/studies/1"))["job"]["id"]
+    finished(client, job)
+    key = ok(client.get(f"{API}/studies/1/findings"))["items"][0]["key"]
+    ok(client.post(f"{API}/studies/1/findings/{key}", json={"action": "accept", "name": "The Actuary"}))
+    assert result_of(client, 1)["findings"][-1]["answer"].startswith("Accepted by The Actuary on ")
+    assert ok(client.get(f"{API}/studies/1"))["job"]["id"] == job

@@ -31,6 +31,12 @@ def _by_key(context: Context, study: StudyView) -> dict[str, FindingView]:
     return {key: FindingView(key=key, finding=each, answer=answers.get(key)) for key, each in keyed.items()}
 
 
+def can_answer(context: Context, study: StudyView) -> bool:
+    """Whether the actor may answer this revision's findings."""
+    with context.reading() as db:
+        return context.actor.role >= Role.ANALYST and study.is_latest and not signed_at(db, study)
+
+
 def answer_finding(
     context: Context, study_id: int, key: str, action: Action, comment: str | None = None, name: str | None = None
 ) -> FindingView:

@@ -13,7 +13,7 @@ from app.studies.company.assumptions import CompanyAssumptions
 from app.studies.company.bridge import bridge
 from app.studies.company.insurer import Insurer, insurer_of, statements_of_company
 from app.studies.company.iris import iris
-from app.studies.company.opinion.draft import draft
+from app.studies.company.opinion.draft import draft, on_typed_estimate
 from app.studies.company.opinion.fields import Opinion
 from app.studies.company.opinion.reconciliation import reconciliation
 from app.studies.company.outcomes import answers, correlation_part
@@ -51,7 +51,7 @@ def run(data: Dataset, assumptions: CompanyAssumptions) -> Result:
         kind="company",
         title=f"{insurer.name or 'All lines'}, at {date_of(insurer.valuation)}",
         verdict=verdict.verdict(insurer, [(a, of) for (a, _), of in zip(answered, by_basis, strict=True)], doubts),
-        beside_verdict=beside_verdict(*(answer for answer, _ in answered)),
+        beside_verdict=[*beside_verdict(*(answer for answer, _ in answered)), *on_typed_estimate(contents.summary)],
         caveats=verdict.caveats(insurer, by_basis, doubts),
         units=insurer.units,
         summary={"company_code": insurer.code, "company_name": insurer.name, "valuation": insurer.valuation}

@@ -170,7 +170,7 @@ def opinion_summary(insurer: Insurer, bases: Sequence[Amounts], implied: Exhibit
     for key, label in (("low", "the low end"), ("estimate", "the point estimate"), ("high", "the high end")):
         gaps = {basis: row("carried")[basis] - term for basis, term in row(key).items()}
         table.worked(f"less_{key}", f"D. Carried less {label}", gaps)
-    return table.done("The Summary is filed in confidence. Its item E is the five-year development test.")
+    return table.done("This table is filed in confidence. Item E is the five-year development test.")
 
 
 def exhibit_a(insurer: Insurer, position: Position | None, bases: Sequence[Amounts]) -> list[Exhibit]:

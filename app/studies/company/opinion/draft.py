@@ -1,6 +1,7 @@
 """The Opinion section of a company review."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from app.exhibits.build import Part
 from app.studies.company.insurer import Insurer
@@ -12,6 +13,14 @@ from app.studies.company.opinion.triggers import five_year_development, triggers
 from app.studies.company.position import Position
 from app.studies.reserves.answer.figures import Answer
 from app.studies.reserves.answer.wording import date_of
+
+
+def on_typed_estimate(summary: Mapping[str, Any]) -> list[str]:
+    """The sentence that stands beside the verdict where the gross estimate is the actuary's own."""
+    kind = summary.get("gross_opinion", "none")
+    if kind == "none" or summary["gross_indicated_reserve"] is not None:
+        return []
+    return [f"On the actuary's own estimate, the gross opinion implied is “{kind}”."]
 
 
 def draft(

@@ -44,7 +44,7 @@ def save_opinion(context: Caller, study_id: Id, edit: GivenEdit, form: GivenForm
         adverse_deviation=form.get("adverse_deviation", ""),
     )
     changes = {"opinion": opinion.model_dump(mode="json"), "commentary": _prose(form, "commentary")}
-    revisions.change_assumptions(context, study_id, changes, edit)
+    revisions.change_assumptions(context, study_id, changes, edit, "Revised the opinion")
     return redirect(f"/studies/{study_id}/opinion")
 
 
