@@ -1,6 +1,6 @@
 """A reserve review's selections, one at a time. The reason given for a change stays with the selection it made."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import isnan
 from typing import Any
@@ -16,7 +16,7 @@ from app.studies.assumptions import with_changes
 from app.studies.pricing import development
 from app.studies.pricing.tables import TRIANGLE
 from app.studies.reserves.analysis import analyse
-from app.studies.reserves.data.lookup import chosen_book
+from app.studies.reserves.data.lookup import chosen_book, chosen_statements
 from app.studies.reserves.data.recipes import Basis
 from app.studies.reserves.exhibits.factors import exclusion_title, step_titles
 from app.studies.reserves.position import Position, Review
@@ -24,6 +24,8 @@ from app.studies.reserves.projection import Projection, Rule
 from app.studies.reserves.selections import workbench
 from app.studies.reserves.selections.fields import TAIL_TITLES, Averaging, ExcludedDiagonal, ExcludedRatio
 from app.studies.reserves.selections.patterns import excluded_by
+from app.studies.reserves.selections.prior import LastTime, last_time
+from app.studies.reserves.selections.rules import latest_title
 from app.studies.reserves.selections.suggested import started
 from app.wording import capital, listed
 
@@ -36,10 +38,20 @@ def review_of(context: Context, study: StudyView) -> Review:
     return analyse(book, started(book, assumptions))
 
 
-def factor_sheet(context: Context, study: StudyView, triangle: str | None = None) -> workbench.FactorSheet:
-    """Of the first triangle, if none is named."""
+def _last_time(context: Context, study: StudyView, review: Review) -> LastTime | None:
+    if study.kind != "reserves" or not study.assumptions.get("prior"):
+        return None
+    given = assumptions_of(study)
+    return last_time(chosen_statements(dataset_of(context, study), given.company, given.line), review.book, given)
+
+
+def factor_sheet(
+    context: Context, study: StudyView, triangle: str | None = None, within: tuple[slice, slice] = workbench.WHOLE
+) -> workbench.FactorSheet:
+    """The factors of a triangle, or of the first. `within` gives the rows and columns of ratios that are wanted."""
     review, title = _with_triangles(context, study)
-    sheet = workbench.factor_sheet(review, _known_triangle(review, triangle))
+    last = _last_time(context, study, review)
+    sheet = workbench.factor_sheet(review, _known_triangle(review, triangle), last, within)
     return sheet.model_copy(update={"title": title, "triangles": {sheet.triangle: title}}) if title else sheet
 
 
@@ -64,10 +76,11 @@ def _known_triangle(review: Review, triangle: str | None) -> str:
 
 def method_sheet(context: Context, study: StudyView, basis: Basis | None = None) -> workbench.MethodSheet:
     review = review_of(context, study)
-    return workbench.method_sheet(review, _position(review, basis))
+    return workbench.method_sheet(review, position_in(review, basis), _last_time(context, study, review))
 
 
-def _position(review: Review, basis: Basis | None) -> Position:
+def position_in(review: Review, basis: Basis | None) -> Position:
+    """The position that takes weights on this basis, or the first that does."""
     for position in review.positions.values():
         if workbench.takes_weights(position) and basis in (None, position.basis):
             return position
@@ -103,11 +116,16 @@ class OpenTriangle:
         return steps.get(age, str(age))
 
 
-def open_triangle(context: Context, study_id: int, triangle: str, edit: Edit) -> OpenTriangle:
-    study = revisions.open_for_edit(context, study_id, edit)
+def triangle_in(context: Context, study: StudyView, triangle: str) -> tuple[Review, str, Projection]:
+    """A triangle's review, title and projection."""
     review, title = _with_triangles(context, study)
     usual, projection = workbench.projections_of(review)[_known_triangle(review, triangle)]
-    return OpenTriangle(context, study, edit, review, title or usual, projection)
+    return review, title or usual, projection
+
+
+def open_triangle(context: Context, study_id: int, triangle: str, edit: Edit) -> OpenTriangle:
+    study = revisions.open_for_edit(context, study_id, edit)
+    return OpenTriangle(context, study, edit, *triangle_in(context, study, triangle))
 
 
 def set_excluded(opened: OpenTriangle, target: ExcludedRatio | ExcludedDiagonal, excluded: bool) -> StudyView:
@@ -182,15 +200,23 @@ def fill_undefined(context: Context, study_id: int, edit: Edit) -> StudyView:
 
 
 def select_methods(context: Context, study_id: int, basis: Basis, changes: Mapping[str, Any], edit: Edit) -> StudyView:
-    """Replaces those of a basis's weights and settings that are given. Under `origins`, None clears an origin."""
+    """Replaces those of a basis's weights and settings that are given. None clears one of `origins` or `latest`."""
     study = revisions.open_for_edit(context, study_id, edit)
-    position = _position(review_of(context, study), basis)
+    position = position_in(review_of(context, study), basis)
     held, reason = position.choices.model_dump(mode="json"), edit.reason or ""
-    own = {name: value for name, value in changes.items() if name != "origins" and value != held[name]}
+    own = {name: value for name, value in changes.items() if name in _SETTINGS and value != held[name]}
     said = [_SETTINGS[name] for name in own]
     if own.keys() - {"also_run"} and (reason or "weights" in own):
         own["reason"] = reason
-    for origin, choice in changes.get("origins", {}).items():
+    origins = dict(changes.get("origins", {}))
+    for count, rule in changes.get("latest", {}).items():
+        standing = position.choices.latest.get(count)
+        if (rule and rule["weights"]) != (standing and standing.weights):
+            own[f"latest.{count}"] = {"weights": rule["weights"], "reason": reason} if rule else None
+            said.append(f"the rule for {latest_title(count)}")
+        if rule and not standing:
+            origins = _given_up_to(count, position) | origins
+    for origin, choice in origins.items():
         before = {
             name: value
             for name, value in held["origins"].get(origin, {}).items()
@@ -200,13 +226,45 @@ def select_methods(context: Context, study_id: int, basis: Basis, changes: Mappi
         if after and origin not in position.book.origins:
             raise InputError.of("no-such-origin", f"The book has no origin {origin}.", "Check it.", field="origins")
         if after != before:
-            own[f"origins.{origin}"] = after | {"reason": reason} if after else None
+            # What is left of a selection keeps the reason that it was made for.
+            why = position.choices.of_origin(origin).reason if after.items() <= before.items() else reason
+            own[f"origins.{origin}"] = after | {"reason": why} if after else None
             said.append(f"the selection for {origin}")
     given = with_changes(
         revisions.complete(study.study_kind, study.assumptions),
         {f"{basis}.{path}": value for path, value in own.items()},
     )
     return revisions.set_assumptions(context, study, given, edit, f"{capital(basis)}: changed {listed(said)}")
+
+
+def _without_weights(position: Position, origins: Sequence[str]) -> dict[str, Any]:
+    """The changes that take these origins' own weights away, and leave what else they have."""
+    chosen = {origin: position.choices.of_origin(origin) for origin in origins}
+    return {origin: own.model_dump(exclude={"weights", "reason"}) for origin, own in chosen.items() if own.weights}
+
+
+def _given_up_to(count: int, position: Position) -> dict[str, Any]:
+    """A new rule takes the place of the own weights that would hide it."""
+    narrower = max((each for each in position.choices.latest if each < count), default=0)
+    return _without_weights(position, position.book.origins[::-1][narrower:count])
+
+
+def pick_method(context: Context, study_id: int, basis: Basis, key: str, origin: str | None, edit: Edit) -> StudyView:
+    """Gives one method all of an origin's weight, in place of any override; picked again, it takes that back.
+
+    With no origin, it is the method for every origin that has no override.
+    """
+    position = position_in(review_of(context, revisions.open_for_edit(context, study_id, edit)), basis)
+    weights, choices = {key: 1.0}, position.choices
+    if origin is None:
+        origins = _without_weights(position, position.book.origins)
+        changes = {"weights": weights, "latest": dict.fromkeys(choices.latest), "origins": origins}
+    else:
+        own = choices.of_origin(origin)
+        again = own.weights == weights and own.ultimate is None
+        choice = {"weights": None if again else weights, "expected_loss_ratio": own.expected_loss_ratio}
+        changes = {"origins": {origin: choice}}
+    return select_methods(context, study_id, basis, changes, edit)
 
 
 _SETTINGS = {

@@ -68,5 +68,5 @@ class LinesSelection(AssumptionGroup):
                 for origin, each in choices.origins.items()
                 if each.ultimate is not None or each.expected_loss_ratio is not None
             }
-            changes |= {"weights": self.weights, "origins": origins, "reason": reason}
+            changes |= {"weights": self.weights, "latest": {}, "origins": origins, "reason": reason}
         return choices.model_copy(update=changes)

@@ -34,6 +34,7 @@ def _check_method_names(assumptions: ReserveAssumptions) -> None:
         choices = assumptions.of_basis(basis)
         named = {"weights": list(choices.weights), "also_run": choices.also_run}
         named |= {f"origins.{origin}.weights": list(own.weights or ()) for origin, own in choices.origins.items()}
+        named |= {f"latest.{count}.weights": list(rule.weights) for count, rule in choices.latest.items()}
         for path, keys in named.items():
             if unknown := [key for key in keys if key not in methods()]:
                 message, remedy = f"There is no method “{unknown[0]}”.", f"Choose from: {', '.join(methods())}."

@@ -18,6 +18,7 @@ from app.studies.reserves.data.recipes import BASES, Basis
 from app.studies.reserves.projection import Projection, Tail, Triangle
 from app.studies.reserves.selections.fields import BasisChoices
 from app.studies.reserves.selections.patterns import project
+from app.studies.reserves.selections.rules import weightings
 from app.studies.reserves.uncertainty import Uncertainty
 
 
@@ -102,7 +103,7 @@ class Position:
     @cached_property
     def weights(self) -> dict[str, Floats]:
         """As given, by origin, for each method that is named in them and that the data allows."""
-        given = [self.choices.of_origin(origin).weights or self.choices.weights for origin in self.book.origins]
+        given = [each.weights for each in weightings(self.choices, self.book.origins)]
         named = {key for each in given for key in each}
         return {
             key: np.array([each.get(key, 0.0) for each in given])

@@ -5,7 +5,7 @@ from app.api.bodies import Body, EditBody
 from app.exhibits.model import Exhibit
 from app.http.dependencies import Caller, Id, OpenStudy
 from app.services.company import totals
-from app.services.reserves import roll_forward, selection_edits
+from app.services.reserves import roll_forward, selection_aids, selection_edits
 from app.services.studies.catalogue import StudyView
 from app.services.studies.revisions import Edit
 from app.studies.reserves.data.recipes import Basis
@@ -14,6 +14,7 @@ from app.studies.reserves.selections.fields import (
     Age,
     Averaging,
     Factor,
+    Latest,
     LossRatio,
     MethodKey,
     MethodSettings,
@@ -21,6 +22,7 @@ from app.studies.reserves.selections.fields import (
     Weights,
 )
 from app.studies.reserves.selections.workbench import FactorSheet, MethodSheet, TriangleName
+from app.studies.reserves.selections.worth import Worth
 
 router = APIRouter(tags=["reserve selections"])
 _FACTORS = "/studies/{study_id}/factors/{triangle}"
@@ -57,6 +59,10 @@ class OriginSelection(Body):
     expected_loss_ratio: LossRatio | None = None
 
 
+class RuleSelection(Body):
+    weights: Weights
+
+
 class MethodSelection(EditBody):
     """What is left out stays as it is."""
 
@@ -66,6 +72,10 @@ class MethodSelection(EditBody):
     )
     also_run: list[MethodKey] | None = None
     settings: MethodSettings = MethodSettings()
+    latest: dict[Latest, RuleSelection | None] = Field(
+        default={},
+        description="Rules, by how many latest origins. A new one clears their own weights; null removes one.",
+    )
 
 
 class RollForwardRequest(EditBody):
@@ -78,6 +88,12 @@ class RollForwardRequest(EditBody):
 def get_factor_sheet(context: Caller, study: OpenStudy, triangle: TriangleName) -> FactorSheet:
     """A triangle's link ratios, the averages and tails on offer, and what is selected."""
     return selection_edits.factor_sheet(context, study, triangle)
+
+
+@router.get(f"{_FACTORS}/worth")
+def get_factors_worth(context: Caller, study: OpenStudy, triangle: TriangleName) -> Worth:
+    """What each of a triangle's selections adds to the reserve, against taking that one back."""
+    return selection_aids.factors_worth(context, study, triangle)
 
 
 @router.post(f"{_FACTORS}/ratio")
@@ -133,10 +149,16 @@ def get_method_sheet(context: Caller, study: OpenStudy, basis: Basis) -> MethodS
     return selection_edits.method_sheet(context, study, basis)
 
 
+@router.get("/studies/{study_id}/methods/{basis}/worth")
+def get_methods_worth(context: Caller, study: OpenStudy, basis: Basis) -> Worth:
+    """What each weight, rule, loss ratio and override adds to the reserve, against taking that one back."""
+    return selection_aids.methods_worth(context, study, basis)
+
+
 @router.post("/studies/{study_id}/methods/{basis}")
 def select_methods(context: Caller, study_id: Id, basis: Basis, body: MethodSelection) -> StudyView:
     """Weights the methods, by the keys that the GET lists, or overrides an origin's ultimate. Rates are fractions."""
-    changes = body.model_dump(include={"weights", "origins", "also_run"}, exclude_unset=True)
+    changes = body.model_dump(include={"weights", "origins", "also_run", "latest"}, exclude_unset=True)
     changes |= body.settings.model_dump(exclude_unset=True)
     return selection_edits.select_methods(context, study_id, basis, changes, body.edit)
 

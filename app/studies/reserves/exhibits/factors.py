@@ -234,6 +234,17 @@ def exclusion_title(exclusion: ExcludedRatio | ExcludedDiagonal) -> str:
     return f"the {when} diagonal"
 
 
+def age_label(name: str, projection: Projection, at: int) -> str:
+    """The label of the selection at the age with this index."""
+    start, end = projection.triangle.ages[at : at + 2]
+    how = projection.pattern.rules[at].title.lower() if projection.choices.ages[start].factor is None else "typed"
+    return f"{name}: {start}–{end} months ({how})"
+
+
+def tail_label(name: str, projection: Projection) -> str:
+    return f"{name}: tail ({TAIL_TITLES[projection.choices.tail.method]})"
+
+
 def _judgements(name: str, book: Book, projection: Projection) -> Iterator[Selection]:
     choices, pattern, triangle = projection.choices, projection.pattern, projection.triangle
     general, starting = Rule.of(choices), Rule.of(type(choices)())
@@ -246,9 +257,9 @@ def _judgements(name: str, book: Book, projection: Projection) -> Iterator[Selec
             label, ratio = f"{name}: {exclusion_title(exclusion)}", covered[0] if covered.size == 1 else None
             yield Selection(label=label, selected="Excluded", computed=ratio, reason=exclusion.reason or None)
     computed = general.apply(triangle, pattern.kept)[1]
-    for at, (age, step) in enumerate(zip(triangle.ages, step_titles(projection), strict=False)):
+    for at, age in enumerate(triangle.ages[:-1]):
         if choice := choices.ages.get(age):
-            label = f"{name}: {step} months ({pattern.rules[at].title.lower() if choice.factor is None else 'typed'})"
+            label = age_label(name, projection, at)
             yield Selection(
                 label=label, selected=pattern.factors[at], computed=computed[at], reason=choice.reason or None
             )
@@ -258,7 +269,7 @@ def _judgements(name: str, book: Book, projection: Projection) -> Iterator[Selec
         if typed is not None:
             yield Selection(label=f"{name}: tail's {words}", selected=typed, format="factor:4")
     if choices.tail.method != "carried" or choices.tail.reason:
-        label = f"{name}: tail ({TAIL_TITLES[choices.tail.method]})"
+        label = tail_label(name, projection)
         yield Selection(label=label, selected=projection.tail.factor, reason=choices.tail.reason or None)
 
 

@@ -16,6 +16,7 @@ from app.studies.reserves.exhibits.tables import basis_by_origin, latest_of, tot
 from app.studies.reserves.position import Method, Position
 from app.studies.reserves.registry import methods
 from app.studies.reserves.selections.fields import STARTING_WEIGHTS
+from app.studies.reserves.selections.rules import latest_title, weightings
 from app.wording import capital, listed
 
 _EARNING = {
@@ -34,7 +35,7 @@ def section_of(position: Position) -> str:
 def asked_for(position: Position) -> set[str]:
     """The methods that the actuary has named."""
     choices = position.choices
-    chosen = (key for origin in position.book.origins for key in choices.of_origin(origin).weights or ())
+    chosen = (key for each in weightings(choices, position.book.origins) for key in each.weights)
     return {*choices.weights, *choices.also_run, *chosen}
 
 
@@ -81,13 +82,9 @@ def _by_method(position: Position, shown: list[Method]) -> Exhibit:
 
 
 def _weights(position: Position) -> list[Exhibit]:
-    basis, choices, columns = position.basis, position.choices, []
+    basis, given, columns = position.basis, weightings(position.choices, position.book.origins), []
     for key, values in position.weights.items():
-        formulas = []
-        for origin in position.book.origins:
-            chosen = choices.of_origin(origin).weights
-            path = f"{basis}.origins.{origin}" if chosen else basis
-            formulas.append(f"[${path}.weights.{key}]" if key in (chosen or choices.weights) else "")
+        formulas = [f"[${basis}.{each.path}.{key}]" if key in each.weights else "" for each in given]
         columns.append(_method_column(methods()[key], values, formulas, format="percent"))
     notes = ["Each origin's weights are scaled to sum to 100%."]
     exhibit = basis_by_origin(position, "weights", "weights", section_of(position), columns, units=None, notes=notes)
@@ -161,6 +158,9 @@ def _judgements(position: Position) -> Iterator[Selection]:
     if choices.weights != STARTING_WEIGHTS:
         words = weights_in_words(choices.weights)
         yield Selection(label=f"{name} weights", selected=words, format="text", reason=choices.reason or None)
+    for count, rule in sorted(choices.latest.items()):
+        label, words = f"{name} weights, {latest_title(count)}", weights_in_words(rule.weights)
+        yield Selection(label=label, selected=words, format="text", reason=rule.reason or None)
     for origin, computed in zip(position.book.origins, position.weighted.tolist(), strict=True):
         chosen = choices.of_origin(origin)
         reason = chosen.reason or None
@@ -176,7 +176,11 @@ def _findings(position: Position) -> Iterator[Finding]:
     book, basis, choices = position.book, position.basis, position.choices
     exhibit = f"{basis}_selection"
     general = () if choices.weights == STARTING_WEIGHTS else choices.weights
-    named = {*general, *choices.also_run, *(key for chosen in choices.origins.values() for key in chosen.weights or ())}
+    own = (
+        *(each.weights or () for each in choices.origins.values()),
+        *(each.weights for each in choices.latest.values()),
+    )
+    named = {*general, *choices.also_run, *(key for weights in own for key in weights)}
     for key, method in methods().items():
         if key in named and position.estimate(key) is None:
             message = f"{method.title} cannot be run on {basis} losses: it needs {method.needs}."

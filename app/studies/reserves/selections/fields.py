@@ -28,6 +28,7 @@ STARTING_WEIGHTS = {"paid": 0.5, "incurred": 0.5}
 MethodKey = Annotated[str, Field(pattern=r"^[a-z_]{1,60}$")]
 Weights = dict[MethodKey, Annotated[float, Field(ge=0, le=1e6)]]
 LossRatio = Annotated[float, Field(ge=0, le=1e9)]
+Latest = Annotated[int, Field(ge=1, le=1000)]
 
 
 def _check_weights(weights: Weights | None) -> None:
@@ -39,6 +40,18 @@ class OriginChoice(AssumptionGroup):
     weights: Weights | None = Field(default=None, title="Weight", description="In place of those for all origins.")
     ultimate: float | None = Field(default=None, ge=-1e18, le=1e18, title="Override", description="A typed ultimate.")
     expected_loss_ratio: LossRatio | None = Field(default=None, title="Expected loss ratio", json_schema_extra=PERCENT)
+    reason: Reason = ""
+
+    @model_validator(mode="after")
+    def _some_weight(self) -> Self:
+        _check_weights(self.weights)
+        return self
+
+
+class LatestChoice(AssumptionGroup):
+    """A rule: the weights of however many origins are the latest, at any valuation."""
+
+    weights: Weights = Field(title="Weight", description="In place of those for all origins.")
     reason: Reason = ""
 
     @model_validator(mode="after")
@@ -111,6 +124,7 @@ class BasisChoices(Inputs, MethodSettings):
     incurred: Development = Field(default=Development(), title="Incurred")
     weights: Weights = Field(default=STARTING_WEIGHTS, title="Weight", description="By method; scaled to sum to one.")
     reason: Reason = ""
+    latest: dict[Latest, LatestChoice] = Field(default={}, title="Latest origins", description="By how many of them.")
     origins: dict[Origin, OriginChoice] = Field(default={}, title="Origin")
     reasonable_range: ReasonableRange = Field(default=ReasonableRange(), title="Reasonable range")
     also_run: list[MethodKey] = Field(

@@ -1,19 +1,24 @@
 """The review that this one was rolled forward from, and the steps that lead from its ultimate to this one's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from app.data.statements import Statement
 from app.engines.reserving.interpolation import factor_at
 from app.engines.reserving.triangles import Floats, divide
+from app.findings import InputError
 from app.studies.reserves.analysis import analyse
 from app.studies.reserves.assumptions import PriorReview, ReserveAssumptions, Selections
 from app.studies.reserves.data.book import AS_GIVEN, Book
+from app.studies.reserves.data.book_cache import kept_book
 from app.studies.reserves.data.recipes import BASES
 from app.studies.reserves.position import Review
 from app.studies.reserves.projection import Projection
 from app.studies.reserves.selections.dating import Periods
 from app.studies.reserves.selections.fields import AgeChoice, BasisChoices, Development, TailChoice
+from app.studies.reserves.selections.rules import pinned
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +36,29 @@ def with_selections(assumptions: ReserveAssumptions, selections: Selections) -> 
 
 def steps(before: Book, book: Book, prior: PriorReview, periods: Periods = AS_GIVEN) -> Steps:
     assumptions = with_selections(ReserveAssumptions(periods=periods), prior)
-    then, now = analyse(before, assumptions), analyse(book, assumptions)
+    then = analyse(before, assumptions)
+    # An origin that passes out of a rule for the latest origins has a changed selection, not new experience.
+    assumptions = assumptions.model_copy(update={each: pinned(prior.of_basis(each), before.origins) for each in BASES})
+    now = analyse(book, assumptions)
     return Steps(then, analyse(book, assumptions.model_copy(update=_held_fixed(then, now))), now)
+
+
+@dataclass(frozen=True, eq=False)
+class LastTime:
+    review: Review  # the prior selections, on today's figures for the prior date
+    recorded: PriorReview
+
+
+def last_time(statements: Sequence[Statement], book: Book, assumptions: ReserveAssumptions) -> LastTime | None:
+    """The review that this one was rolled forward from; None if there is none, or the data no longer gives it."""
+    prior, periods = assumptions.prior, assumptions.periods
+    if prior is None or prior.valuation >= book.valuation:
+        return None
+    try:
+        before = kept_book(statements, None, prior.valuation, periods)
+        return LastTime(analyse(before, with_selections(ReserveAssumptions(periods=periods), prior)), prior)
+    except InputError:
+        return None
 
 
 def factors_at(projection: Projection, ages: list[int] | tuple[int, ...], book: Book) -> Floats:

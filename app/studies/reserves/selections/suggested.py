@@ -88,7 +88,8 @@ def _cleared(choices: BasisChoices) -> BasisChoices:
     typed = {origin: own.model_copy(update={"weights": None}) for origin, own in choices.origins.items()}
     origins = {origin: own for origin, own in typed.items() if own != OriginChoice(reason=own.reason)}
     reason = choices.reason if choices.expected_loss_ratio is not None else ""
-    return choices.model_copy(update={**changes, "weights": STARTING_WEIGHTS, "origins": origins, "reason": reason})
+    weights = {"weights": STARTING_WEIGHTS, "latest": {}, "origins": origins}
+    return choices.model_copy(update={**changes, **weights, "reason": reason})
 
 
 def _for_each_triangle(suggestion: Callable[[Position, Projection], dict[str, Any]]) -> Step:

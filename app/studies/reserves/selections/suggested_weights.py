@@ -33,7 +33,8 @@ def suggest_weights(position: Position) -> BasisChoices:
     if general is None:
         return choices
     origins = dict(choices.origins)
-    for origin, blend in blends.items():
+    unruled = max(len(blends) - max(choices.latest, default=0), 0)
+    for origin, blend in list(blends.items())[:unruled]:
         own = choices.of_origin(origin)
         if blend and blend.weights != general.weights and own.weights is None and own.ultimate is None:
             origins[origin] = own.model_copy(update={"weights": blend.weights, "reason": own.reason or blend.reason})

@@ -1,12 +1,14 @@
 """What the selection screens show: one triangle's choices of factor, and one basis's choices of method."""
 
+from itertools import pairwise
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, Field
 
-from app.data.periods import quarter_title
+from app.data.periods import period_title, quarter_title
 from app.engines.reserving import diagnostics, patterns
+from app.engines.reserving.triangles import divide
 from app.exhibits.model import plain
 from app.findings import InputError
 from app.studies.reserves.data.recipes import Basis
@@ -18,6 +20,8 @@ from app.studies.reserves.projection import Projection, Rule, Tail, starting_tai
 from app.studies.reserves.registry import methods
 from app.studies.reserves.selections.fields import TAIL_TITLES, Averaging, BasisChoices, Development
 from app.studies.reserves.selections.patterns import ratio_ends, select_tail
+from app.studies.reserves.selections.prior import LastTime
+from app.studies.reserves.selections.rules import weightings
 from app.wording import capital
 
 TriangleName = Literal[
@@ -42,6 +46,9 @@ _MENU = (
     Rule("geometric"),
     Rule("median"),
 )
+# Whole years of ratios, by the months in an origin period, so that every season counts alike.
+_WINDOWS = {1: (12, 24, 36), 3: (4, 8, 12), 6: (2, 4, 6)}
+WHOLE = slice(None), slice(None)
 
 
 class RatioCell(BaseModel):
@@ -64,12 +71,26 @@ class AverageLine(BaseModel):
     rule: Averaging
     factors: list[Figure]
     selected: list[bool]
+    usual: bool = Field(default=True, description="Whether its window suits the length of the origin periods.")
 
 
 class TailOption(BaseModel):
     method: str
     title: str
     factor: Figure
+
+
+class PriorFactors(BaseModel):
+    """The prior review's, at this one's ages; null where it had no such age."""
+
+    title: str = Field(description="Its date, such as 2023, or 2023 Q2.")
+    selected: list[Figure]
+    to_ultimate: list[Figure]
+
+
+class PriorUltimates(BaseModel):
+    title: str = Field(description="The prior review's date.")
+    selected: list[Figure] = Field(description="Null for a new origin.")
 
 
 class FactorSheet(BaseModel):
@@ -87,6 +108,7 @@ class FactorSheet(BaseModel):
     to_ultimate: list[Figure]
     tails: list[TailOption] = Field(description="What each method would give, with the tail's present settings.")
     choices: Development
+    prior: PriorFactors | None = None
 
 
 class MethodLine(BaseModel):
@@ -99,6 +121,8 @@ class MethodLine(BaseModel):
     ultimates: list[Figure] | None = Field(description="By origin; null if it was not run or the data lacks its needs.")
     total: Figure
     reserve: Figure = Field(description="What it alone would leave unpaid.")
+    loss_ratios: list[Figure] = Field(default=[], description="Its ultimates over premium or exposure.")
+    shares: list[Figure] = Field(default=[], description="Its share of each origin's selected ultimate.")
 
 
 class MethodSheet(BaseModel):
@@ -115,6 +139,9 @@ class MethodSheet(BaseModel):
     starting_loss_ratio: Figure
     loss_ratios: list[Figure]
     choices: BasisChoices
+    selected_loss_ratios: list[Figure] = []
+    rules: list[int | None] = Field(default=[], description="The key in `choices.latest` whose weights each takes.")
+    prior: PriorUltimates | None = None
 
 
 def projections_of(review: Review) -> dict[str, tuple[str, Projection]]:
@@ -131,8 +158,20 @@ def projections_of(review: Review) -> dict[str, tuple[str, Projection]]:
     return found
 
 
-def factor_sheet(review: Review, name: str) -> FactorSheet:
-    every = projections_of(review)
+def _menu(origin_months: int) -> list[Rule]:
+    """The averages that suit origin periods of this length."""
+    if origin_months not in _WINDOWS:
+        return list(_MENU)
+    windows = None, *_WINDOWS[origin_months]
+    plain_ones = [*(Rule("volume", each) for each in windows), *(Rule("simple", each) for each in windows)]
+    return [*plain_ones, Rule("simple", windows[2], True), Rule("geometric"), Rule("median")]
+
+
+def factor_sheet(
+    review: Review, name: str, last: LastTime | None = None, within: tuple[slice, slice] = WHOLE
+) -> FactorSheet:
+    """`within` gives the rows and columns of ratios to fill in; the others are left null."""
+    every, menu = projections_of(review), _menu(review.book.origin_months)
     title, projection = every[name]
     triangle, pattern, choices = projection.triangle, projection.pattern, projection.choices
     typed = [age in choices.ages and choices.ages[age].factor is not None for age in triangle.ages[:-1]]
@@ -142,8 +181,9 @@ def factor_sheet(review: Review, name: str) -> FactorSheet:
             rule=Averaging(**rule._asdict()),
             factors=rule.apply(triangle, pattern.kept)[1].tolist(),
             selected=[own == rule and not is_typed for own, is_typed in zip(pattern.rules, typed, strict=True)],
+            usual=rule in menu,
         )
-        for rule in dict.fromkeys((*_MENU, Rule.of(choices), *pattern.rules))
+        for rule in dict.fromkeys((*_MENU, Rule.of(choices), *pattern.rules, *menu))
     ]
     return FactorSheet.model_validate(
         {
@@ -152,26 +192,42 @@ def factor_sheet(review: Review, name: str) -> FactorSheet:
             "triangles": {key: each for key, (each, _) in every.items()},
             "ages": triangle.ages[:-1],
             "steps": step_titles(projection),
-            "ratios": _ratios(review, projection),
+            "ratios": _ratios(review, projection, within),
             "diagonals": _diagonals(review, projection),
             "averages": averages,
             "selected": [*pattern.factors.tolist(), projection.tail.factor],
             "to_ultimate": projection.to_ultimate.tolist(),
             "tails": _tails(review, name, projection),
             "choices": choices,
+            "prior": last and _prior_factors(last, name, projection),
         }
     )
 
 
-def _ratios(review: Review, projection: Projection) -> dict[str, list[RatioCell | None]]:
+def _prior_factors(last: LastTime, name: str, projection: Projection) -> PriorFactors | None:
+    if name not in (every := projections_of(last.review)):
+        return None
+    old, ages = every[name][1], projection.triangle.ages
+    factors = dict(zip(pairwise(old.triangle.ages), old.pattern.factors.tolist(), strict=True))
+    to_ultimate = dict(zip(old.triangle.ages, old.to_ultimate.tolist(), strict=True))
+    return PriorFactors(
+        title=period_title(last.recorded.valuation),
+        selected=[*map(factors.get, pairwise(ages)), to_ultimate.get(ages[-1])],
+        to_ultimate=list(map(to_ultimate.get, ages)),
+    )
+
+
+def _ratios(review: Review, projection: Projection, within: tuple[slice, slice]) -> dict[str, list[RatioCell | None]]:
     book, triangle, kept = review.book, projection.triangle, projection.pattern.kept
     ratios, reasons = patterns.link_ratios(triangle.values).tolist(), left_out(book, projection)
     residuals = diagnostics.residuals(triangle.values, kept, projection.variances).tolist()
     singly = {(each.origin, each.age) for each in projection.choices.excluded_ratios}
-    rows: dict[str, list[RatioCell | None]] = {}
-    for origin, at in np.argwhere(triangle.pairs).tolist():
+    paired, wanted = np.flatnonzero(triangle.pairs.any(axis=1)), np.zeros_like(triangle.pairs)
+    wanted[paired[within[0]], within[1]] = True
+    rows: dict[str, list[RatioCell | None]] = {book.origins[at]: [None] * wanted.shape[1] for at in paired}
+    for origin, at in np.argwhere(triangle.pairs & wanted).tolist():
         label, age = book.origins[origin], triangle.ages[at]
-        rows.setdefault(label, [None] * len(projection.pattern.factors))[at] = RatioCell(
+        rows[label][at] = RatioCell(
             age=age,
             ratio=ratios[origin][at],
             residual=residuals[origin][at],
@@ -225,8 +281,10 @@ def takes_weights(position: Position) -> bool:
     return bool(position.projections or exposure_of(position))
 
 
-def method_sheet(review: Review, position: Position) -> MethodSheet:
+def method_sheet(review: Review, position: Position, last: LastTime | None = None) -> MethodSheet:
     run, lines = {method.key for method in methods_run(position, True)}, []
+    exposure, selected = exposure_of(position), position.weighted if position.selected is None else position.selected
+    whole = sum(position.weights.values())
     for key, method in methods().items():
         ultimates = position.ultimate(key) if key in run else None
         described = {
@@ -234,8 +292,13 @@ def method_sheet(review: Review, position: Position) -> MethodSheet:
         }
         by_origin, total = (None, None) if ultimates is None else (ultimates.tolist(), ultimates.sum())
         reserve = None if ultimates is None else position.reserve_for(ultimates)
-        lines.append(MethodLine(**described, ultimates=by_origin, total=total, reserve=reserve))
-    exposure, selected = exposure_of(position), position.weighted if position.selected is None else position.selected
+        ratios = divide(ultimates, exposure.amounts).tolist() if exposure and ultimates is not None else []
+        shares = np.where(position.rests_on(key), divide(position.weights.get(key, 0.0), whole), 0.0).tolist()
+        lines.append(
+            MethodLine(
+                **described, ultimates=by_origin, total=total, reserve=reserve, loss_ratios=ratios, shares=shares
+            )
+        )
     return MethodSheet(
         basis=position.basis,
         bases=[basis for basis, each in review.positions.items() if takes_weights(each)],
@@ -248,4 +311,18 @@ def method_sheet(review: Review, position: Position) -> MethodSheet:
         starting_loss_ratio=starting_ratio(position, exposure) if exposure else None,
         loss_ratios=loss_ratios(position, exposure).tolist() if exposure else [],
         choices=position.choices,
+        selected_loss_ratios=divide(selected, exposure.amounts).tolist() if exposure else [],
+        rules=[each.latest for each in weightings(position.choices, review.book.origins)],
+        prior=_prior_ultimates(last, position) if last else None,
     )
+
+
+def _prior_ultimates(last: LastTime, position: Position) -> PriorUltimates | None:
+    """As they were recorded, or else worked out again."""
+    then = last.review.positions.get(position.basis)
+    if then is None or then.selected is None:
+        return None
+    known = dict(zip(then.book.origins, then.selected.tolist(), strict=True))
+    known |= last.recorded.ultimates.get(position.basis, {})
+    title = period_title(last.recorded.valuation)
+    return PriorUltimates(title=title, selected=list(map(known.get, position.book.origins)))

@@ -1,11 +1,11 @@
 from functools import partial
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 
 from app.findings import InputError
 from app.http.dependencies import Caller, Id, OpenStudy
-from app.services.reserves import selection_edits
+from app.services.reserves import selection_aids, selection_edits
 from app.services.reserves.selection_edits import OpenTriangle
 from app.studies.reserves.data import industry
 from app.studies.reserves.selections.fields import (
@@ -17,14 +17,19 @@ from app.studies.reserves.selections.fields import (
 )
 from app.studies.reserves.selections.workbench import TriangleName
 from app.web.menus import StudyPage
-from app.web.pages import GivenEdit, GivenForm, redirect
-from app.web.routes.reserves.workbench import back_to, render_sheet
+from app.web.pages import GivenEdit, GivenForm, redirect, render
+from app.web.routes.reserves.factor_cells import average_buttons, ratio_buttons
+from app.web.routes.reserves.workbench import back_to, render_chart, render_sheet, render_worth
 from app.web.typed import model_from, number_in
 
 router = APIRouter()
 _KINDS = ("reserves", "pricing")
 STUDY_PAGES = [StudyPage("factors", "Factors and tails", _KINDS, order=10)]
 _FACTORS = "/studies/{study_id}/factors/{triangle}"
+# A large triangle comes in square tiles of this many ratios a side, each when it scrolls into view.
+_TILE = 40
+_CELLS: dict[str, Any] = {"tile": _TILE, "ratio_buttons": ratio_buttons, "average_buttons": average_buttons}
+Start = Annotated[int, Query(ge=0, le=100_000)]
 
 
 def _open(context: Caller, study_id: Id, triangle: TriangleName, edit: GivenEdit) -> OpenTriangle:
@@ -41,9 +46,37 @@ def _back(opened: OpenTriangle, triangle: str, form: dict[str, str]) -> Response
 @router.get("/studies/{study_id}/factors")
 @router.get(_FACTORS)
 def factors(request: Request, context: Caller, study: OpenStudy, triangle: TriangleName | None = None) -> Response:
-    sheet = partial(selection_edits.factor_sheet, context, study, triangle)
-    shown = {"averages": AVERAGE_TITLES, "industry_lines": industry.LINES}
+    sheet = partial(selection_edits.factor_sheet, context, study, triangle, (slice(_TILE), slice(_TILE)))
+    shown = {"averages": AVERAGE_TITLES, "industry_lines": industry.LINES, **_CELLS}
     return render_sheet(request, context, study, "reserves/factors.html", sheet, _KINDS, **shown)
+
+
+@router.get(f"{_FACTORS}/tile")
+def tile(
+    request: Request, context: Caller, study: OpenStudy, triangle: TriangleName, left: Start, top: Start | None = None
+) -> Response:
+    """The ratios from a row and a column on or, with no `top`, the averages."""
+    rows = slice(0) if top is None else slice(top, top + _TILE)
+    sheet = selection_edits.factor_sheet(context, study, triangle, (rows, slice(left, left + _TILE)))
+    return render(request, context, "reserves/later/tile.html", study=study, sheet=sheet, top=top, left=left, **_CELLS)
+
+
+@router.get(f"{_FACTORS}/ratio-chart")
+def ratio_chart(
+    request: Request, context: Caller, study: OpenStudy, triangle: TriangleName, age: int | None = None
+) -> Response:
+    return render_chart(request, context, selection_aids.ratio_chart(context, study, triangle, age))
+
+
+@router.get(f"{_FACTORS}/tail-chart")
+def tail_chart(request: Request, context: Caller, study: OpenStudy, triangle: TriangleName) -> Response:
+    return render_chart(request, context, selection_aids.tail_chart(context, study, triangle))
+
+
+@router.get(f"{_FACTORS}/worth")
+def worth(request: Request, context: Caller, study: OpenStudy, triangle: TriangleName) -> Response:
+    found = selection_aids.factors_worth(context, study, triangle)
+    return render_worth(request, context, study, found, selection_edits.triangle_in(context, study, triangle)[1])
 
 
 @router.post("/studies/{study_id}/undefined-factors")
