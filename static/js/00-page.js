@@ -160,7 +160,7 @@ const Page = (() => {
     if (!form || event.ctrlKey || event.metaKey || event.shiftKey || !(form.ariaBusy || Drafts.unsaved(form).length)) return;
     event.preventDefault();
     const before = main().querySelector("form[data-live] [name=base]").value;
-    if (!(await saveTyping(form))) return;
+    await saveTyping(form); // what cannot be saved is asked about
     // A download names the revision that was shown, which the typing has just overtaken.
     const address = new URL(link.href);
     if (address.searchParams.get("revision") === before) address.searchParams.delete("revision");

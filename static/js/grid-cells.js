@@ -31,7 +31,15 @@ const Grid = (() => {
     const control = controlIn(cell) ?? Object.assign(cell, { tabIndex: -1 });
     control.focus({ preventScroll: true });
     control.select?.();
+    reveal(cell);
+  }
+
+  // Frozen rows are in view wherever the others have scrolled to.
+  function reveal(cell) {
+    const box = cell.closest(".scroll");
+    const top = box?.scrollTop;
     cell.scrollIntoView({ block: "nearest", inline: "nearest" });
+    if (box && cell.closest("thead, tfoot")) box.scrollTop = top;
   }
 
   async function move(cell, step) {
@@ -64,7 +72,7 @@ const Grid = (() => {
     const end = cellAt(table, ...next);
     if (!end) return;
     select({ table, from, to: next });
-    end.scrollIntoView({ block: "nearest", inline: "nearest" });
+    reveal(end);
   }
 
   // Left and right belong to the caret until it reaches the end of the text.
@@ -86,6 +94,7 @@ const Grid = (() => {
     if (!cell || !step || event.altKey || event.ctrlKey || event.metaKey || movesCaret(target, step[1])) return;
     if (target.matches("select") && step[0]) return;
     event.preventDefault();
+    cell.closest(".scroll")?.scrollIntoView({ block: "nearest" });
     if (event.shiftKey) return extend(cell, step);
     select();
     move(cell, step);

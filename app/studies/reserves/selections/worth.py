@@ -71,6 +71,8 @@ def _factor_reversals(title: str, projection: Projection) -> Iterator[Reversal]:
         yield f"{title}: average", [f"{path}.{name}" for name in Rule._fields]
     if choices.tail.method != "carried" or choices.tail.reason:
         yield tail_label(title, projection), [f"{path}.tail"]
+    if projection.benchmark:
+        yield f"{title}: benchmark pattern", [f"{path}_benchmark"]
     for at, age in enumerate(projection.triangle.ages[:-1]):
         if age in choices.ages:
             yield age_label(title, projection, at), [f"{path}.ages.{age}"]
@@ -89,6 +91,7 @@ def _method_reversals(position: Position) -> Iterator[Reversal]:
         yield f"{name} weights, {latest_title(count)}", [f"{basis}.latest.{count}"]
     settings = {
         "expected_loss_ratio": ratio,
+        "loss_trend": exposure and f"{name} loss trend",
         "cape_cod_trend": exposure and f"{name} Cape Cod trend",
         "cape_cod_decay": exposure and f"{name} Cape Cod decay",
     }
