@@ -15,6 +15,7 @@ from app.studies.reserves.cover import Cover, cover_of
 from app.studies.reserves.data.book import Book, unit_size
 from app.studies.reserves.data.book_cache import kept
 from app.studies.reserves.data.recipes import BASES, Basis
+from app.studies.reserves.per_claim import PerClaim, develop_average
 from app.studies.reserves.projection import Projection, Tail, Triangle
 from app.studies.reserves.selections.fields import BasisChoices
 from app.studies.reserves.selections.patterns import project
@@ -195,6 +196,12 @@ class CountsAndAverages:
     average_paid: Projection
     ultimate: Floats
     averages: Floats  # paid per reported claim, over the book's axes
+    young: Floats | None = None  # see `PerClaim`
+
+    @property
+    def per_claim(self) -> PerClaim:
+        young = np.ones(len(self.ultimate)) if self.young is None else self.young
+        return PerClaim(_on_its_ages(self.position.book, "paid_per_claim", self.averages), self.average_paid, young)
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,8 +243,7 @@ def _counts_and_averages(book: Book, position: Position, claims: Projection | No
     average, developed = _on_its_ages(book, "paid_per_claim", values), position.projections["paid"]
     if not average.has_history or average.ages[-1] != developed.triangle.ages[-1]:
         return None
-    # Claims are taken as all reported by the last age, so the whole of the paid tail falls on the average.
     chosen = position.assumptions.paid_per_claim
-    averages = project(book, average, chosen, "paid_per_claim", Tail(developed.tail.factor))
+    averages = develop_average(book, average, chosen, "paid_per_claim", developed, claims)
     ultimate = np.where(claims.ultimate == 0, 0.0, claims.ultimate * averages.ultimate / unit_size(book))
-    return CountsAndAverages(position, claims, averages, ultimate, values)
+    return CountsAndAverages(position, claims, averages.projection, ultimate, values, averages.young)

@@ -1,7 +1,7 @@
 """Develops one triangle: a pattern, then a tail, then the chain ladder."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -73,6 +73,15 @@ class Triangle:
     @cached_property
     def pairs(self) -> Mask:
         return patterns.pairs(self.values)
+
+    def as_ratio(self) -> "Triangle":
+        """The same, but that an origin younger than the first age takes that age's factor.
+
+        Amounts are extrapolated there as their exposure is earned, and a ratio does not grow with exposure.
+        """
+        if (last := self.off_cycle) is None or min(last.ages) >= self.ages[0]:
+            return self
+        return replace(self, off_cycle=last._replace(ages=[max(age, self.ages[0]) for age in last.ages]))
 
     @property
     def has_history(self) -> bool:

@@ -318,6 +318,14 @@ def test_a_ratio_does_not_grow_with_the_exposure_of_a_young_origin():
     assert result.summary["net_expense_unpaid"] == pytest.approx(result.summary["net_indicated_reserve"] / 10)
 
 
+def test_an_average_per_claim_does_not_grow_with_the_exposure_of_a_young_origin():
+    # Every claim costs 10 when it is reported, so counts and averages can only repeat the chain ladder.
+    book = {key: amount for key, amount in monthly_book(1, first=2020).items() if key[0] == "paid_net"}
+    book |= {("claims_reported", *key[1:]): amount / 10 for key, amount in book.items()}
+    result = review(at_dates(book, year_ends(2023) | {202406}), {"claims": {"average": "volume"}})
+    assert column(result, "net_methods", "counts_averages") == pytest.approx(column(result, "net_methods", "paid"))
+
+
 def test_every_input_holds_after_a_roll_forward():
     data, net = ham(), every_input(1998, [199812, 199912, 200012])
     before = ReserveAssumptions(valuation_year=2000, net=net, **QUICK)

@@ -26,7 +26,9 @@ from app.studies.reserves.exhibits.tables import (
     times_unit,
     total,
 )
-from app.studies.reserves.position import CountsAndAverages, Review
+from app.studies.reserves.inputs.columns import worked
+from app.studies.reserves.per_claim import PerClaim
+from app.studies.reserves.position import CountsAndAverages, Position, Review
 from app.studies.reserves.projection import Projection
 from app.wording import capital
 
@@ -92,14 +94,34 @@ def _ultimate_claims(book: Book, claims: Projection, method: CountsAndAverages |
         development.developed("ultimate_claims", claims, "claims", "claims_factor", True, format="count", group=group),
     ]
     if method:
-        average, group = method.average_paid, "Paid per reported claim"
+        average, group = method.per_claim, "Paid per reported claim"
         columns += [
             latest_of("average", "To date", average.triangle, False, group=group),
-            development.origin_factors("average_factor", "Factor", "paid_per_claim_factors", average, group=group),
-            development.developed("ultimate_average", average, "average", "average_factor", False, group=group),
+            development.origin_factors(
+                "average_factor", "Factor", "paid_per_claim_factors", average.projection, group=group
+            ),
+            *ultimate_average("ultimate_average", method.position, "paid", average, "average_factor", group),
         ]
     title = "Ultimate claims and average cost" if method else "Ultimate claims"
     return by_origin("ultimate_claims", title, SECTION, book, columns, units=per_claim(book) if method else None)
+
+
+def ultimate_average(
+    key: str, position: Position, measure: str, average: PerClaim, factor: str, group: str
+) -> list[Figures]:
+    """The columns that follow an average to date, keyed `average`, and its factor."""
+    first, ages = average.triangle.ages[0], average.triangle.latest_ages
+    if min(ages) >= first:
+        return [development.developed(key, average.projection, "average", factor, False, group=group)]
+    developed, factors = development.ultimate_key(position, measure), development.factors_key(position, measure)
+    losses = f"[{developed}!factor]/[{factors}!{first}@to_ultimate]"
+    claims = f"[ultimate_claims!claims_factor]/[claims_reported_factors!{first}@to_ultimate]"
+    steps = [f"{losses}/({claims})" * (age < first) for age in ages]
+    note = f"is the growth of {measure} losses up to the first age, over that of reported claims."
+    return [
+        worked("young", "To the first age", average.young, steps, format="factor", group=group, note=note),
+        worked(key, "Ultimate", average.ultimate, f"IF([average]=0,0,[average]*[{factor}])*[young]", group=group),
+    ]
 
 
 def _reserve(book: Book, method: CountsAndAverages) -> Exhibit:

@@ -1,7 +1,6 @@
 """What the inputs' workings share."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from math import isnan
 from typing import Any
 
@@ -34,16 +33,6 @@ def on_cycle(book: Book, name: str, values: Floats) -> Triangle | None:
         return None
     triangle = Triangle.of(name, book.ages, values).valued_at(book.current_ages, book.origin_months, book.term)
     return triangle if triangle.has_history else None
-
-
-def as_ratio(triangle: Triangle) -> Triangle:
-    """A triangle of ratios, in which an origin younger than the first age takes that age's factor.
-
-    Amounts are extrapolated there as their exposure is earned, and a ratio does not grow with exposure.
-    """
-    if (last := triangle.off_cycle) is None:
-        return triangle
-    return replace(triangle, off_cycle=last._replace(ages=[max(age, triangle.ages[0]) for age in last.ages]))
 
 
 def times_earned(position: Position) -> str:

@@ -17,7 +17,7 @@ from app.studies.reserves.exhibits.development import developed, origin_factors
 from app.studies.reserves.exhibits.factors import factor_selection
 from app.studies.reserves.exhibits.tables import by_origin, derived_triangle, latest_of
 from app.studies.reserves.inputs.amounts import Listed, amounts_of, laid_out, outside
-from app.studies.reserves.inputs.columns import as_ratio, on_cycle, section, times_earned, worked
+from app.studies.reserves.inputs.columns import on_cycle, section, times_earned, worked
 from app.studies.reserves.inputs.fields import Component
 from app.studies.reserves.position import Position, Review
 from app.studies.reserves.projection import Projection, Tail, Triangle
@@ -103,7 +103,7 @@ def _component(position: Position, kind: str, component: Component) -> Part:
 
         title = f"{name}: ratio to paid losses"
         part.exhibits.append(derived_triangle(key, title, where, book, grids["ratio"], quotient, "percent"))
-    aged = as_ratio(triangle) if component.method == "ratio" else triangle
+    aged = triangle.as_ratio() if component.method == "ratio" else triangle
     projection = project(book, aged, component.development, f"{path}.development", Tail())
     part.add(factor_selection(f"{stem}_factors", name, where, book, projection))
     part.exhibits.insert(0, _ultimates(position, kind, triangle, projection, grids["paid"]))
