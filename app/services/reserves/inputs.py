@@ -87,13 +87,17 @@ def take_amounts(
 ) -> StudyView:
     """Puts another review's paid and incurred triangles in place of an input's rows."""
     study, other = revisions.open_for_edit(context, study_id, edit), get_study(context, from_study)
-    rows = sources.rows_of(position_in(context, other, basis, or_first=True), position_in(context, study, basis).book)
-    change = f"{capital(basis)} {name.replace('_', ' ')}: taken from “{other.name}”, revision {other.revision.number}"
-    return _put(context, study, f"{basis}.{name}", {"rows": rows}, edit, change)
+    theirs, book = position_in(context, other, basis, or_first=True), position_in(context, study, basis).book
+    source = f"the {theirs.basis} triangles of “{other.name}”, revision {other.revision.number}"
+    if bool(theirs.book.units) != bool(book.units):
+        source += ", taken to be in this book's units"
+    fields = {"rows": sources.rows_of(theirs, book), "reason": edit.reason or f"From {source}."}
+    change = f"{capital(basis)} {name.replace('_', ' ')}: took {source}"
+    return _put(context, study, f"{basis}.{name}", fields, edit, change)
 
 
 def _put(
     context: Context, study: StudyView, path: str, fields: Mapping[str, Any], edit: Edit, change: str
 ) -> StudyView:
-    changes = {f"{path}.{name}": value for name, value in {**fields, "reason": edit.reason or ""}.items()}
+    changes = {f"{path}.{name}": value for name, value in {"reason": edit.reason or "", **fields}.items()}
     return revisions.set_assumptions(context, study, with_changes(study.assumptions, changes), edit, change)

@@ -41,9 +41,11 @@ def selected_pattern(position: Position, measure: str, name: str, source: str) -
 def rows_of(position: Position, into: Book) -> list[dict[str, Any]]:
     """A position's paid and incurred triangles as rows, in the units of another book."""
     book, rows = position.book, dict[tuple[str, int], dict[str, float]]()
-    if book.year_end_month != into.year_end_month or book.origin_months > into.origin_months:
+    if (book.year_end_month, book.term) != (into.year_end_month, into.term) or book.origin_months > into.origin_months:
         message = "That review's origin periods do not fit within this one's."
-        raise InputError.of("unlike-origins", message, "Choose one with the same year end and no longer periods.")
+        raise InputError.of(
+            "unlike-origins", message, "Choose one with the same year end and kind of origin, and no longer periods."
+        )
     scale = size_of_units(book.units) / size_of_units(into.units) if book.units and into.units else 1
     for measure in ("paid", "incurred"):
         values = book.triangle(f"{position.basis}_{measure}")

@@ -87,8 +87,8 @@ class MethodSettings(AssumptionGroup):
         default=0.05,
         ge=-0.5,
         le=1,
-        title="Berquist-Sherman severity trend",
-        description="The yearly rate at which the latest average case reserves are taken back to earlier years.",
+        title="Severity trend",
+        description="The yearly change in the cost of a claim, for Berquist-Sherman and the disposal rate method.",
         json_schema_extra=PERCENT,
     )
     clark_curve: Literal["loglogistic", "weibull"] = Field(

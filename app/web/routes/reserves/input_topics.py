@@ -47,7 +47,9 @@ def _changes(path: str, title: str) -> PastedTable:
 
 def _benchmark(measure: str) -> tuple[Block, ...]:
     path = f"{measure}_benchmark"
-    factors = _mapping(f"{path}.to_ultimate", "Pattern", "Age in months", Heading("", "factor", "number"), "12, 3.25")
+    factors = _mapping(
+        f"{path}.to_ultimate", "Pattern", "Age in months", Heading("", "factor to ultimate", "number"), "12, 3.25"
+    )
     by_age = _mapping(
         f"{path}.ages", "Credibility by age", "Age in months", Heading("", "credibility", "percent"), "96, 20"
     )
@@ -102,7 +104,7 @@ TOPICS: dict[TopicName, Topic] = {
     ),
     "claims": Topic(
         "Frequency and severity",
-        "Saving here runs both methods. Reported claims are developed under Factors.",
+        "Saving runs both methods, which count once they have a weight.",
         (
             Block("Claims", ("frequency_severity.counts", "severity_trend", "frequency_severity.pooled_from")),
             Block("Disposal rates", _within("frequency_severity.disposal_rates", "latest drop_high_low")),

@@ -125,7 +125,7 @@ def save_inputs(
     given, changes = read_form(fields, stored, assumption_fields(form)), {}
     for table in (table for block in blocks for table in block.tables):
         text, before = form.get(f"a.{basis}.{table.path}"), table.text(_at(held, table.path))
-        if text is not None and text.replace("\r\n", "\n").strip() != before.strip():
+        if text is not None and (text.replace("\r\n", "\n").strip() != before.strip() or f"steps.{table.path}" in form):
             changes[table.path] = _rows(table, text, basis, form) or None
             if changes[table.path] is None and table.path.endswith((".rows", ".to_ultimate")):
                 changes[table.path.partition(".")[0]] = None
