@@ -13,10 +13,11 @@ from app.data.workbook_record import NOT_SET, Path, dotted
 from app.exhibits.choices import ReportChoices
 from app.exhibits.formats import show, split_format
 from app.exhibits.formulas import Axes, Reference, safe_key, statement_scope, table_rows
-from app.exhibits.model import KeyFigure, Result
+from app.exhibits.model import Exhibit, KeyFigure, Result
 from app.exhibits.outline import Chapter, Outline
 from app.exhibits.statements import item_title, month_title, origin_title
 from app.findings import Finding
+from app.wording import capital
 
 DRAFT = "Draft: not signed off"
 SEVERITIES = {"error": "Error", "warning": "Warning", "info": "Note"}
@@ -147,6 +148,14 @@ class Dossier:
     def numbers(self) -> dict[str, str]:
         return self.result.numbers()
 
+    def sections(self) -> dict[str, list[Exhibit]]:
+        """The result's sections, in the order of their numbers."""
+
+        def number(section: tuple[str, list[Exhibit]]) -> int:
+            return int(self.numbers[section[1][0].key].split()[-1].partition(".")[0])
+
+        return dict(sorted(self.result.sections().items(), key=number))
+
     @cached_property
     def axes(self) -> dict[str, Axes]:
         return {exhibit.key: Axes(exhibit) for exhibit in self.result.exhibits}
@@ -229,7 +238,7 @@ class Dossier:
             dates = f"{len(held)} valuations, {first} to {last}" if len(held) > 1 else f"valued at {last}"
             about = filter(None, [held[-1].company_name, None if line == "unspecified" else line_title(line), dates])
             files = ", ".join(filter(None, dict.fromkeys(value.file for each in held for value in each.values)))
-            rows.append((", ".join(about), files, f"{sum(len(each.values) for each in held):,} figures"))
+            rows.append((capital(", ".join(about)), files, f"{sum(len(each.values) for each in held):,} figures"))
         for name, table in self.data.tables.items():
             files = ", ".join(filter(None, [table.file, table.sheet]))
             rows.append((self.table_title(name), files, f"{len(table):,} row{'' if len(table) == 1 else 's'}"))
@@ -254,11 +263,6 @@ class Dossier:
         number = self.numbers.get(finding.exhibit or "")
         places = "; ".join(filter(None, [number and f"Exhibit {number}", finding.file and finding.place]))
         return f"{finding.message} ({places})" if places else finding.message
-
-
-def answer_to(finding: Finding) -> str | None:
-    """Who accepted or explained it, when, and in what words."""
-    return getattr(finding, "answer", None)
 
 
 def stated_title(valuation: int, value: StatementValue) -> str:

@@ -67,8 +67,13 @@ class Outline:
         return self._marked("+")
 
     def rests_on(self, result: Result) -> set[str]:
-        """The keys of the exhibits that the answer rests on. A result that opens off the plan keeps all that is."""
+        """The keys of the exhibits that the answer rests on.
+
+        Of those not listed, that is any with a key figure; and all in unlisted sections, if the result opens with one.
+        """
         keys = self._marked("*").union(self.also_rests_on(result) if self.also_rests_on else ())
+        shown = (cell["exhibit"] for figure in result.key_figures if (cell := figure.cell()))
+        keys |= set(shown).difference(*self._places.values())
         if result.exhibits and result.exhibits[0].section not in self.sections:
             keys |= {each.key for each in result.exhibits if each.section not in self.sections}
         return keys

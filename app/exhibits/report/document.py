@@ -8,7 +8,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from app.exhibits.choices import ASSUMPTIONS
-from app.exhibits.dossier import SEVERITIES, Dossier, answer_to
+from app.exhibits.dossier import SEVERITIES, Dossier
 from app.exhibits.formats import show
 from app.exhibits.model import Exhibit, KeyFigure, Selection
 from app.exhibits.outline import OPINION
@@ -112,14 +112,14 @@ class _Report:
         yield heading("Findings")
         yield from prose(None if findings else "There are none.")
         for state, is_answered in (("Open", False), ("Answered", True)):
-            held = (each for each in findings if bool(answer_to(each)) == is_answered)
-            rows = ((SEVERITIES[each.severity], dossier.finding_text(each), answer_to(each)) for each in held)
+            held = (each for each in findings if bool(each.answer) == is_answered)
+            rows = ((SEVERITIES[each.severity], dossier.finding_text(each), each.answer) for each in held)
             yield from listing([(state, 1.2, "left"), ("Finding", 9, "left"), ("Answer", 6, "left")], rows)
 
     def _exhibits(self) -> Iterator[Block]:
         dossier = self._dossier
         if self._is_full:
-            own = list(self._sections(dossier, self._result.sections()))
+            own = list(self._sections(dossier))
         else:
             own = list(self._tables(dossier, self._fitting(dossier, dossier.outline.rests_on(self._result)), True))
         yield from [heading("Exhibits"), *own] if own else []
@@ -128,7 +128,7 @@ class _Report:
                 yield heading(chapter.title)
                 yield from prose(part.result.headline, style="intro")
                 if self._is_full:
-                    yield from self._sections(part, part.result.sections())
+                    yield from self._sections(part)
                 else:
                     yield from self._tables(part, self._fitting(part, chapter.brief), True)
 
@@ -153,7 +153,7 @@ class _Report:
             f"It has {len(self._printed)} of the study's {every} exhibits. The full report and the workbook have "
             "them all, under the same numbers." * (len(self._printed) < every),
             f"Left out for length, though the answer rests on them: {listed(too_long)}." if too_long else None,
-            style="small",
+            style="intro",
         )
         yield {"is": "facts", "facts": self._particulars()}
 
@@ -186,8 +186,8 @@ class _Report:
         self._too_long += [f"Exhibit {part.numbers[each.key]}" for each in wanted if each.key in long]
         return [each for each in wanted if each.key not in long]
 
-    def _sections(self, part: Dossier, sections: dict[str, list[Exhibit]]) -> Iterator[Block]:
-        for section, exhibits in sections.items():
+    def _sections(self, part: Dossier) -> Iterator[Block]:
+        for section, exhibits in part.sections().items():
             if tables := list(self._tables(part, exhibits)):
                 yield heading(f"{part.numbers[exhibits[0].key].rpartition('.')[0]}. {section}", 2)
                 yield from tables

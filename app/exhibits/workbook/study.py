@@ -101,7 +101,7 @@ class _Exhibits:
     def arrange_by_section(self, book: Book, colour: str | None) -> Iterator[tuple[str, str]]:
         """Gives each section a sheet, and yields its name and what it holds."""
         chapter = self.dossier.chapter
-        for section, exhibits in self.dossier.result.sections().items():
+        for section, exhibits in self.dossier.sections().items():
             sheet = book.add_sheet(f"{chapter.tag} {section}" if chapter else section, colour)
             arrange(sheet, [self.tables[each.key] for each in exhibits])
             ends = dict.fromkeys(self.dossier.numbers[exhibits[at].key] for at in (0, -1))

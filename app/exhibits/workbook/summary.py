@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from app.exhibits.dossier import SEVERITIES, Dossier, answer_to
+from app.exhibits.dossier import SEVERITIES, Dossier
 from app.exhibits.formats import UNDEFINED
 from app.exhibits.model import KeyFigure, Result
 from app.exhibits.workbook.exhibits import CHART_ROWS, ExhibitTable, is_drawable
@@ -72,7 +72,7 @@ class SummarySheet:
         for title, words in self._dossier.words():
             self._list(title, [words])
         findings = [
-            f"{SEVERITIES[each.severity]}: {self._dossier.finding_text(each)} {answer_to(each) or ''}".rstrip()
+            f"{SEVERITIES[each.severity]}: {self._dossier.finding_text(each)} {each.answer or ''}".rstrip()
             for each in result.findings
         ]
         self._list("Findings", findings)

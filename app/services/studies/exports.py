@@ -13,7 +13,7 @@ from app.services.studies.results import assumptions_of, dataset_of, result_of, 
 from app.services.studies.sign_off import sign_off_of
 from app.studies.exporting import Run, Stamp, appendices_of, format_named, named_appendices
 
-_CHOSEN = "study.report_chosen"
+_CHOSEN = "study.report-chosen"
 
 
 @dataclass(frozen=True)

@@ -11,5 +11,6 @@ OUTLINE = Outline(
         "Mean results by line": "lines direct_loss_ratios ceded_loss_ratios net_loss_ratios losses_by_age",
         "Economy and catastrophes": "economy catastrophes",
         "Opening position and plan": "opening_book exposures portfolio yield_curve treaties_by_year*",
+        "Starting values": "",
     }
 )

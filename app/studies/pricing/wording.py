@@ -38,7 +38,7 @@ def caveats(found: Indication) -> Iterator[str]:
     if "losses.ulae_factor" not in work.picks:
         yield "No factor for adjusting expense is applied, so the losses or the expenses must include it."
     if found.answer_key == "rate":
-        yield "The data has no premium, so there is no change. Give the average premium to have one."
+        yield "The data has no premium, so there is no rate change, which needs the average premium."
     present = work.picks.get("complement.change")
     if present and present.cell.selected is None and found.figure("credibility") != 1:
         adequate = ", taken as adequate when it was set" if given.complement.last_indicated_change is None else ""

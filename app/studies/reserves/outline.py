@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from app.exhibits.formulas import references
 from app.exhibits.model import Result
 from app.exhibits.outline import Outline
 
@@ -26,13 +27,11 @@ _INPUTS = {
     "components": "components* "
     + " ".join(f"{c}* {c}_paid {c}_incurred {c}_ratio {c}_factors" for c in ("expense", "salvage")),
 }
-_WORKED_IN = {
-    "bf": "expected",
-    "benktander": "expected",
-    "cape_cod": "cape_cod",
-    "frequency_severity": "frequency_severity incurred_per_claim_factors ultimate_claims",
-    "disposal_rate": "disposal disposal_ages ultimate_claims",
-    "inflation": "inflation price_index real_paid_factors",
+# What a method rests on, beside the exhibit that its ultimate is taken from.
+_ALSO_WORKED_IN = {
+    "frequency_severity": "incurred_per_claim_factors ultimate_claims",
+    "disposal_rate": "disposal_ages ultimate_claims",
+    "inflation": "price_index real_paid_factors",
     "large": "added_back large attritional_paid_factors attritional_incurred_factors",
 }
 
@@ -49,17 +48,19 @@ def weighted_methods(result: Result, basis: str) -> list[str]:
 
 def _rests_on(result: Result) -> Iterator[str]:
     """On each basis with an estimate: the triangles, their factors, and the workings of each method with a weight."""
+    exhibits = {each.key: each for each in result.exhibits}
     for basis in BASES:
-        if methods := weighted_methods(result, basis):
-            yield from _on("paid paid_factors incurred incurred_factors selection weights", basis).split()
-        if not set(methods) <= set(_MEASURES):
-            yield f"{basis}_methods"
-        for method in methods:
-            family = method.removesuffix("_paid").removesuffix("_incurred")
-            yield from _on(
-                f"{method}_ultimate" if method in _MEASURES else _WORKED_IN.get(family, method), basis
-            ).split()
-            yield method  # one that is worked on a single basis
+        if not (methods := weighted_methods(result, basis)):
+            continue
+        keys = [f"{measure} {measure}_factors {measure}_factors_curve" for measure in _MEASURES]
+        keys += [_ALSO_WORKED_IN.get(each.removesuffix("_paid").removesuffix("_incurred"), "") for each in methods]
+        keys += ["weights"] * (len(methods) > 1) + ["methods"] * (not set(methods) <= set(_MEASURES))
+        # Its two usual columns only repeat the indicated ultimate.
+        keys += ["selection"] * (f"{basis}_selection" in exhibits and len(exhibits[f"{basis}_selection"].columns) > 2)
+        yield from _on(" ".join(keys), basis).split()
+        if table := exhibits.get(f"{basis}_methods"):
+            formulas = {table.formula(row, c) or "" for c in table.columns if c.key in methods for row in table.rows}
+            yield from (each.scope for formula in formulas for each in references(formula) if each.scope)
 
 
 def _columns(result: Result, key: str) -> list[str] | None:
@@ -87,6 +88,7 @@ OUTLINE = Outline(
         "Diagnostics": f"checklist patterns {_on('paid_to_incurred')} {_on('past_development+')} iris",
         "Residuals and tests": f"mack_tests {_on('paid_residuals incurred_residuals')}",
         "Flawed shortcuts": "shortcut_average shortcut_average_workings shortcut_net_pattern",
+        "Claim reserve": _on("claim_liability* claims* completion* pmpm pmpm_level* seasons hindsight+"),
         **{f"{basis.capitalize()} {name}": _on(keys, basis) for basis in BASES for name, keys in _INPUTS.items()},
         "Claim reserve": _on("claim_liability* claims* completion pmpm pmpm_level* seasons hindsight*"),
     },

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from app.exhibits.choices import ReportChoices
+from app.findings import Finding
 from tests.exhibits.report.test_report import assert_within_margins, pages_of, text_of, triangle
 from tests.support.files import EXAMPLES, files_in
 from tests.support.workbooks import example, run_of
@@ -53,6 +54,15 @@ def test_a_company_report_has_its_lines_and_the_appendices_chosen_on_a4():
     assert "standardised residuals" not in " ".join(body)
     assert "standardised residuals" in " ".join(texts)
     assert_within_margins(pages)
+
+
+def test_an_answered_finding_is_printed_apart_with_its_answer():
+    run = triangle(3)
+    about = {"severity": "warning", "code": "odd", "remedy": "Try another tail."}
+    findings = [Finding(**about, message="One is odd.", answer="Accepted by me."), Finding(**about, message="Two is.")]
+    run = replace(run, result=run.result.model_copy(update={"findings": findings}))
+    whole = " ".join(map(text_of, pages_of(run)))
+    assert "Open Finding Warning Two is. Answered Finding Answer Warning One is odd. Accepted by me." in whole
 
 
 def test_a_triangle_too_long_for_the_short_report_is_named_as_left_out():

@@ -26,8 +26,8 @@ _STILL_PAYING = 1.02  # over the last two steps
 _NOTES = [
     "A change is the latest diagonal against the mean of the earlier years, over the first four ages. It is flagged "
     f"when it passes the limit and is over {BEYOND_CHANCE} standard deviations, judged by the scatter of those years.",
-    "Data cannot show every change. Ask also about the mix of business, claims systems, lump sums, catastrophes, "
-    "litigation, and claims closed without payment.",
+    "The data cannot show every change, such as one in the mix of business, claims systems, lump sums, catastrophes, "
+    "litigation, or claims closed without payment.",
 ]
 
 
@@ -66,7 +66,7 @@ def checklist(review: Review, exhibits: set[str]) -> Part:
     part = Part()
     for check in checks:
         passed = "Within the usual scatter." if abs(check.measured.value) > check.limit else "Within the limit."
-        outcome = check.remedy if check.fails else passed
+        outcome = check.message if check.fails else passed
         cells: Cells = {"measured": check.measured.value, "limit": check.limit, "outcome": outcome}
         key = "_".join(filter(None, [check.basis, check.code]))
         table.add(key, check.question, cells, marks={"measured": "flagged"} if check.fails else {})

@@ -184,4 +184,4 @@ def _by_year(position: Position, schedule: Exhibit) -> Exhibit:
     title = f"{capital(position.basis)} payments by future year"
     table = ExhibitBuilder(f"{position.basis}_payments", title, SECTION, "Year", units=position.book.units)
     table.fill([year.key for year in years], columns, [year.title for year in years]).foot()
-    return table.done(None if rates else "Set a discount rate or curve among the assumptions to add present values.")
+    return table.done(None if rates else "There are no present values, as no discount rate or curve is assumed.")

@@ -36,7 +36,7 @@ def simulate(position: Position, findings: list[Finding]) -> Simulated | None:
         return None
     simulated = None
     if settings.bootstrap == "when_quick" and projection.triangle.values.size * settings.draws > QUICK_CELLS:
-        why = "it would be slow on a triangle of this size. Set it to run always, among the assumptions"
+        why = "it would be slow on a triangle of this size, and the assumptions do not ask for it always"
     else:
         why = "the triangle has an undefined factor, or too few increments"
         values, terms = _to_resample(position.uncertainty["paid"])
