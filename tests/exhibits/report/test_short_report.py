@@ -62,7 +62,9 @@ def test_an_answered_finding_is_printed_apart_with_its_answer():
     findings = [Finding(**about, message="One is odd.", answer="Accepted by me."), Finding(**about, message="Two is.")]
     run = replace(run, result=run.result.model_copy(update={"findings": findings}))
     whole = " ".join(map(text_of, pages_of(run)))
-    assert "Open Finding Warning Two is. Answered Finding Answer Warning One is odd. Accepted by me." in whole
+    assert "Open Finding Warning Two is." in whole
+    assert "Answered Finding Answer Warning One is odd. Accepted by me." in whole
+    assert "Try another tail" not in whole
 
 
 def test_a_triangle_too_long_for_the_short_report_is_named_as_left_out():
