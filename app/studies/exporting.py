@@ -143,7 +143,7 @@ FORMATS = {
         "Excel workbook", "xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", _workbook
     ),
     "pdf": ExportFormat("PDF report", "pdf", "application/pdf", _report),
-    "full-pdf": ExportFormat("PDF report with every exhibit", "pdf", "application/pdf", _full_report),
+    "full-pdf": ExportFormat("PDF with every exhibit", "pdf", "application/pdf", _full_report),
     "csv": ExportFormat("CSV", "csv", "text/csv", lambda run: result_csv(run.result).encode()),
     "json": ExportFormat("JSON", "json", "application/json", lambda run: run.result.model_dump_json().encode()),
     "table": ExportFormat(

@@ -114,7 +114,9 @@ class _Report:
         for state, is_answered in (("Open", False), ("Answered", True)):
             held = (each for each in findings if bool(each.answer) == is_answered)
             rows = ((SEVERITIES[each.severity], dossier.finding_text(each), each.answer) for each in held)
-            yield from listing([(state, 1.2, "left"), ("Finding", 9, "left"), ("Answer", 6, "left")], rows)
+            yield from listing(
+                [(state, 2 if is_answered else 1.2, "left"), ("Finding", 9, "left"), ("Answer", 6, "left")], rows
+            )
 
     def _exhibits(self) -> Iterator[Block]:
         dossier = self._dossier
