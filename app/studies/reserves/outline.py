@@ -90,7 +90,6 @@ OUTLINE = Outline(
         "Flawed shortcuts": "shortcut_average shortcut_average_workings shortcut_net_pattern",
         "Claim reserve": _on("claim_liability* claims* completion* pmpm pmpm_level* seasons hindsight+"),
         **{f"{basis.capitalize()} {name}": _on(keys, basis) for basis in BASES for name, keys in _INPUTS.items()},
-        "Claim reserve": _on("claim_liability* claims* completion pmpm pmpm_level* seasons hindsight*"),
     },
     _rests_on,
     _columns,
