@@ -102,20 +102,20 @@ def test_finalising_on_a_laptop_takes_the_draft_mark_off_and_says_that_no_one_re
 
 @pytest.mark.parametrize("kind", kinds())
 def test_a_later_release_cannot_change_a_signed_result(client, kind, monkeypatch):
-    ok(client.post(f"{API}/examples/{kind}"))
-    if job := ok(client.get(f"{API}/studies/1"))["job"]:
+    study = ok(client.post(f"{API}/examples/{kind}"))["study_ids"][0]
+    if job := ok(client.get(f"{API}/studies/{study}"))["job"]:
         finished(client, job["id"])
-    before = {format: exported(client, format) for format in ("json", "csv", "table")}
-    verdict = client.get("/studies/1").text.partition('id="verdict"')[2].partition("</")[0]
-    signature = ok(step(client, "finalise"))["signature"]
+    before = {format: exported(client, format, study) for format in ("json", "csv", "table")}
+    verdict = client.get(f"/studies/{study}").text.partition('id="verdict"')[2].partition("</")[0]
+    signature = ok(step(client, "finalise", study=study))["signature"]
 
     client.app.state.runtime.results.clear()
     monkeypatch.setattr(results, "run_study", lambda *_: pytest.fail("a signed revision was computed again"))
-    assert {format: exported(client, format) for format in before} == before
+    assert {format: exported(client, format, study) for format in before} == before
     assert hashlib.sha256(before["json"]).hexdigest() == signature["checksum"]
     assert verdict
-    assert verdict in client.get("/studies/1").text
-    assert result_of(client, 1) == json.loads(before["json"])
+    assert verdict in client.get(f"/studies/{study}").text
+    assert result_of(client, study) == json.loads(before["json"])
     if kind == "durational":
         assert all(exported(client, format) for format in FORMATS)
 
