@@ -1,9 +1,14 @@
+import subprocess
+
 import httpx
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from app.studies.registry import kinds
 from tests.support.crawl import crawl, load_example
+from tests.support.files import ROOT
+from tests.support.server import COMMAND
+from tests.support.team import PASSWORD
 
 
 def serious_findings(page):
@@ -29,4 +34,21 @@ def test_no_page_has_a_serious_finding_or_runs_off_a_laptops_screen(page, server
         page.goto(url)
         findings += serious_findings(page)
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), url
+    assert findings == []
+
+
+def test_nor_has_signing_in_or_any_page_of_accounts(page, server):
+    add = [*COMMAND, "users", "add", "first", "--full-name", "The Analyst"]
+    subprocess.run(add, input=PASSWORD, text=True, env=server.environment, cwd=ROOT, check=True)
+    page.goto("/")
+    findings = serious_findings(page)
+    for password, shown in (("not the password", page.get_by_role("alert")), (PASSWORD, page.locator(".cards"))):
+        page.get_by_label("User name").fill("first")
+        page.get_by_label("Password").fill(password)
+        page.get_by_role("button", name="Sign in").click()
+        shown.wait_for()
+        findings += serious_findings(page)
+    for url in ("/account", "/users", "/users/1", "/workspaces", "/workspaces/1", "/sign-offs"):
+        assert page.goto(url).ok, url
+        findings += serious_findings(page)
     assert findings == []
