@@ -26,7 +26,7 @@ def main() -> None:
         pairs = [[edit(client, each, 12, 1.1 + at / 1000) for each in (ham, quarters)] for at in range(EDITS)]
         small, large = map(statistics.median, zip(*pairs, strict=True))
         print(f"An edit on HAM: {small * 1000:.0f} ms. On 40 quarters: {large / small:.2f} times that (target 2)")
-        [months] = upload(client, [monthly_triangle(240)])["study_ids"]
+        [months] = upload(client, [monthly_triangle(240, premium=4_500_000)])["study_ids"]
         for page in ("factors", "methods", "methods?show=weights"):
             size = len(client.get(f"/studies/{months}/{page}").raise_for_status().content)
             print(f"240 months, {page}: {size / 1e6:.2f} MB (target 1.5)")

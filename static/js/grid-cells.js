@@ -123,6 +123,8 @@ const Grid = (() => {
     const cell = dragFrom && cellOf(event.target);
     if (cell?.closest("table").contains(dragFrom)) select({ table: cell.closest("table"), from: placeOf(dragFrom), to: placeOf(cell) });
   });
+  // A drag from a cell whose text is selected would otherwise move that text into another cell.
+  document.addEventListener("dragstart", (event) => dragFrom && event.preventDefault());
   // Shift and a click selects up to a button, and does not press it.
   document.addEventListener("click", (event) => event.shiftKey && block && cellOf(event.target) && event.preventDefault());
 

@@ -113,6 +113,15 @@ def test_a_block_in_a_table_is_filled_cleared_and_undone(page, client):
         page.keyboard.press("Control+z")
     assert values(page, "row.") == before
 
+    page.keyboard.type("55")
+    page.keyboard.press("Escape")
+    assert values(page, "row.") == before
+    page.locator("[name='row.0.duration']").hover()
+    page.mouse.down()
+    page.locator("[name='row.2.expected_loss_ratio']").hover()
+    page.mouse.up()
+    expect(page.locator(".in-block")).to_have_count(6)
+
 
 def test_a_large_triangle_loads_as_it_is_crossed_and_keeps_its_headings_in_view(page, client):
     upload(client, [monthly_triangle(90)])
