@@ -24,3 +24,9 @@ def test_inputs_are_pasted_taken_from_the_industry_and_kept(page, server):
     expect(page.get_by_text("Net paid: blend with a benchmark pattern").first).to_be_visible()
     page.get_by_role("button", name="Keep the paid benchmark in the library").click()
     expect(page.get_by_role("cell", name="12 to 120")).to_be_visible()
+
+    page.get_by_role("link", name="Factors and tails").click()
+    chart = page.locator("figure", has_text="Net paid: blend with a benchmark pattern")
+    chart.scroll_into_view_if_needed()
+    expect(chart.locator("svg, canvas").first).to_be_visible()
+    expect(page.get_by_role("link", name="benchmark pattern", exact=True)).to_be_visible()

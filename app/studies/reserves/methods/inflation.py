@@ -156,7 +156,8 @@ def _workings(position: Position) -> Part:
     future = derived_triangle(f"{basis}_inflated", title, where, book, adjusted.future, inflated, units=book.units)
     level = derived_triangle(real, name, where, book, adjusted.real, restated, units=book.units)
     part = Part([_ultimates(position, adjusted, future), index, level], methods=[_METHOD])
-    part.add(factor_selection(f"{real}_factors", name, where, book, projection))
+    tail = "", "The selected paid tail follows once the payments are inflated."
+    part.add(factor_selection(f"{real}_factors", name, where, book, projection, tail))
     part.exhibits += [future] if future.columns else []
     label, reason = f"{capital(basis)} future inflation", inflation.reason or None
     part.selections.append(Selection(label=label, selected=inflation.future, format="percent", reason=reason))
@@ -204,7 +205,14 @@ def _ultimates(position: Position, adjusted: Adjusted, future: Exhibit) -> Exhib
         origin_factors("factor", "Factor", f"{triangle.name}_factors", projection, group=group),
         developed("real_ultimate", projection, "real", "factor", True, "Developed", group=group),
         latest_of("paid", "Paid to date", paid),
-        worked("to_come", "To come, inflated", to_come, sums, True, note="is the sum of the payments to come, below."),
+        worked(
+            "to_come",
+            "To come, inflated",
+            to_come,
+            sums,
+            True,
+            note="is the sum of the payments to come, each at its own date's prices.",
+        ),
     ]
     if covered := times_earned(position):
         share = f"IF([real_ultimate]=[real],1,([real_ultimate]{covered}-[real])/([real_ultimate]-[real]))"
