@@ -90,7 +90,8 @@ def _with_premium(experience: Table, book: Book, premium: Mapping[Coverage, floa
 
 def _rows_to_pay(experience: Table, book: Book, paid: Mapping[CohortKey, float]) -> tuple[Table, dict[int, float]]:
     """The month's payments by row. They name no group, so where a month has several they go on a row with none."""
-    rows, amounts = grouped_rows(experience, book.assumptions), {}
+    rows = grouped_rows(experience, book.assumptions)
+    amounts: dict[int, float] = {}
     for key, amount in paid.items():
         amounts |= dict.fromkeys(rows[key], 0.0)
         ungrouped = [at for at in rows[key] if len(rows[key]) == 1 or experience.columns["group"][at] is None]

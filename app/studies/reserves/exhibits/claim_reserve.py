@@ -166,13 +166,11 @@ def _liability(position: Position) -> Part:
     unset = [name for name, share in given.items() if share is None and not (name == "margin" and chosen.margin == 0)]
     part.exhibits.append(table.done(f"No {' or '.join(unset)} is selected." if unset else None))
     part.summary = {f"{basis}_margin": margin, f"{basis}_claim_expense": expense, f"{basis}_claim_liability": total}
-    for name in ("margin", "margin_chance", "expense"):
+    titles = {"margin": "Margin", "margin_chance": "Margin's chance of being enough"}
+    for name, title in (titles | {"expense": "Claim adjustment expense"}).items():
         if (share := getattr(chosen, name)) is not None:
-            title = {"margin_chance": "Margin's chance of being enough", "expense": "Claim adjustment expense"}.get(
-                name
-            )
             about = {"selected": share, "format": "percent", "reason": chosen.reason or None}
-            part.selections.append(Selection(label=title or "Margin", **about))
+            part.selections.append(Selection(label=title, **about))
     return part
 
 

@@ -62,8 +62,8 @@ def _trend(position: Position, costs: Costs) -> Selectable:
 def _seasons(position: Position, costs: Costs) -> list[Selectable]:
     chosen, fit, cells = position.assumptions.pmpm, costs.fit, []
     for at, (factor, seen) in enumerate(zip(fit.fitted_seasons.tolist(), fit.seen_seasons.tolist(), strict=True), 1):
-        computed = (factor, "[seen]^[credibility]") if chosen.seasonal and not isnan(seen) else (1.0, "")
-        cells.append(Selectable(*computed, f"pmpm.seasons.{at}", chosen.seasons.get(str(at)), chosen.reason))
+        computed, formula = (factor, "[seen]^[credibility]") if chosen.seasonal and not isnan(seen) else (1.0, "")
+        cells.append(Selectable(computed, formula, f"pmpm.seasons.{at}", chosen.seasons.get(str(at)), chosen.reason))
     return cells
 
 

@@ -77,8 +77,8 @@ def with_payments(book: Book, basis: Basis, table: Table, findings: Sequence[Fin
         last, now = standing.get(origin), age_at(origin, valuation)
         for age in range(age_at(origin, last.evaluation) + 1 if last else 1, min(now, longest) + 1):
             amount = round((last.value if last else 0.0) + (paid.get(origin, 0.0) if age == now else 0.0), 6)
-            place = {"file": table.file, "sheet": table.sheet, "row": rows.get(origin) if age == now else None}
-            added.append(StatementValue("triangle", item, origin, evaluation_at(origin, age), amount)._replace(**place))
+            place = table.file, table.sheet, rows.get(origin) if age == now else None
+            added.append(StatementValue("triangle", item, origin, evaluation_at(origin, age), amount, *place))
     newest = book.statements[-1]
     return replace(newest, valuation=valuation, values=(*stored.values(), *added), findings=tuple(findings))
 
@@ -86,7 +86,8 @@ def with_payments(book: Book, basis: Basis, table: Table, findings: Sequence[Fin
 def _by_month(book: Book, table: Table, months: set[str]) -> tuple[dict[str, float], dict[str, int | None]]:
     """The payments by incurred month, and the row in the file of each month's first."""
     paid: dict[str, float] = defaultdict(float)
-    rows, closing = {}, next_month(book)
+    rows: dict[str, int | None] = {}
+    closing = next_month(book)
     for index, row in _own_rows(book, table):
         if (when := row.get("paid_month")) and f"{when:%Y-%m}" != closing:
             message = f"This was paid in {when:%Y-%m}, and the month being closed is {closing}."
@@ -134,8 +135,8 @@ def from_triangle(book: Book, basis: Basis, statements: Sequence[Statement]) -> 
     if not shared.size or np.abs(shared[:, 1] - shared[:, 0]).sum() > _SAME_BOOK * np.abs(shared[:, 0]).sum():
         message = "This triangle's earlier payments are not those of this review."
         raise InputError.of("another-book", message, "Check the book and its units, or upload it as a new review.")
-    about = {"company_code": book.company_code, "company_name": book.company_name, "line": book.line}
-    return replace(new, units=new.units or book.units, **about)
+    named = replace(new, company_code=book.company_code, company_name=book.company_name)
+    return replace(named, line=book.line, units=new.units or book.units)
 
 
 def with_members(book: Book, statement: Statement, members: float | None) -> Statement:

@@ -40,9 +40,8 @@ def counts_of(position: Position) -> Counts | None:
     reported, values = None if chosen.counts == "closed" else position.claims, book.triangle("claims_closed")
     if chosen.counts != "reported" and values is not None:
         triangle = on_cycle(book, f"{position.basis}_claims_closed", values)
-        closed = triangle and project(
-            book, triangle, chosen.closed, f"{position.basis}.frequency_severity.closed", Tail()
-        )
+        path = f"{position.basis}.frequency_severity.closed"
+        closed = project(book, triangle, chosen.closed, path, Tail()) if triangle else None
     used = [each.ultimate for each in (reported, closed) if each]
     return Counts(reported, closed, np.mean(used, axis=0)) if len(used) == 1 + (chosen.counts == "both") else None
 

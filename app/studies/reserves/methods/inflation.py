@@ -94,7 +94,8 @@ def _adjusted(position: Position) -> Adjusted | None:
     if inflation is None or nominal is None or paid is None:
         return None
     column, ages = {age: at for at, age in enumerate(book.ages)}, nominal.triangle.ages
-    past, ahead = {}, {}
+    past: dict[tuple[int, int], Step] = {}
+    ahead: dict[tuple[int, int], Step] = {}
     for origin, now in enumerate(nominal.triangle.latest_ages):
         seen = [book.ages[at] for at in np.flatnonzero(~np.isnan(paid[origin]))]
         past |= {(origin, column[step[1]]): step for step in pairwise([0, *seen])}
