@@ -1,5 +1,6 @@
 """LibreOffice, given no cached values, must reach the engine's figures: as exported, and after changes."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -106,6 +107,11 @@ def key_figures(book, result):
     return [rows[figure.label][1].value for figure in result.key_figures]
 
 
+def is_fitted(figure):
+    """The range of outcomes and the chance read from it, which stay as exported."""
+    return bool(re.search(r"_answer!(chance@|reserve@p\d)", figure.formula or ""))
+
+
 def says_changed(book):
     return any("Figures have changed" in str(row[0].value) for row in book["Summary"].iter_rows(max_row=40))
 
@@ -126,11 +132,13 @@ def test_the_answer_follows_a_changed_input_and_selection(calculated):
     book, figures = values_of(contents["changed"]), [figure.value for figure in expected.key_figures]
     assert figures != pytest.approx([figure.value for figure in run.result.key_figures], rel=1e-4)
     pairs = zip(run.result.key_figures, figures, strict=True)
-    live = [before.value if "calibrated_range" in (before.formula or "") else after for before, after in pairs]
-    assert key_figures(book, run.result) == pytest.approx(live, rel=1e-9), "only the fitted range stays as exported"
+    live = {before.label: before.value if is_fitted(before) else after for before, after in pairs}
+    for figure in (each for each in run.result.key_figures if each.formula == "[net_answer!reserve@benchmark]"):
+        live[figure.label] = figure.value  # a formula, but over a fitted reserve
+    assert key_figures(book, run.result) == pytest.approx(list(live.values()), rel=1e-9)
     notes = {row[0]: row[3] for row in book["Summary"].iter_rows(max_row=40, values_only=True)}
     for figure in run.result.key_figures:
-        assert ("does not follow" in str(notes[figure.label])) == ("calibrated_range" in (figure.formula or ""))
+        assert ("does not follow" in str(notes[figure.label])) == is_fitted(figure)
     assert disagreements(book, expected, [run.result.exhibits[0].key]) == []
     assert says_changed(book)
 
