@@ -31,7 +31,8 @@ def verdict(book: Book) -> str:
         asked = listed(f"the {each.coverage} lag at duration {each.oldest}" for each in book.open_ended)
         return (
             f"The reserve at {month_end_name(book.valuation)} is uncertain, and may be far above {size}: that figure "
-            f"takes the oldest month as fully paid, which this book is too young to show. Give {asked}, or a lag table."
+            f"takes the oldest month as fully paid, which this book is too young to show. "
+            f"It needs {asked}, or a lag table."
         )
     words = f"The reserve at {month_end_name(book.valuation)} is {size}."
     if total.difference is None or not total.premium:
