@@ -151,3 +151,20 @@ def test_a_large_triangle_comes_in_tiles_that_hold_every_ratio_once(client):
     ratios = re.findall(r'name="ratio" value="([^"]+)"', page + tiles)
     assert len(ratios) == len(set(ratios)) == 44 * 45 // 2
     assert 'value="volume::False:44"' in tiles
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "origin,age,incurred\n2001,12,100\n2001,24,90\n2002,12,50\n",
+        "origin,age,paid,premium\n2001,12,0,0\n2001,24,0,0\n2001,36,50,0\n2002,12,0,9\n2002,24,70,9\n2003,12,5,9\n",
+        "origin,age,paid,premium\n2001,24,100,500\n2002,12,50,500\n",
+    ],
+    ids=["one ratio", "undefined factors", "one diagonal"],
+)
+def test_every_later_part_of_the_pages_loads_for_a_thin_book(client, text):
+    upload(client, [text_file("losses.csv", text)])
+    ok(client.post(METHODS, json=RULE))
+    pages = [client.get(f"/studies/1/{page}").raise_for_status().text for page in ("factors", "methods?show=weights")]
+    parts = re.findall(r'data-later="([^"]+)"', "".join(pages))
+    assert {client.get(address).status_code for address in parts} == {200}
