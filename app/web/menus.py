@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
+from app.exhibits.model import Result
 from app.resources import modules_of
 from app.services.context import Context
 from app.services.studies.catalogue import StudyView
@@ -47,6 +48,12 @@ def study_pages(kind: str) -> list[StudyPage]:
 def navigation() -> list[NavigationLink]:
     links = [link for module in modules_of("app.web.routes", nested=True) for link in getattr(module, "NAVIGATION", ())]
     return sorted(links, key=lambda link: link.order)
+
+
+def numbered_sections(result: Result) -> list[tuple[int, str]]:
+    """Each section's number and title, in the order of the numbers."""
+    numbers = result.numbers()
+    return sorted((int(numbers[held[0].key].partition(".")[0]), title) for title, held in result.sections().items())
 
 
 def slug(title: str) -> str:

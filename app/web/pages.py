@@ -30,7 +30,7 @@ from app.studies.assumptions import short_titles, words_of
 from app.studies.exporting import FORMATS
 from app.studies.registry import kinds
 from app.web.assets import asset_url
-from app.web.menus import navigation, slug, study_pages, study_url
+from app.web.menus import navigation, numbered_sections, slug, study_pages, study_url
 from app.web.typed import as_typed
 
 
@@ -81,6 +81,7 @@ templates.globals |= {
     "footnotes": footnotes,
     "kinds": kinds,
     "navigation": navigation,
+    "numbered_sections": numbered_sections,
     "Role": Role,
     "slot": slot,
     "study_pages": study_pages,

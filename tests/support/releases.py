@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 from app import __version__
+from app.data.statements import FINANCIALS
 from app.db.backup import back_up
 from app.services.context import LOCAL_USER, Context
 from app.services.studies import catalogue, results
@@ -18,9 +19,8 @@ from tests.support.files import EXAMPLES, ROOT, files_in
 from tests.support.team import TRIANGLE, team_on
 
 RELEASES = ROOT / "tests" / "releases"
-STUDIES = range(1, 7)
 # Unsigned results are computed afresh, so these show that the stored assumptions still mean what they did.
-HEADLINES = "net_paid_ultimate", "indicated_change", "reserve", "expected_claims", "ruin_probability"
+HEADLINES = "net_paid_ultimate", "indicated_change", "reserve", "expected_claims", "ruin_probability", "iris_13"
 WORKBOOKS = {"reserves": 1, "durational": 4}
 
 
@@ -42,6 +42,15 @@ def do_some_work(team):
     ok(team.reviewer.post(f"{review}/revisions/6/sign-off", json={"action": "sign", "comment": "Agreed."}))
     ok(analyst.post(f"{review}/copies", json={"name": "Unsigned copy"}))
 
+    start_study(analyst, "pricing", files_in(EXAMPLES / "pricing"))
+    company = f"{API}/studies/{upload(analyst, files_in(EXAMPLES / 'company'))['company_review_id']}"
+    chosen = {
+        "lines.wkcomp.net.paid.latest": 5,
+        "opinion.materiality.basis": "surplus",
+        "opinion.purpose": "Illustrative.",
+    }
+    ok(analyst.patch(f"{company}/assumptions", json={"changes": chosen}))
+
 
 def work_in(team):
     """The work as a viewer finds it."""
@@ -50,7 +59,9 @@ def work_in(team):
         return ok(team.viewer.get(f"{API}/{path}", params=query))
 
     context, found = Context(team.runtime, LOCAL_USER), {}
-    for id in STUDIES:
+    # A company's review holds the statements and assumptions of its lines.
+    listed = get("studies", limit=1000)["items"]
+    for id in sorted(each["id"] for each in listed if each["line"] in (None, "unspecified", FINANCIALS)):
         latest = catalogue.get_study(context, id)
         found[f"study {id}"] = {
             "revisions": [get(f"studies/{id}", revision=at + 1) for at in range(latest.latest_revision)],
@@ -70,7 +81,7 @@ def data_in(data):
     values = [value for statement in data.statements for value in statement.values]
     return {
         "checksum": data.checksum(),
-        "sources": [[value.file, value.row, value.column, value.correction] for value in values],
+        "sources": [[value.file, value.row, value.column, value.correction] for value in values[:200]],
         "tables": {name: [table.file, dict(table.corrections)] for name, table in data.tables.items()},
     }
 

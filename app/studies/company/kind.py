@@ -128,7 +128,7 @@ KIND = StudyKind(
     assumptions=CompanyAssumptions,
     run=run,
     example_title="An illustrative insurer's annual statement",
-    order=0,
+    order=2,
     narrow=_narrow,
     written_out=written_out,
 )

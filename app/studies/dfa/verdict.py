@@ -32,10 +32,7 @@ def verdict(setup: Setup, surplus: Surplus) -> str:
         how = "In the one trial" if setup.model.random else "With no randomness"
         ending = ", and the company is ruined" if ruin else ""
         return f"{how}, surplus goes from {opening} to {mean} by the end of {year}{ending}."
-    moves = (
-        f"Surplus goes from {opening} to a mean of {mean} by the end of {year}, "
-        f"with one chance in twenty of less than {low}."
-    )
+    moves = f"Surplus goes from {opening} to a mean of {mean} by the end of {year}, with a 5th percentile of {low}."
     return f"{moves} The chance of ruin is {chance_in_words(ruin)}." if ruin else f"{moves} No trial is ruined."
 
 

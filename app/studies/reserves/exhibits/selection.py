@@ -197,7 +197,12 @@ def _findings(position: Position) -> Iterator[Finding]:
             remedy = "Give those origins weights of their own, or an override."
             yield finding_on(book, "warning", "undefined-method", message, remedy, exhibit=f"{basis}_methods")
     if position.paid and position.selected is not None and (named or choices.origins):
-        below = [book.origins[at] for at in np.flatnonzero(position.selected < position.paid.latest - 1e-9)]
+        # Recoveries that the company itself books are no surprise, and nor is what rounds away.
+        floor = np.fmin(position.paid.latest, position.carried.latest if position.carried else np.nan)
+        below = [
+            book.origins[at]
+            for at in np.flatnonzero(position.selected < floor - (0.5 if book.units == "thousands" else 1e-9))
+        ]
         if below:
             message = f"The selected {basis} ultimate is less than has been paid for {listed(below)}."
             remedy = "Keep it only if recoveries are expected."

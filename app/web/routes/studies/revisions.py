@@ -9,6 +9,7 @@ from app.web.pages import GivenEdit, redirect, render_study, templates
 
 router = APIRouter()
 STUDY_PAGES = [StudyPage("history", "History", order=90)]
+_RENAMED = {"calibrated-method": "benchmark"}  # sections, by their released addresses
 Number = Annotated[int, Query(ge=1, le=LARGEST_ID)]
 
 
@@ -20,7 +21,7 @@ def answer(request: Request, context: Caller, study: OpenStudy) -> Response:
 
 @router.get("/studies/{study_id}/exhibits/{section}")
 def section(request: Request, context: Caller, study: OpenStudy, section: str) -> Response:
-    return render_study(request, context, study, "studies/section.html", section=section)
+    return render_study(request, context, study, "studies/section.html", wanted={section, _RENAMED.get(section)})
 
 
 @router.get("/studies/{study_id}/history")
