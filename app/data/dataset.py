@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from app.data.layouts import LayoutView
 from app.data.statements import FINANCIALS, Statement
 from app.data.tables import Table
 from app.findings import Finding
@@ -24,6 +25,7 @@ class Dataset:
     findings: tuple[Finding, ...] = ()  # those that belong to no one statement
     assumptions: Mapping[str, Any] = field(default_factory=dict)  # from an assumptions.toml among the files
     copy_name: str | None = None  # from a workbook exported from a copy of a study
+    layouts: tuple[LayoutView, ...] = field(default=(), compare=False)  # kept with the upload
 
     @property
     def nbytes(self) -> int:

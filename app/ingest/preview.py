@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from app.data.dataset import Dataset
+from app.data.layouts import LayoutView
 from app.data.statements import Statement, line_title
 from app.data.tables import Cell, Table, TableSpec
 from app.findings import Finding, by_severity
@@ -52,12 +53,6 @@ class Excerpt(BaseModel):
     first_column: int
     rows: list[list[str]]
     read: list[tuple[int, int]] = Field(description="The row and column of each of these cells that gave a figure.")
-
-
-class LayoutView(BaseModel):
-    range: str = Field(description="Its header, labels and figures, as the option `range` takes them.")
-    header_row: int
-    evidence: list[dict[str, str]] = Field(description="What each part was `read_as`, and `because` of what.")
 
 
 class SourceView(BaseModel):
@@ -158,10 +153,7 @@ def _view(source: Source, specs: Sequence[TableSpec], cells: bool) -> SourceView
         sheet_key=replace(grid, number=None).key,
         column_choices=choices | {IGNORE: "Leave out"} if "columns" in ADJUSTABLE[shape] else {},
     )
-    if layout := source.layout:
-        evidence = [each._asdict() for each in layout.evidence()]
-        header = layout.header + grid.first_row
-        view.layout = LayoutView(range=layout.area.name(grid.first_row), header_row=header, evidence=evidence)
+    view.layout = source.layout_view()
     if cells:
         view.excerpt = _excerpt(source)
         view.triangles = triangles_of(Dataset(tuple(source.statements[:12])))[:_TRIANGLES_SHOWN]

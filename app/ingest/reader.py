@@ -48,7 +48,9 @@ class Reading:
     def dataset(self) -> Dataset:
         if self.errors:
             raise capped(self.errors)
-        return Dataset(tuple(self.statements), self.tables, tuple(self.findings), self.assumptions, self.copy_name)
+        layouts = tuple(view for source in self.sources if source.used and (view := source.layout_view()))
+        held = tuple(self.statements), self.tables, tuple(self.findings), self.assumptions, self.copy_name
+        return Dataset(*held, layouts)
 
 
 def read(files: Sequence[SourceFile], tables: Sequence[TableSpec] = (), options: ReadOptions = _NO_OPTIONS) -> Dataset:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from app.data.layouts import LayoutView
 from app.data.statements import Statement
 from app.data.tables import Table
 from app.findings import Finding, InputError
@@ -19,6 +20,19 @@ class Source:
     errors: list[Finding] = field(default_factory=list)
     used: bool = True
     layout: Layout | None = None  # None for a fixed form, such as Schedule P
+
+    def layout_view(self) -> LayoutView | None:
+        """Its layout in the file's own terms, as it is shown and stored."""
+        if self.layout is None:
+            return None
+        first = self.grid.first_row
+        return LayoutView(
+            file=self.grid.file,
+            sheet=self.grid.sheet,
+            range=self.layout.area.name(first),
+            header_row=self.layout.header + first,
+            evidence=[each._asdict() for each in self.layout.evidence()],
+        )
 
     def pass_over(self, *why: Finding) -> None:
         """What was noticed about a table that is not used no longer matters."""

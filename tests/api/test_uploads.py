@@ -123,3 +123,14 @@ def test_two_clients_files_of_one_name_are_not_one_company(client):
         ("paid (2)", "restated"),
         ("paid", "already stored"),
     ]
+
+
+def test_the_layout_that_was_read_is_kept_with_the_upload(client):
+    sheet = text_file("motor.csv", "Paid losses\n\nYear,12,24\n2020,100,150\n2021,110,\n")
+    upload_id = upload(client, [sheet])["id"]
+    [layout] = ok(client.get(f"{API}/uploads/{upload_id}"))["layouts"]
+    assert (layout["file"], layout["range"], layout["header_row"]) == ("motor.csv", "A3:C5", 3)
+    assert {"origins": "2020 to 2021", "ages": "12 to 24"}.items() <= {
+        each["about"]: each["read_as"] for each in layout["evidence"]
+    }.items()
+    assert "A3:C5" in client.get(f"/uploads/{upload_id}").text

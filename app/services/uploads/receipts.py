@@ -9,6 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.data.dataset import SourceFile
+from app.data.layouts import LayoutView
 from app.db.models import Upload, UploadedFile
 from app.findings import Finding
 from app.services.context import Context
@@ -36,6 +37,7 @@ class Receipt(BaseModel):
         default=None, description="The company's review, where the files hold several lines of a company that has one."
     )
     findings: list[Finding] = []
+    layouts: list[LayoutView] = Field(default=[], description="How each table that is no fixed form was read.")
 
     @property
     def page(self) -> str:

@@ -71,6 +71,7 @@ def file_dataset(context: Context, files: Sequence[SourceFile], data: Dataset) -
             statements=[_received(each, reviews[each.book]) for each in filed],
             study_ids=list(dict.fromkeys(reviews[each.book].id for each in filed)),
             company_review_id=whole.id if whole and several else None,
+            layouts=list(data.layouts),
             findings=by_severity([*data.findings, *(one for each in filed for one in each.statement.findings)]),
         )
         if upload:

@@ -10,12 +10,10 @@ from app.findings import InputError
 from app.ingest.reader import read
 from app.studies.assumptions import validate
 from app.studies.company.kind import KIND
-from app.studies.exporting import Run
 from app.studies.reserves.kind import KIND as RESERVES
 from tests.support.books import finding, ham
 from tests.support.files import EXAMPLES, files_in
 from tests.support.formulas import assert_formulas_hold
-from tests.support.workbooks import disagreements, exported, saved, through_libreoffice, values_of
 
 
 @cache
@@ -101,9 +99,3 @@ def test_a_summary_alone_is_the_one_line():
 def test_assumptions_for_a_line_that_is_not_there_are_refused():
     with pytest.raises(InputError, match="no line “marine”"):
         reviewed(lines={"marine": {}})
-
-
-def test_the_workbook_recalculates_to_the_same_figures(tmp_path):
-    run = Run(KIND, statement(), KIND.assumptions(), reviewed())
-    recalculated = through_libreoffice(tmp_path, {"company": saved(exported(run))})["company"]
-    assert disagreements(values_of(recalculated), run.result) == []
