@@ -4,6 +4,7 @@ import pytest
 from fastapi.testclient import TestClient
 from hypothesis import HealthCheck, settings
 
+from app import server as assembly
 from app.cli.main import main
 from app.server import create_app
 from app.settings import Settings
@@ -21,6 +22,21 @@ def pytest_collection_finish():
     gc.collect()
     gc.freeze()
     gc.set_threshold(50_000, 20, 20)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def routes_built_once():
+    """Building the routes takes most of a second, and they hold no state, so applications with one limit share them."""
+    add_routes, built = assembly._add_routes, {}
+
+    def add_shared_routes(app, runtime):
+        add_routes(app, runtime)
+        first = next(at for at, route in enumerate(app.routes) if getattr(route, "path", None) == "/healthz") + 1
+        app.router.routes[first:] = built.setdefault(runtime.settings.max_request_mb, app.routes[first:])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(assembly, "_add_routes", add_shared_routes)
+        yield
 
 
 @pytest.fixture

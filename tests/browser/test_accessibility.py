@@ -27,7 +27,8 @@ def test_no_page_has_a_serious_finding_or_runs_off_a_laptops_screen(page, server
         study = f"/studies/{load_example(client, kind)}"
         urls = [url for url, _ in crawl(client)]
     # Pages made from one template are tried once: the general ones with the first kind, and one of each family.
-    own = [url for url in urls if kind == "reserves" or url.startswith(study)]
+    general = tuple(f"{study}/{path}" for path in ("history", "sign-off", "report", "trace"))
+    own = [url for url in urls if kind == "reserves" or (url.startswith(study) and not url.startswith(general))]
     families = {tuple(url.partition("?")[0].split("/")[:4]): url for url in reversed(own)}
     findings = []
     for url in families.values():

@@ -1,6 +1,6 @@
 """Rates: the history that brings premium to current rates, and the future under increases."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from app.exhibits.build import Cell, ExhibitBuilder, blanked, ratio
 from app.exhibits.formats import long_date
@@ -38,16 +38,19 @@ def rate_levels(block: Block) -> Exhibit:
 
 def _increase(outlook: Outlook, schedule: Schedule, at: int) -> Cell:
     each = schedule.years[at]
-    if schedule.key == "level":
-        return each.increase, f"[increase@{schedule.years[0].year.year}]" if 0 < at < level_years(outlook) else ""
     is_given = str(each.year.year) in outlook.given.increases
     return each.increase, f"[$projection.increases.{each.year.year}]" if is_given else ""
+
+
+def _formulas(schedule: Schedule, cells: Iterable[str]) -> dict[str, str]:
+    """None for the level increase: it is solved for, so in a workbook what rests on it would follow only by half."""
+    return dict.fromkeys(cells, "") if schedule.key == "level" else {}
 
 
 def by_year(outlook: Outlook, schedule: Schedule) -> Exhibit:
     lapses = "[$projection.shock_lapse]*MAX(0,[increase]-[$projection.tolerated_increase])"
     steps = {"rates": "1+[increase]", "policies": "1-[lapses]", "cost": "1-[lapses]*[$projection.lapsing_cost]"}
-    solved = "is solved for; in a workbook it is a value." if schedule.key == "level" else None
+    solved = "is solved for; in a workbook these figures are values." if schedule.key == "level" else None
     title, group = f"The future with {_TITLES[schedule.key].lower()}", "Against current rates"
     table = ExhibitBuilder(f"{schedule.key}_increases", title, "Future increases", "Calendar year")
     table.columns = [
@@ -71,11 +74,12 @@ def by_year(outlook: Outlook, schedule: Schedule) -> Exhibit:
         cells |= {"rates": each.rates, "policies": each.policies, "cost": each.claims, "weight": year.weight}
         cells |= {"premium": year.premium, "expected_claims": year.expected, "claims": year.claims}
         cells["loss_ratio"] = ratio(year.claims, year.premium)
-        table.add(year.year, year.year, blanked(cells), formulas={} if at else steps)
+        table.add(year.year, year.year, blanked(cells), formulas=({} if at else steps) | _formulas(schedule, cells))
     future = schedule.outlook.future
     amounts = zip(_VALUED, (future.premium, future.expected, future.claims), strict=True)
     valued: dict[str, Cell] = {key: (amount, f"SUMPRODUCT([{key}@*],[weight@*])") for key, amount in amounts}
-    return table.total((), blanked(valued | {"loss_ratio": loss_ratio(future)}), "With interest").done()
+    total = blanked(valued | {"loss_ratio": loss_ratio(future)})
+    return table.add("total", "With interest", total, "total", formulas=_formulas(schedule, total)).done()
 
 
 def outcomes(outlook: Outlook, schedules: Mapping[str, Schedule]) -> Exhibit:
@@ -99,8 +103,8 @@ def outcomes(outlook: Outlook, schedules: Mapping[str, Schedule]) -> Exhibit:
         if after.governing:
             cells["met"] = "Met" if all(test.is_met for test in after.tests) else "Not met"
         if key == "level":
-            cells["increase"] = first.increase, f"[level_increases!increase@{first.year.year}]"
+            cells["increase"] = first.increase
             last = first.year.year + level_years(outlook) - 1
             label += f", {first.year.year}" + f" to {last}" * (last > first.year.year)
-        table.add(key, label, blanked(cells))
+        table.add(key, label, blanked(cells), formulas=_formulas(schedule, cells))
     return table.drop_empty_columns().done()
