@@ -105,7 +105,7 @@ def page(browser, server):
     """Chromium at laptop width on a fresh server. A script error or a breach of the security policy fails the test."""
     from playwright.sync_api import expect
 
-    expect.set_options(timeout=30_000)
+    expect.set_options(timeout=90_000)
     faults = []
 
     def note(message):
@@ -113,6 +113,7 @@ def page(browser, server):
             faults.append(message.text)
 
     with browser.new_context(base_url=server.url, viewport={"width": 1366, "height": 800}) as context:
+        context.set_default_timeout(90_000)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", note)

@@ -44,8 +44,8 @@ def render_chart(request: Request, context: Context, chart: Chart | None) -> Res
 
 def render_worth(request: Request, context: Context, study: StudyView, worth: Worth, title: str | None) -> Response:
     """The table of a triangle's selections, or without its title a basis's, with what each is worth."""
-    shown = {"result": result_of(context, study), "worth": worth, "title": title}
-    return render(request, context, "reserves/later/worth.html", **shown)
+    result = result_of(context, study)
+    return render(request, context, "reserves/later/worth.html", result=result, worth=worth, title=title)
 
 
 def back_to(page: str, tab: str, form: Mapping[str, str]) -> Response:
