@@ -144,6 +144,8 @@ def test_a_part_earned_year_has_its_share_of_the_error():
     assert errors == pytest.approx([46.4, 51.5], abs=0.05)
     assert figures(result, "indicated_reserve") == near(535)
     assert "erratic" not in result.verdict
+    assert result.summary["net_calibrated_reserve"] == result.summary["net_benchmark_reserve"]
+    assert result.summary["net_calibrated_reserve_p5"] < 535 < result.summary["net_calibrated_reserve_p95"] < 700
 
 
 def test_simple_averages_have_the_error_of_their_own_model():

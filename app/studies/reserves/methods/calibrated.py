@@ -63,10 +63,12 @@ def _workings(position: Position) -> Part:
     }
     if any(row.key == "carried" for row in ranged.rows):
         summary[f"{position.basis}_carried_percentile"] = ranged.value("carried", "level")
-    if is_lag_book(position.book, position.basis):  # a spread from yearly liability books says nothing of these
+    # A spread from whole years of liability business says nothing of a lag triangle, or of a part-earned year.
+    if (is_partial := position.earned.min() < 1) or is_lag_book(position.book, position.basis):
         own, exhibits = answer_of(position), exhibits[1:]
         low, high = (own.percentiles[4], own.percentiles[94]) if own.percentiles else (None, None)
         named = {"calibrated_reserve_p5": low, "calibrated_reserve_p95": high, "carried_percentile": own.chance}
+        named |= {"calibrated_reserve": own.benchmark} if is_partial else {}
         summary |= {key: each for name, each in named.items() if (key := f"{position.basis}_{name}") in summary}
     return Part(exhibits, summary=summary, methods=[_PARAGRAPH])
 
@@ -162,8 +164,6 @@ def _range(position: Position, fit: Benchmark) -> Exhibit:
         "These are centred on the benchmark; the range of outcomes is the same spread, centred on Indicated. It widens "
         "as the book thins and as the views disagree. The Back-test page shows its record."
     )
-    if position.earned.min() < 1:
-        note = "These cover whole origin periods. The benchmark beside the answer counts only the earned part."
     return table.done(note, units=position.book.units)
 
 
